@@ -15,7 +15,7 @@ from agents.recipe import Recipe
 from baselines.cli import flags, report
 from baselines.cli.flags import MENU_FLAGS, TRIP_FLAGS, Files, reads_files
 from baselines.cli.shell import make_app, print_json, ratio, say, table
-from baselines.evaluation import FIT_SHARE, LEAST_ROWS_TO_FIT, Result
+from baselines.scoring.evaluation import FIT_SHARE, LEAST_ROWS_TO_FIT, Result
 from ski_env.checks import InputError
 from ski_env.trips import Trips
 

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from baselines import plots
-from baselines.evaluation import Result
+from baselines import drawing
+from baselines.scoring.evaluation import Result
 
 
 def draw(history: Sequence[dict[str, Any]], rivals: Sequence[Result], path: Path) -> None:
     """The agent's mean ratio at each checkpoint, with the other policies' as level lines."""
     steps, means = [p["steps"] for p in history], [p["mean"] for p in history]
     title = f"Learning curve, from {means[0]:.3f} untrained"
-    figure, axes = plots.canvas(title, "training steps", "mean ratio on held-out episodes")
+    figure, axes = drawing.canvas(title, "training steps", "mean ratio on held-out episodes")
     axes.plot(steps, means, "o-", markersize=4, label=f"agent: {means[-1]:.3f}")
     for i, rival in enumerate(rivals, 1):
         color = "k" if rival.policy == "bayes" else f"C{i}"
@@ -24,5 +24,5 @@ def draw(history: Sequence[dict[str, Any]], rivals: Sequence[Result], path: Path
     axes.set_ylim(min(shown) - margin, max(shown) + margin)
     axes.xaxis.set_major_formatter("{x:,.0f}")
     axes.locator_params("x", nbins=5)
-    plots.legend(axes)
-    plots.save(figure, path)
+    drawing.legend(axes)
+    drawing.save(figure, path)

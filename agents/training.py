@@ -21,8 +21,8 @@ from agents.models import open_zip
 from agents.policy import NetworkAgent
 from agents.recipe import Recipe
 from agents.vec_env import SkiRentalVecEnv
-from baselines.evaluation import FIT_SHARE, LEAST_ROWS_TO_FIT, Result, rows_to_fit
 from baselines.progress import progress_bar
+from baselines.scoring.evaluation import FIT_SHARE, LEAST_ROWS_TO_FIT, Result, rows_to_fit
 from ski_env.atomic import atomic_write
 from ski_env.checks import InputError
 from ski_env.setting import Setting

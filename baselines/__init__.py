@@ -1,9 +1,10 @@
 """Policies that need no training, and the scoring of any policy."""
 
 from baselines import bounds
-from baselines.auditing import Audit, audit
-from baselines.evaluation import Result, evaluate
+from baselines._moved import former_module as __getattr__  # noqa: F401
 from baselines.policy import Guarantee, Policy
 from baselines.registry import make, names
+from baselines.scoring.auditing import Audit, audit
+from baselines.scoring.evaluation import Result, evaluate
 
 __all__ = ["Audit", "Guarantee", "Policy", "Result", "audit", "bounds", "evaluate", "make", "names"]

@@ -12,10 +12,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from baselines import programs, schedule
-from baselines.playing import purchases
+from baselines import schedule
+from baselines.optimal import programs
 from baselines.policy import Policy, Scheduled, as_key, guarantee_of
 from baselines.registry import resolve
+from baselines.scoring.playing import purchases
 from ski_env.checks import MAX_DAYS, Floats, InputError, number, whole
 from ski_env.menu import Menu
 from ski_env.setting import Setting

@@ -8,9 +8,10 @@ from collections.abc import Callable
 from importlib.metadata import entry_points
 from typing import Any
 
-from baselines import optimal, published, rent_or_buy
-from baselines.fitting import FittedLam
+from baselines import optimal
+from baselines.algorithms import published, rent_or_buy
 from baselines.policy import Policy, Scheduled
+from baselines.scoring.fitting import FittedLam
 from ski_env.checks import InputError, known_arguments, unknown
 
 GROUP = "ski_rental.policies"

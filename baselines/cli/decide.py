@@ -6,11 +6,11 @@ from typing import Annotated
 
 from typer import Option
 
-from baselines import evaluation
 from baselines.cli import flags, report
 from baselines.cli.flags import MENU_FLAGS, TRIP_FLAGS, Files, reads_files
 from baselines.cli.shell import print_json, ratio, say, table
-from baselines.planning import Advice, Purchase, advise
+from baselines.scoring import evaluation
+from baselines.studies.planning import Advice, Purchase, advise
 from ski_env.menu import Menu, period
 from ski_env.trips import Trips
 

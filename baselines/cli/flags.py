@@ -16,7 +16,7 @@ from ski_env.trips import Trips
 
 def _plot_name(path: Path | None) -> Path | None:
     if path is not None:
-        from baselines.plots import check_name
+        from baselines.drawing import check_name
 
         try:
             check_name(path)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from baselines.cli.shell import ratio, say, table
-from baselines.evaluation import Result
+from baselines.scoring.evaluation import Result
 from ski_env.menu import Menu
 from ski_env.trips import Trips
 

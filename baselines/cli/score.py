@@ -4,11 +4,12 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from baselines import auditing, evaluation, registry
+from baselines import registry
+from baselines.algorithms.rent_or_buy import is_rent_or_buy
 from baselines.cli import flags, report
 from baselines.cli.flags import MENU_FLAGS, TRIP_FLAGS, Files, reads_files
 from baselines.cli.shell import print_json, ratio, say, table
-from baselines.rent_or_buy import is_rent_or_buy
+from baselines.scoring import auditing, evaluation
 from ski_env.setting import Setting
 
 QUICK_PROGRAM = 10_000
@@ -115,10 +116,11 @@ def evaluate(
             if result.policy.startswith("bayes"):
                 report.print_losses(result, results, setting.menu)
     if plot:
-        from baselines import plots
+        from baselines import drawing
+        from baselines.scoring import pictures
 
         title = f"{durations.name}: {count:,} trips" if durations else notes[0]
-        plots.save(plots.scores(results, f"{title}\n{setting.menu or ''}".strip()), plot)
+        drawing.save(pictures.scores(results, f"{title}\n{setting.menu or ''}".strip()), plot)
 
 
 @reads_files(MENU_FLAGS)
@@ -179,9 +181,10 @@ def audit(
             found = ratio(best[kind]) if kind in best else f"slow to find here; audit {command}"
             say(f"Best possible worst case, {kind}: {found}.")
     if plot:
-        from baselines import plots
+        from baselines import drawing
+        from baselines.scoring import pictures
 
-        plots.save(plots.audits(results, best), plot)
+        drawing.save(pictures.audits(results, best), plot)
 
 
 def policies(json: flags.Json = False) -> None:

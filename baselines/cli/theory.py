@@ -8,12 +8,13 @@ from typing import Annotated, Any
 import numpy as np
 from typer import Option
 
-from baselines import auditing, reproduction
 from baselines import bounds as lower
 from baselines.cli import flags
 from baselines.cli.flags import MENU_FLAGS, Files, reads_files
 from baselines.cli.shell import print_json, ratio, say, table
-from baselines.frontier import frontier as find_frontier
+from baselines.scoring import auditing
+from baselines.studies import reproduction
+from baselines.studies.frontier import frontier as find_frontier
 from ski_env.checks import InputError
 
 INSTANCES = ((1, 10), (2, 25), (4, 60), (10, 200), (20, 2000), (50, 20_000))  # delta, buttons
@@ -32,11 +33,12 @@ def frontier(
     plot: flags.Plot = Path("frontier.png"),
 ) -> None:
     """Plot a menu's exact trade-off between consistency and robustness."""
-    from baselines import plots
+    from baselines import drawing
+    from baselines.studies import pictures
 
     found = find_frontier(files.menu(menu), prediction, horizon, billing, randomized, progress=True)
     if plot:
-        plots.save(plots.frontier(found), plot)
+        drawing.save(pictures.frontier(found), plot)
     if json:
         print_json({"format": 1, "billing": billing} | vars(found) | {"menu": found.menu.pairs()})
         return
@@ -81,9 +83,10 @@ def bounds(
     ends = {gamma: len(a) if a[-1] <= 0 else None for gamma, a in growth.items()}
     curve = [(1 + lam, lower.trade_off(lam)) for lam in (0.1, 0.25, 0.5, 0.75, 1)]
     if plot:
-        from baselines import plots
+        from baselines import drawing
+        from baselines.studies import pictures
 
-        plots.save(plots.lower_bounds(programs), plot)
+        drawing.save(pictures.lower_bounds(programs), plot)
     if json:
         content = {"format": 1, "lp": programs, "first_nonpositive": ends, "trade_off": curve}
         print_json(content | {"reduction": [game._asdict() for game in games]})

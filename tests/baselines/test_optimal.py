@@ -6,10 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import baselines
-from baselines import paths
-from baselines.beliefs import Past
-from baselines.frontier import frontier
-from baselines.programs import SolverError
+from baselines.optimal import paths
+from baselines.optimal.beliefs import Past
+from baselines.optimal.programs import SolverError
+from baselines.studies.frontier import frontier
 from ski_env import InputError, Trips
 from tests.reference import all_paths
 from tests.support import INF, menus, play

@@ -8,7 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import baselines
-from baselines import algorithms, schedule
+from baselines import schedule
+from baselines.algorithms import kernels as algorithms
 from ski_env import InputError, Menu
 from ski_env.draws import uniform
 from tests import reference

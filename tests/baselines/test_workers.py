@@ -10,8 +10,9 @@ import numpy as np
 import pytest
 
 import baselines
-from baselines import reproduction, workers
-from baselines.reproduction import Experiment, reproduce
+from baselines.scoring import workers
+from baselines.studies import reproduction
+from baselines.studies.reproduction import Experiment, reproduce
 from ski_env import InputError
 from tests.support import ROOT
 

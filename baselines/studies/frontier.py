@@ -5,11 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from baselines import paths, programs
-from baselines.auditing import audit, default_horizon
-from baselines.optimal import Pareto
+from baselines.algorithms.published import (
+    AnandPred,
+    DoublingPred,
+    GeometricPred,
+    RandomizedPred,
+    WithLam,
+)
+from baselines.optimal import Pareto, paths, programs
 from baselines.progress import progress_bar
-from baselines.published import AnandPred, DoublingPred, GeometricPred, RandomizedPred, WithLam
+from baselines.scoring.auditing import audit, default_horizon
 from ski_env.checks import InputError, as_prediction, whole
 from ski_env.files import load_menu
 from ski_env.menu import Menu

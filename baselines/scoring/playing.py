@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from gymnasium.utils import seeding
 
+from baselines.algorithms.published import Algorithm, spend_together
 from baselines.policy import Info, Policy, Scheduled
-from baselines.published import Algorithm, spend_together
 from baselines.schedule import BILLINGS, from_options
 from ski_env.checks import Floats, InputError, Ints, one_of
 from ski_env.draws import new_key, subkeys

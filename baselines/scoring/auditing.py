@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from baselines import paths, programs, schedule
-from baselines.playing import check_billing, policy_seeds, purchases
+from baselines import schedule
+from baselines.optimal import paths, programs
 from baselines.policy import Guarantee, Policy, Scheduled, as_key, fitted, guarantee_of
 from baselines.registry import resolve
+from baselines.scoring.playing import check_billing, policy_seeds, purchases
 from ski_env.checks import MAX_DAYS, Floats, as_prediction, whole
 from ski_env.files import load_menu
 from ski_env.menu import Menu

@@ -9,8 +9,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from baselines import flows, paths, programs, schedule
-from baselines.beliefs import Past
+from baselines import schedule
+from baselines.optimal import flows, paths, programs
+from baselines.optimal.beliefs import Past
 from baselines.policy import Guarantee, Scheduled
 from ski_env import scenarios, shield
 from ski_env.checks import MAX_DAYS, Floats, InputError

@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
-from baselines import algorithms
+from baselines.algorithms import kernels as algorithms
+from baselines.algorithms.published import Algorithm, WithLam
 from baselines.policy import Guarantee
-from baselines.published import Algorithm, WithLam
 from ski_env.checks import Floats, InputError
 from ski_env.menu import Menu
 

@@ -6,7 +6,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from baselines import algorithms, flows, schedule
+from baselines import schedule
+from baselines.algorithms import kernels as algorithms
+from baselines.optimal import flows
 from baselines.policy import Guarantee, Scheduled
 from ski_env.checks import Floats, Ints, number
 from ski_env.draws import uniform

@@ -4,7 +4,7 @@ import contextlib
 
 import numpy as np
 
-from baselines import flows, paths
+from baselines.optimal import flows, paths
 from ski_env import shield
 from ski_env.checks import Floats, InputError, Ints
 from ski_env.menu import Menu

@@ -4,7 +4,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from baselines.playing import Contest
+from baselines.scoring.playing import Contest
 from ski_env.checks import InputError
 from ski_env.setting import Setting
 

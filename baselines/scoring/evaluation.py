@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from baselines import workers
 from baselines.optimal import Bayes
-from baselines.playing import Contest, check_billing
 from baselines.policy import Policy, fitted
 from baselines.progress import progress_bar
 from baselines.registry import resolve
+from baselines.scoring import workers
+from baselines.scoring.playing import Contest, check_billing
 from ski_env.checks import Floats, InputError, known_arguments, number, whole
 from ski_env.setting import ARGUMENTS, Setting
 from ski_env.trips import Trips

@@ -8,10 +8,10 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from baselines import workers
-from baselines.evaluation import evaluate
 from baselines.progress import progress_bar
 from baselines.schedule import BILLINGS
+from baselines.scoring import workers
+from baselines.scoring.evaluation import evaluate
 from ski_env.atomic import atomic_write
 from ski_env.checks import InputError, number, one_of, whole
 
@@ -68,7 +68,8 @@ def reproduce(
 
     results.json is rewritten as each point finishes, so an interrupted run resumes from it.
     """
-    from baselines import plots
+    from baselines import drawing
+    from baselines.studies import pictures
 
     record = folder / "results.json"
     rows = _finished(record, experiment)
@@ -89,7 +90,7 @@ def reproduce(
     writer.writerows(rows)
     with atomic_write(folder / "results.csv") as file:
         file.write(table.getvalue().encode())
-    plots.save(plots.reproduction(rows, experiment), folder / "figure.png")
+    drawing.save(pictures.reproduction(rows, experiment), folder / "figure.png")
     return rows
 
 

@@ -4,13 +4,13 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from baselines import paths, schedule
-from baselines.auditing import Audit, audit, default_horizon
-from baselines.evaluation import FIT_SHARE, LEAST_ROWS_TO_FIT, Result, evaluate
-from baselines.optimal import Bayes, Minimax, Pareto
-from baselines.playing import purchases
+from baselines import schedule
+from baselines.optimal import Bayes, Minimax, Pareto, paths
 from baselines.policy import as_key, fitted
 from baselines.registry import resolve
+from baselines.scoring.auditing import Audit, audit, default_horizon
+from baselines.scoring.evaluation import FIT_SHARE, LEAST_ROWS_TO_FIT, Result, evaluate
+from baselines.scoring.playing import purchases
 from ski_env.checks import Floats, InputError, as_prediction
 from ski_env.menu import Menu
 from ski_env.setting import Setting

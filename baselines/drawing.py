@@ -1,0 +1,67 @@
+"""What the pictures share. Importing this module imports matplotlib, but opens no window."""
+
+import textwrap
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+from matplotlib.ticker import FuncFormatter, LogLocator
+
+from ski_env.atomic import atomic_write
+from ski_env.checks import InputError
+
+FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+
+
+def check_name(path: Path) -> None:
+    """Refuse a name that no picture can be saved under."""
+    if path.suffix.lower() not in FORMATS:
+        raise InputError(f"A plot's name must end in one of {', '.join(FORMATS)}, unlike {path}.")
+
+
+def save(figure: Figure, path: Path) -> None:
+    """Write a picture, with dollar signs in names and prices kept as they are."""
+    check_name(path)
+    for text in figure.findobj(Text):
+        text.set_parse_math(False)
+    with atomic_write(path) as file:
+        figure.savefig(file, format=path.suffix[1:].lower(), dpi=110)
+
+
+def canvas(title: str, x: str, y: str, height: float = 5) -> tuple[Figure, Axes]:
+    """A figure with one set of axes."""
+    figure = Figure((9, height), layout="constrained")
+    figure.suptitle(wrapped(title), fontsize=11)
+    return figure, labelled(figure.subplots(), x, y)
+
+
+def legend(axes: Axes, handles: Sequence[Any] | None = None) -> None:
+    """A legend to the right of the axes."""
+    axes.legend(handles=handles, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
+
+
+def log_scale(axes: Axes, which: str) -> None:
+    """A logarithmic axis, labelled with plain numbers."""
+    axes.set(**{f"{which}scale": "log"})
+    axis, (low, high) = getattr(axes, f"{which}axis"), getattr(axes, f"get_{which}lim")()
+    between = (1,) if high > 500 * low else (1, 2, 5) if high > 20 * low else (1, 1.5, 2, 3, 5, 7)
+    axis.set_major_locator(LogLocator(subs=between))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    axis.set_minor_formatter(FuncFormatter(lambda value, _: ""))
+
+
+def wrapped(title: str) -> str:
+    """A title whose lines fit a figure."""
+    return "\n".join(textwrap.shorten(line, 105, placeholder=" ...") for line in title.split("\n"))
+
+
+def labelled(axes: Axes, x: str, y: str) -> Axes:
+    """The axes, with their labels and the common look."""
+    axes.set(xlabel=x, ylabel=y)
+    axes.grid(alpha=0.25)
+    axes.set_axisbelow(True)
+    axes.spines[["top", "right"]].set_visible(False)
+    return axes

@@ -1,0 +1,1 @@
+"""Scoring any policy: its mean ratio, its worst case, and where that work runs."""

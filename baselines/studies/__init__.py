@@ -1,0 +1,1 @@
+"""The work behind one command each: plan, frontier and reproduce."""
