@@ -18,6 +18,7 @@ from ski_env.checks import (
     number,
     whole,
 )
+from ski_env.permits._optimum import as_needed_days, cheapest
 
 MAX_STEPS = 2**25
 """The most steps of opt(t) that a menu stores. Ordinary menus need a few hundred."""
@@ -96,6 +97,27 @@ class Menu:
         if sum(count for _, count in parts) > MAX_DAYS:
             raise InputError(f"A plan is limited to {MAX_DAYS:,} purchases.")
         return tuple(option for option, count in parts for _ in range(int(count)))
+
+    def opt_for(self, days: Iterable[int]) -> float:
+        """The least cost of covering just these days, which count from 1. A repeat counts once.
+
+        Example:
+            >>> Menu([(1, 2), (7, 7), (30, 15)]).opt_for([1, 4, 6, 7, 8, 20])
+            11.0
+        """
+        return cheapest(*self.arrays, as_needed_days(days))[0]
+
+    def plan_for(self, days: Iterable[int]) -> tuple[tuple[int, int], ...]:
+        """The purchases of that cheapest cover, as (day, option) pairs in order of day.
+
+        Each falls on a needed day that no earlier one covers. Of equal options it is the longest.
+
+        Example:
+            >>> Menu([(1, 2), (7, 7), (30, 15)]).plan_for([1, 4, 6, 7, 8, 20])
+            ((1, 1), (8, 0), (20, 0))
+        """
+        purchases = cheapest(*self.arrays, as_needed_days(days))[1]
+        return tuple(zip(*purchases.T.tolist(), strict=True))
 
     def reach(self, budget: float) -> float:
         """The most days that `budget` covers: a whole number, or infinity."""
