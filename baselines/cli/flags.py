@@ -3,13 +3,15 @@
 import functools
 import inspect
 from collections.abc import Callable
+from datetime import date
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import BadParameter, Option
 
+from ski_env import calendars as _calendars
 from ski_env.checks import InputError
-from ski_env.files import load_menu, read_trips
+from ski_env.files import load_menu, read_calendars, read_date, read_trips
 from ski_env.menu import Menu
 from ski_env.trips import Trips
 
@@ -31,9 +33,17 @@ OptionalMenu = Annotated[str | None, _MENU]
 Policies = Annotated[
     list[str] | None, Option(help="name:key=value,... or module:factory. Repeat it for more.")
 ]
-Scenario = Annotated[str, Option(help="paper, paper-printed, hard or rent-or-buy.")]
+Scenario = Annotated[
+    str,
+    Option(
+        help="paper, paper-printed, hard, rent-or-buy, spells (scattered days), or module:function."
+    ),
+]
 Sigma = Annotated[float | None, Option(help="The scenario's prediction noise.")]
 Durations = Annotated[Path | None, Option(help="A file of past trips, oldest first.")]
+Calendars = Annotated[
+    Path | None, Option(help="A file of the dates that were needed, perhaps with ids.")
+]
 Prediction = Annotated[float, Option(help="The predicted number of days.")]
 Horizon = Annotated[int | None, Option(help="The longest trip, in days.")]
 Shield = Annotated[float | None, Option(help="Turn on the shield, with this cap on the ratio.")]
@@ -55,32 +65,53 @@ MENU_FLAGS = {
     "menu_item": "The row to take from a wide price list.",
     "menu_sheet": "The menu's sheet in a workbook.",
 }
+_LOG_FLAGS = {
+    "start_column": "The column of first days, in a file of trips or dates.",
+    "end_column": "The column of last days.",
+    "date_order": "dmy or mdy, where the dates do not show it.",
+    "sheet": "The sheet of trips or dates in a workbook.",
+}
 TRIP_FLAGS = {
     "days_column": "The trips' column of durations.",
     "prediction_column": "The trips' column of predictions.",
-    "start_column": "The trips' column of first days.",
-    "end_column": "The trips' column of last days.",
-    "date_order": "dmy or mdy, where the dates do not show it.",
-    "sheet": "The trips' sheet in a workbook.",
+    **_LOG_FLAGS,
 }
+CALENDAR_FLAGS = {
+    "date_column": "The column of needed dates.",
+    "id_column": "The column that says whose date each is; or none.",
+    "needed_column": "A column that is 0 or no on the dates that were not needed.",
+    "id": "The only id to take from a file of dates.",
+    **_LOG_FLAGS,
+}
+SPLIT_FLAG = {"split": "year, or never to keep each id's years in one calendar."}
 
 
 class Files:
     """Reads a command's files as its flags say."""
 
-    def __init__(self, given: dict[str, str]) -> None:
-        self.trip_options = {k: v for k, v in given.items() if k not in MENU_FLAGS}
-        self._menu_options = {
-            k.removeprefix("menu_"): v for k, v in given.items() if k not in TRIP_FLAGS
-        }
+    def __init__(self, given: dict[str, Any]) -> None:
+        self._given = given
+        self.trip_options = self._options(*TRIP_FLAGS, *SHARED_FLAGS)
+
+    def _options(self, *names: str) -> dict[str, Any]:
+        return {k.removeprefix("menu_"): v for k, v in self._given.items() if k in names}
 
     def menu(self, value: str) -> Menu:
         """The menu that --menu names."""
-        return load_menu(value, **self._menu_options)
+        return load_menu(value, **self._options(*MENU_FLAGS, *SHARED_FLAGS))
 
     def trips(self, path: Path | None) -> Trips | None:
         """The trips in --durations, if it is given."""
         return None if path is None else read_trips(path, **self.trip_options)
+
+    def calendars(self, path: Path | None, **fixed: Any) -> _calendars.Calendars | None:
+        """The calendars in a file, if one is given. `fixed` are more options of the reader."""
+        options = self._options(*CALENDAR_FLAGS, *SPLIT_FLAG, "encoding", "skip_bad_rows")
+        return None if path is None else read_calendars(path, **options | fixed)
+
+    def date(self, value: str | None, flag: str) -> date | None:
+        """The date in a flag such as --today, if it is given."""
+        return None if value is None else read_date(value, flag, self._given.get("date_order"))
 
 
 def reads_files(*groups: dict[str, str]) -> Callable[[Callable[..., None]], Callable[..., None]]:

@@ -1,10 +1,24 @@
-"""Reading price lists and logs of trips, as people save and type them.
+"""Reading price lists, logs of trips and calendars, as people save and type them.
 
-What is ambiguous or broken raises `InputError`, with the file, the line and the cause.
+What is ambiguous or broken raises `InputError`, with the file, the line and the cause. What is
+left out, or can be read but looks wrong, is a `FileWarning`.
 """
 
+from ski_env.files._calendars import load_calendars, read_calendars, read_date
+from ski_env.files.cells import FileWarning
 from ski_env.files.menus import load_menu, read_menu
 from ski_env.files.table import Table, read_table
 from ski_env.files.trips import load_trips, read_trips
 
-__all__ = ["Table", "load_menu", "load_trips", "read_menu", "read_table", "read_trips"]
+__all__ = [
+    "FileWarning",
+    "Table",
+    "load_calendars",
+    "load_menu",
+    "load_trips",
+    "read_calendars",
+    "read_date",
+    "read_menu",
+    "read_table",
+    "read_trips",
+]

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ski_env.files.cells import BadCell, Cell, flag, text
+from ski_env.files.cells import BadCell, Cell, _Undecided, flag, text
 
 CURRENCY_CODES = (
     *("USD", "EUR", "GBP", "CHF", "JPY", "CAD", "AUD", "NZD", "SEK", "NOK", "DKK", "ISK", "PLN"),
@@ -35,7 +35,7 @@ class Amount(NamedTuple):
                 raise BadCell("is not a number")
             return only
         if decimal is None and self.currency not in ("$", "£", "¥"):
-            raise BadCell(
+            raise _Undecided(
                 f"could be {point:.10g} or {comma:.10g}; "
                 f"give the decimal mark, '.' or ',', with {flag('decimal')}"
             )

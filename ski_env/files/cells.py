@@ -22,6 +22,14 @@ class BadCell(ValueError):
     """A cell that cannot be used. The message continues a sentence that starts with the cell."""
 
 
+class _Undecided(BadCell):
+    """A cell that reads two ways. An option settles it, so its row is never left out."""
+
+
+class FileWarning(UserWarning):
+    """A file was read, but something in it was left out or speaks against the reading."""
+
+
 def text(cell: Cell) -> str:
     """A cell as trimmed text, with plain digits, spaces and minus signs."""
     value = "" if cell is None else str(cell)
@@ -56,8 +64,10 @@ def complaint(what: str, cell: Cell, error: BadCell) -> str:
 def refuse(source: str, unit: str, problems: Sequence[Problem], more: int = 0) -> None:
     """Raise an error that lists the first `problems`, if there are any, and counts the rest."""
     if problems:
-        shown = sorted(problems)[:MAX_SHOWN]
-        lines = [f"  {unit} {place}: {cause}" for place, cause in shown]
-        if rest := len(problems) - len(shown) + more:
-            lines.append(f"  and {rest:,} more")
-        raise InputError("\n".join([f"Cannot use {source}:", *lines]))
+        raise InputError(f"Cannot use {source}:{_itemised(unit, problems, more)}")
+
+
+def _itemised(unit: str, problems: Sequence[Problem], more: int) -> str:
+    lines = [f"\n  {unit} {place}: {cause}" for place, cause in sorted(problems)[:MAX_SHOWN]]
+    rest = len(problems) - len(lines) + more
+    return "".join(lines) + (f"\n  and {rest:,} more" if rest else "")

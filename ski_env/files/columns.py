@@ -2,11 +2,12 @@
 
 from array import array
 from collections.abc import Callable, Iterable
+from datetime import date
 
 import numpy as np
 
 from ski_env.checks import Floats
-from ski_env.files.cells import MAX_SHOWN, BadCell, Cell, complaint, quote, text
+from ski_env.files.cells import MAX_SHOWN, BadCell, Cell, _Undecided, complaint, quote, text
 from ski_env.files.dates import date_part
 from ski_env.files.names import TOTALS
 from ski_env.files.table import Table
@@ -59,6 +60,7 @@ class Columns:
             self.summary(labelled[0], next(cell for cell in cells if cell in TOTALS))
         elif _first(cells) in _STATISTICS and (statistics == 1 or not all(map(text, cells))):
             self.summary(self.places[-1], _first(cells))
+        self._bad = np.isin(self.places, [place for place, _ in table.problems])
 
     def summary(self, place: int, label: Cell) -> None:
         """Report a row of totals."""
@@ -68,28 +70,53 @@ class Columns:
     def parse(self, column: int, what: str, read: Callable[[Cell], float]) -> Floats:
         """`read` of every cell. Where that fails, the result is NaN and the cause is reported."""
         values = np.empty(len(self.distinct[column]))
-        causes: dict[int, str] = {}
+        causes: dict[int, tuple[Cell, BadCell]] = {}
         for cell, code in self.distinct[column].items():
             try:
                 values[code] = read(cell)
             except BadCell as error:
                 values[code] = np.nan
-                if len(causes) < MAX_SHOWN:
-                    causes[code] = complaint(what, cell, error)
+                self.table.undecided |= isinstance(error, _Undecided)
+                causes[code] = cell, error.with_traceback(None)
         codes = self._codes[column]
         result = values[np.asarray(codes)]
-        self.report(np.isnan(result), lambda row: causes[codes[row]])
+        self.report(np.isnan(result), lambda row: complaint(what, *causes[codes[row]]))
         return result
 
     def report(self, bad: np.ndarray, cause: Callable[[int], str]) -> None:
         """Report the rows where `bad` is true."""
-        rows = np.flatnonzero(bad)
+        rows = np.flatnonzero(bad & ~self._bad)
+        self._bad[rows] = True
         self.table.problems += [(self.places[row], cause(row)) for row in rows[:MAX_SHOWN]]
         self._unlisted += len(rows[MAX_SHOWN:])
 
     def check(self) -> None:
         """Raise what has been reported, if anything."""
         self.table.check(self._unlisted)
+
+    def usable(self) -> np.ndarray:
+        """After `check`, which rows have no problem."""
+        self._bad |= np.isin(self.places, [place for place, _ in self.table.problems])
+        self.check()
+        return ~self._bad
+
+    def check_dates(self, first: Floats, last: Floats) -> None:
+        """Report rows that end before they start, and dates that stand for "not known"."""
+
+        def on(days: Floats, row: int) -> date:
+            return date.fromordinal(min(int(days[row]), date.max.toordinal()))
+
+        self.report(
+            last < first, lambda i: f"it ends on {on(last, i)}, before it starts on {on(first, i)}"
+        )
+        # A real date is within a lifetime of today, or follows others that lead up to it.
+        known = np.unique(np.concatenate([first, last, [date.today().toordinal()]]))
+        gaps = known[:-1][(np.diff(known) > 50 * 365) & (known[:-1] >= date.today().toordinal())]
+        limit = min(gaps, default=np.inf)
+        self.report(
+            last > limit,
+            lambda i: f"{on(last, i)} is too far ahead to be real; it may mean 'still open'",
+        )
 
 
 def _first(cells: list[Cell]) -> str:

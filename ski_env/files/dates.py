@@ -7,7 +7,7 @@ from datetime import date, datetime
 from functools import lru_cache
 from typing import NamedTuple
 
-from ski_env.files.cells import BadCell, Cell, flag, text
+from ski_env.files.cells import BadCell, Cell, _Undecided, flag, text
 
 DATE_ORDERS = {"dmy": "day first", "mdy": "month first"}
 
@@ -29,7 +29,7 @@ class Day(NamedTuple):
         if self.dmy is None and self.mdy is None:
             raise BadCell("is not a date such as 2026-01-31")
         if order is None and self.dmy != self.mdy:
-            raise BadCell(
+            raise _Undecided(
                 f"does not tell day from month; choose dmy or mdy with {flag('date_order')}"
             )
         result = self.mdy if order == "mdy" else self.dmy

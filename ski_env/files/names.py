@@ -40,6 +40,13 @@ def unit_days(name: str) -> float:
     return next((UNIT_HOURS[word] / 24 for word in words(name) if word in UNIT_HOURS), 1.0)
 
 
+def is_weekday(cell: Cell) -> bool:
+    """Whether a cell is the English name of a day of the week."""
+    return bool(
+        re.fullmatch(r"(?i)(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?", text(cell))
+    )
+
+
 @dataclass(frozen=True)
 class Role:
     """A kind of column: its own words, and those that may stand beside them."""

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -11,7 +12,20 @@ from typing import Any
 
 from ski_env.checks import InputError
 from ski_env.files.amounts import is_amount
-from ski_env.files.cells import Cell, FilePath, Problem, Row, flag, listing, quote, refuse, text
+from ski_env.files.cells import (
+    Cell,
+    FilePath,
+    FileWarning,
+    Problem,
+    Row,
+    _itemised,
+    flag,
+    listing,
+    quote,
+    refuse,
+    text,
+)
+from ski_env.files.dates import day
 from ski_env.files.decoding import decode, read_bytes
 from ski_env.files.json_rows import json_rows
 from ski_env.files.names import words
@@ -38,6 +52,8 @@ class Table:
         content: The whole of a text file.
         notes: How the file was understood.
         problems: What is wrong with the rows read so far. Ragged rows go here and not in `rows`.
+        skip: Whether rows with problems are left out, rather than refused.
+        undecided: Whether a problem needs an option, which leaving rows out must not replace.
     """
 
     source: str
@@ -49,6 +65,8 @@ class Table:
     content: str = ""
     notes: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
+    skip: bool = False
+    undecided: bool = False
 
     def label(self, column: int) -> str:
         """A column, for a message."""
@@ -84,8 +102,20 @@ class Table:
         )
 
     def check(self, more: int = 0) -> None:
-        """Raise the problems found so far, if any. `more` counts others that were not kept."""
-        refuse(self.source, self.unit, self.problems, more)
+        """Raise the problems found so far, or warn of them. `more` counts those not kept."""
+        if not self.problems:
+            return
+        listed = _itemised(self.unit, self.problems, more)
+        if self.undecided or not self.skip:
+            offer = f" correct what follows, or leave it out with {flag('skip_bad_rows')}."
+            raise InputError(f"Cannot use {self.source}:{offer * (not self.undecided)}{listed}")
+        count = len(dict(self.problems)) + more
+        self.warn(f"left out {count:,} {self.unit}(s) that cannot be used:{listed}")
+        self.problems.clear()
+
+    def warn(self, doubt: str) -> None:
+        """Tell the user what was left out, or what speaks against the reading."""
+        warnings.warn(f"In {self.source}, {doubt}", FileWarning, stacklevel=2)
 
 
 def same_name(title: Cell, name: str | int) -> bool:
@@ -206,7 +236,7 @@ def _filled(cells: list[Cell]) -> int:
 def _is_data(cells: list[Cell], wide: bool) -> bool:
     if any(map(is_amount, cells)):
         return True
-    return _filled(cells) > wide and any(text(cell)[:1].isdigit() for cell in cells)
+    return _filled(cells) > wide and any(text(c)[:1].isdigit() or any(day(c)) for c in cells)
 
 
 def _even(table: Table, rows: Iterable[Row], needed: int) -> Iterator[Row]:
