@@ -47,7 +47,9 @@ def known_arguments(kind: str, given: Iterable[str], known: Collection[str]) -> 
     """Refuse the first of the `given` keywords that is not known."""
     for name in given:
         if name not in known:
-            raise ArgumentError(unknown(kind, name, known))
+            # TorchRL tries arguments of its own, and drops one only on seeing Python's words.
+            usual = f" (Got an unexpected keyword argument {name!r}.)" * (kind == "argument")
+            raise ArgumentError(unknown(kind, name, known) + usual)
 
 
 def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
@@ -77,7 +79,8 @@ def whole(name: str, value: Any, low: float = 1, high: float = MAX_DAYS) -> int:
 
 def as_prediction(value: Any) -> int:
     """One prediction, by the rule of `as_predictions`."""
-    return int(as_predictions([number("The prediction", value)])[0])
+    days = number("The prediction", value)
+    return round(days) if 1 <= days <= MAX_DAYS else int(as_predictions([days])[0])
 
 
 def as_predictions(values: Any) -> Ints:

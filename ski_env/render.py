@@ -1,22 +1,20 @@
 """An episode so far, as text or as a picture. Nothing here reads the trip's length."""
 
 import string
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from gymnasium import logger
 from gymnasium.error import ResetNeeded
 
-from ski_env.checks import one_of
+from ski_env._shared.viewer import RENDER_MODES as RENDER_MODES
+from ski_env._shared.viewer import BaseViewer
 from ski_env.game import Game
 from ski_env.menu import Menu
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-RENDER_MODES = ("ansi", "rgb_array", "human")
 WIDTH = 60  # characters of the text timeline
-SIZE = (8, 4.8)  # inches of the picture
 
 
 class _Scene(NamedTuple):
@@ -108,50 +106,7 @@ def _draw(figure: "Figure", scene: _Scene) -> None:
         text.set_parse_math(False)
 
 
-class Viewer:
-    """Renders in one mode, and owns the window of the "human" one."""
+class Viewer(BaseViewer):
+    """Renders a trip in one mode, and owns the window of the "human" one."""
 
-    def __init__(self, mode: str | None, fps: int) -> None:
-        self.mode = mode and one_of("render_mode", mode, RENDER_MODES)
-        self.fps = fps
-        self._window: Figure | None = None
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Viewer, (self.mode, self.fps)
-
-    def render(self, game: Game, i: int) -> Any:
-        """Copy i as text or an RGB array; or show it, as text where no window can open."""
-        if self.mode is None:
-            logger.warn("render() does nothing without a render_mode.")
-            return None
-        scene = _scene(game, i)
-        if self.mode == "ansi":
-            return _text(scene)
-        if self.mode == "rgb_array":
-            from matplotlib.backends.backend_agg import FigureCanvasAgg
-            from matplotlib.figure import Figure
-
-            canvas = FigureCanvasAgg(Figure(SIZE, dpi=100))
-            _draw(canvas.figure, scene)
-            canvas.draw()
-            return np.asarray(canvas.buffer_rgba())[..., :3].copy()
-
-        from matplotlib import pyplot
-
-        if self._window is None:
-            self._window = pyplot.figure(figsize=SIZE)
-        if self._window.canvas.required_interactive_framework:
-            _draw(self._window, scene)
-            self._window.canvas.draw()
-            pyplot.pause(1 / self.fps)
-        else:
-            print(_text(scene), end="\n\n")
-        return None
-
-    def close(self) -> None:
-        """Close the window, if one is open."""
-        if self._window is not None:
-            from matplotlib import pyplot
-
-            pyplot.close(self._window)
-            self._window = None
+    _scene, _text, _draw = staticmethod(_scene), staticmethod(_text), staticmethod(_draw)

@@ -170,7 +170,7 @@ class AnandPred(WithLam):
     """`anand`, with one leap to just past the predicted trip."""
 
     name, code, source = "anand-pred", algorithms.ANAND_PRED, "Anand et al. (2021), reconstructed"
-    bounds = "1 + lam, 5 + 5/lam"
+    bounds, lams = "1 + lam, 5 + 5/lam", (0, 5)
 
     def guarantee(self, menu: Menu | None = None) -> Guarantee:
         return Guarantee(1 + self.lam, 5 + 5 * self._inverse)

@@ -1,0 +1,1 @@
+"""What every environment shares, whatever its rules: Gymnasium's protocols, and user input."""
