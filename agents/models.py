@@ -1,13 +1,15 @@
 """stable-baselines3 models as agents."""
 
-import copy
 import inspect
 import json
 import zipfile
 from pathlib import Path
 from typing import Any
 
-from agents.policy import Agent
+import numpy as np
+
+from agents._agent import Agent
+from agents._normalization import normalization_of
 from baselines.policy import Info
 from ski_env.checks import InputError, Ints
 from ski_env.observation import GLOBALS, PER_OPTION, Masks, Observations
@@ -16,7 +18,9 @@ from ski_env.observation import GLOBALS, PER_OPTION, Masks, Observations
 class ModelAgent(Agent):
     """Plays a model's most likely action. See `agents.wrap`."""
 
-    def __init__(self, name: str, model: Any, robustness: float | None) -> None:
+    def __init__(
+        self, name: str, model: Any, robustness: float | None, normalize: Any = None
+    ) -> None:
         if not (hasattr(model, "policy") and hasattr(model, "get_env")):
             raise InputError(f"{name} is not a stable-baselines3 model.")
         env = model.get_env()
@@ -25,20 +29,38 @@ class ModelAgent(Agent):
         masked = "action_masks" in inspect.signature(model.predict).parameters
         super().__init__(name, robustness or getattr(model, "robustness", None), masked)
         self._policy = model.policy
-        self._normalize = copy.deepcopy(model.get_vec_normalize_env())  # a copy has no environment
+        self._normalize = normalization_of(name, model, normalize)
         self._recurrent = hasattr(model.policy, "lstm_actor")
         self.skips_covered_days = not self._recurrent
-        self._memory = None
+        self._memory: tuple[np.ndarray, ...] | None = None
 
     def reset_batch(self, infos: Info, seeds: Ints | None = None) -> None:
+        self._check_size(infos)
+        self._forget(infos["day"] > 0)  # the others are blank, and their episodes go on
+
+    def _check_size(self, infos: Info) -> None:
         options, shape = infos["costs"].shape[1], self._policy.observation_space.shape
         if shape != (GLOBALS + PER_OPTION * options,):
             raise InputError(
                 f"{self.name} takes observations of shape {shape}, which a menu of {options} "
                 "options does not give. Use a menu of the size that it was trained on."
             )
-        super().reset_batch(infos, seeds)
-        self._memory = None
+
+    def _forget(self, beginning: np.ndarray) -> None:
+        """Clear a recurrent model's memory of the copies that begin an episode."""
+        if self._memory is None or self._memory[0].shape[1] != len(beginning):
+            self._memory = None
+        else:
+            self._memory = tuple(part * ~beginning[:, None] for part in self._memory)
+
+    def _see(self, observations: Observations, infos: Info) -> tuple[Observations, Masks]:
+        self._check_size(infos)
+        self._forget(infos["day"] == 1)
+        seen, masks = super()._see(observations, infos)
+        if self._recurrent and self.shield is not None:
+            # It reads covered days too, which differ in this feature alone.
+            seen[:, 0] = observations[:, 0]
+        return seen, masks
 
     def choose(self, observations: Observations, masks: Masks, wanted: Ints) -> Ints:
         if self._normalize is not None:
@@ -66,7 +88,7 @@ def open_zip(path: Path) -> Any:
             algorithm = sb3_contrib.MaskablePPO
         elif "recurrent" in described:
             algorithm = sb3_contrib.RecurrentPPO
-        elif "delta_std" in data:
+        elif "n_delta" in data:
             algorithm = sb3_contrib.ARS
         with path.open("rb") as file:
             return algorithm.load(file, device="cpu")

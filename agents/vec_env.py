@@ -53,7 +53,7 @@ class SkiRentalVecEnv(VecEnv):
         self._own: list[dict[str, Any]] = [{} for _ in range(self.env.num_envs)]
         super().__init__(num_envs, self.env.single_observation_space, self.env.single_action_space)
         self.metadata = metadata
-        self._lengths = np.zeros(num_envs, int)
+        self._lengths, self._returns = np.zeros(num_envs, int), np.zeros(num_envs)
         self._began = time.perf_counter()
         self._started = False
 
@@ -81,35 +81,39 @@ class SkiRentalVecEnv(VecEnv):
                 own["np_random_seed"] = seed
         self._reset_seeds()
         self._reset_options()
-        self._lengths[:] = 0
+        self._lengths[:] = self._returns[:] = 0
         return observations
 
     def step_async(self, actions: np.ndarray) -> None:
         self._actions = actions
 
     def step_wait(self) -> VecEnvStepReturn:
-        observations, rewards, dones, _, infos = self.env.step(self._actions)
+        observations, rewards, terminated, truncated, infos = self.env.step(self._actions)
+        dones, cut_short = terminated | truncated, truncated & ~terminated
         self._lengths += 1
+        self._returns += rewards
         if self._brief:
             rows: list[dict[str, Any]] = [{} for _ in range(self.num_envs)]
+            for i in np.flatnonzero(cut_short):
+                rows[i]["TimeLimit.truncated"] = True
         else:
-            rows = _rows(infos | {"TimeLimit.truncated": np.zeros(self.num_envs, bool)})
+            rows = _rows(infos | {"TimeLimit.truncated": cut_short})
         if dones.any():
             self._end(np.flatnonzero(dones), infos, rows)
         return observations, rewards.astype(np.float32), dones, rows
 
     def _end(self, ended: np.ndarray, infos: dict[str, Any], rows: list[dict[str, Any]]) -> None:
         """Give these copies the infos of their last steps, in place of their new episodes'."""
-        final, seconds = infos["final_info"], round(time.perf_counter() - self._began, 6)
+        seconds = round(time.perf_counter() - self._began, 6)
         if not self._brief:
-            for i, last in zip(ended.tolist(), _rows(final, ended), strict=True):
+            for i, last in zip(ended.tolist(), _rows(infos["final_info"], ended), strict=True):
                 last["TimeLimit.truncated"] = rows[i].pop("TimeLimit.truncated")
                 self.reset_infos[i], rows[i] = rows[i], last
-        columns = ended, -final["ratio"][ended], self._lengths[ended], infos["final_obs"][ended]
+        columns = ended, self._returns[ended], self._lengths[ended], infos["final_obs"][ended]
         for i, reward, length, observation in zip(*(c.tolist() for c in columns), strict=True):
             rows[i]["terminal_observation"] = observation
             rows[i]["episode"] = {"r": reward, "l": length, "t": seconds}
-        self._lengths[ended] = 0
+        self._lengths[ended] = self._returns[ended] = 0
 
     def action_masks(self) -> np.ndarray:
         """The actions that count today, a row per copy."""

@@ -1,7 +1,9 @@
+import copy
+
 import gymnasium as gym
 import numpy as np
 import pytest
-from sb3_contrib import QRDQN, MaskablePPO, RecurrentPPO
+from sb3_contrib import ARS, QRDQN, MaskablePPO, RecurrentPPO
 from stable_baselines3 import A2C, DQN, PPO
 from stable_baselines3.common.env_checker import check_env
 from stable_baselines3.common.env_util import make_vec_env
@@ -32,6 +34,7 @@ def test_stable_baselines3_accepts_it(env_id):
         (PPO, "MlpPolicy", SHORT),
         (MaskablePPO, "MlpPolicy", SHORT),
         (RecurrentPPO, "MlpLstmPolicy", SHORT),
+        (ARS, "LinearPolicy", {"n_delta": 2}),
         (A2C, "MlpPolicy", {}),
         (DQN, "MlpPolicy", {"buffer_size": 500, "learning_starts": 10}),
         (QRDQN, "MlpPolicy", {"buffer_size": 500, "learning_starts": 10}),
@@ -79,13 +82,60 @@ def test_make_vec_env_and_subprocesses():
     np.testing.assert_array_equal(first_costs(SubprocVecEnv), first_costs(DummyVecEnv))
 
 
-def test_the_adapter_equals_monitored_single_environments():
-    arguments = {"scenario": "hard", "step": "purchase", "robustness": 4}
-    ours, theirs = agents.SkiRentalVecEnv(4, **arguments), make_vec_env(made(**arguments), 4)
+@pytest.mark.parametrize(("algorithm", "settings"), [(PPO, SHORT), (DQN, {"buffer_size": 500})])
+def test_a_model_saved_under_vec_normalize_needs_its_statistics(algorithm, settings, tmp_path):
+    def saved(name, menu="transit", **kind):
+        env = VecNormalize(make_vec_env(made(menu=menu, horizon=40), 2), **kind)
+        model = algorithm("MlpPolicy", env, seed=0, device="cpu", **settings).learn(64)
+        model.save(tmp_path / f"{name}.zip"), env.save(tmp_path / f"{name}.pkl")
+        return model, f"agent:path={tmp_path / name}.zip"
+
+    def ratios(policy):
+        return baselines.evaluate([policy], 40, menu="transit", horizon=40)[0].ratios
+
+    model, name = saved("both")
+    expected = ratios(agents.wrap(model))
+    np.testing.assert_array_equal(ratios(f"{name},normalize={tmp_path / 'both.pkl'}"), expected)
+    copied = copy.deepcopy(copy.deepcopy(agents.wrap(model)))  # as it travels to a worker
+    np.testing.assert_array_equal(ratios(copied), expected)
+    with pytest.raises(InputError, match="normalize=FILE"):
+        ratios(name)
+    with pytest.raises(InputError, match="normalize=FILE"):
+        agents.wrap(algorithm.load(tmp_path / "both.zip"))
+
+    model, rewards_only = saved("rewards", norm_obs=False)
+    np.testing.assert_array_equal(ratios(rewards_only), ratios(agents.wrap(model)))
+    saved("other", menu="cloud")
+    wrong = {"rewards.pkl": "no statistics", "other.pkl": "shape", "both.zip": "Cannot open"}
+    for file, cause in wrong.items():
+        with pytest.raises(InputError, match=cause):
+            ratios(f"{name},normalize={tmp_path / file}")
+
+
+def test_a_wrapped_model_that_trains_on_keeps_up_with_its_statistics():
+    env = VecNormalize(make_vec_env(made(menu="transit"), 2))
+    model = PPO("MlpPolicy", env, seed=0, device="cpu", **SHORT)
+    early, _ = agents.wrap(model), model.learn(64)
+    one, other = baselines.evaluate([early, agents.wrap(model)], 40, menu="transit")
+    np.testing.assert_array_equal(one.ratios, other.ratios)
+
+
+def twins(max_episode_steps=None, brief_infos=False, **arguments):
+    """The adapter, and the monitored single environments that it stands for."""
+    arguments |= {"max_episode_steps": max_episode_steps}
+    ours = agents.SkiRentalVecEnv(4, brief_infos=brief_infos, **arguments)
+    theirs = make_vec_env(made(**arguments), 4)
     ours.seed(5), theirs.seed(5)
+    return ours, theirs
+
+
+@pytest.mark.parametrize("brief", [False, True])
+@pytest.mark.parametrize("limit", [None, 2])
+def test_the_adapter_equals_monitored_single_environments(limit, brief):
+    ours, theirs = twins(limit, brief, scenario="hard", step="purchase", robustness=4)
     np.testing.assert_array_equal(ours.reset(), theirs.reset())
     ends = 0
-    for actions in np.random.default_rng(0).integers(10, size=(60, 4)):
+    for actions in np.random.default_rng(0).integers(10, size=(40, 4)):
         (*one, infos), (*other, expected) = ours.step(actions), theirs.step(actions)
         for a, b in zip(one, other, strict=True):
             np.testing.assert_array_equal(a, b, strict=True)
@@ -93,11 +143,42 @@ def test_the_adapter_equals_monitored_single_environments():
         for info, peer in zip(infos, expected, strict=True):
             if "episode" in peer:
                 ends += 1
-                for key in "rl":
-                    assert info["episode"][key] == pytest.approx(peer["episode"][key], abs=1e-6)
-            for key in peer.keys() - {"episode", "TimeLimit.truncated"}:
-                np.testing.assert_array_equal(info[key], peer[key])
+                own, monitored = info.pop("episode"), peer.pop("episode")
+                assert [own["r"], own["l"]] == pytest.approx([monitored["r"], monitored["l"]], 1e-4)
+            if brief:
+                read = "terminal_observation", "TimeLimit.truncated"
+                peer = {key: peer[key] for key in read if peer.get(key, False) is not False}
+            np.testing.assert_equal(info, peer)
+        if not brief:
+            np.testing.assert_equal(ours.reset_infos, theirs.reset_infos)
     assert ends > 20
+
+
+def test_each_copy_of_the_adapter_takes_its_own_options():
+    envs = twins(menu="ski")
+    menu = np.array([(1, 2), (3, 5), (9, 9), (20, 15)])
+    for options in [{"days": 3}, {}, {"prediction": 9, "menu": menu}, {"days": 1}], {"days": 2}, {}:
+        found = []
+        for env in envs:
+            env.set_options(options)
+            found.append([env.reset(), [*env.reset_infos]])
+            found[-1] += [env.step(np.zeros(4, int))[:3] for _ in range(4)]
+        np.testing.assert_equal(*found)
+
+
+def test_the_adapter_has_the_attributes_of_single_environments():
+    ours, theirs = twins(menu="ski", step="purchase", robustness=2.5, render_mode="rgb_array")
+    for env in ours, theirs:
+        env.reset(), env.step(np.array([0, 1, 0, 1])), env.set_attr("label", "mine", [1, 3])
+        assert env.get_attr("label", [3, 1]) == ["mine"] * 2
+        assert not env.has_attr("label")
+    for name in "observation_space", "action_space", "np_random_seed", "render_mode", "metadata":
+        assert ours.get_attr(name, [2, 0]) == theirs.get_attr(name, [2, 0])
+    assert ours.metadata == theirs.metadata
+    masks = ([method() for method in env.get_attr("action_masks")] for env in (ours, theirs))
+    np.testing.assert_array_equal(*masks, strict=True)
+    with pytest.raises(InputError, match="would not change"):
+        ours.set_attr("setting", ours.get_attr("setting")[0].replace(horizon=5))
 
 
 def test_maskable_ppo_trains_through_the_adapter():

@@ -1,0 +1,112 @@
+"""An agent plays the same in every loop that a user might write."""
+
+import gymnasium as gym
+import numpy as np
+import pytest
+from sb3_contrib import RecurrentPPO
+
+import agents
+from ski_env import InputError
+from tests.support import play
+
+ID, COPIES, SEED = "MultiSkiRentalHard-v0", 12, 3
+
+
+def alone(agent, episodes, **arguments):
+    """Each copy's first ratios in the documented loop, which resets the agent every time."""
+    env, ratios = gym.make(ID, **arguments), []
+    for copy in range(COPIES):
+        env.np_random = np.random.default_rng(SEED + copy)
+        ratios.append([play(env, agent)[0]["ratio"] for _ in range(episodes)])
+    return ratios
+
+
+def together(agent, episodes, mode, resets, **arguments):
+    """The same from a vector environment. `resets` is how often `reset_batch` is called."""
+    env = gym.make_vec(ID, COPIES, autoreset_mode=mode, **arguments)
+    (obs, infos), ratios = env.reset(seed=SEED), [[] for _ in range(COPIES)]
+    if resets != "never":
+        agent.reset_batch(infos)
+    while min(map(len, ratios)) < episodes:
+        obs, _, done, _, infos = env.step(agent.act_batch(obs, infos))
+        for i in np.flatnonzero(done):
+            ratios[i].append(infos.get("final_info", infos)["ratio"][i])
+        if mode == "Disabled" and done.any():
+            obs, infos = env.reset(options={"reset_mask": done})
+            if resets == "always":
+                agent.reset_batch(infos)
+    return [own[:episodes] for own in ratios]
+
+
+LOOPS = [
+    ("SameStep", "once"),
+    ("NextStep", "never"),
+    ("Disabled", "once"),
+    ("Disabled", "always"),
+]
+
+
+@pytest.mark.parametrize("name", ["hard-safe", "hard"])
+@pytest.mark.parametrize(("step", "horizon"), [("purchase", 1000), ("day", 25)])
+def test_an_agent_plays_alike_in_every_autoreset_mode(name, step, horizon):
+    expected = alone(agents.load(name=name), 5, step=step, horizon=horizon)
+    assert np.max(expected) <= agents.load(name=name).robustness
+    for loop in LOOPS:
+        found = together(agents.load(name=name), 5, *loop, step=step, horizon=horizon)
+        np.testing.assert_allclose(found, expected, err_msg=str(loop))
+
+
+@pytest.mark.parametrize("robustness", [None, 4])
+def test_a_recurrent_model_forgets_each_episode(robustness):
+    env = gym.make(ID, horizon=8, robustness=robustness)
+    model = RecurrentPPO("MlpLstmPolicy", env, policy_kwargs={"lstm_hidden_size": 8}, seed=1)
+    for weights in model.policy.lstm_actor.parameters():
+        weights.data *= 6  # so that its memory matters
+    expected = []
+    for copy in range(COPIES):
+        expected.append([])
+        for episode in range(3):
+            (obs, info), done, state = env.reset(seed=None if episode else SEED + copy), False, None
+            while not done:
+                action, state = model.predict(obs, state, deterministic=True)
+                obs, _, done, _, info = env.step(action)
+            expected[-1].append(info["ratio"])
+    for loop in LOOPS:
+        np.testing.assert_allclose(together(agents.wrap(model), 3, *loop, horizon=8), expected)
+
+
+def test_one_agent_serves_environments_in_turn_with_no_reset():
+    settings = [{"horizon": 50}, {"horizon": 900}, {"menu": "ski"}]
+    agent, envs = agents.load(name="hard-safe"), [gym.make(ID, **s) for s in settings]
+    pins = {"days": 50, "prediction": 3}
+    states = [env.reset(seed=1, options=pins) for env in envs]
+    for _ in range(50):
+        steps = (env.step(agent.act(*state)) for env, state in zip(envs, states, strict=True))
+        states = [(obs, info) for obs, *_, info in steps]
+    for env, (_, info) in zip(envs, states, strict=True):
+        env.np_random = np.random.default_rng(1)
+        assert info["ratio"] == play(env, agents.load(name="hard-safe"), options=pins)[0]["ratio"]
+
+
+def test_copies_may_differ_in_their_horizons():
+    makers = [lambda h=h: gym.make(ID, horizon=h, step="purchase") for h in (900, 6, 900, 40)]
+    env, agent = gym.vector.SyncVectorEnv(makers), agents.load(name="hard-safe")
+    obs, infos = env.reset(seed=0)
+    for _ in range(40):
+        actions = agent.act_batch(obs, infos)
+        rows = ({key: values[i] for key, values in infos.items()} for i in range(4))
+        assert actions.tolist() == [*map(agents.load(name="hard-safe").act, obs, rows)]
+        obs, *_, infos = env.step(actions)
+
+
+def test_infos_that_do_not_describe_the_observation_are_refused():
+    agent = agents.load(name="hard-safe")
+    env = gym.make_vec(ID, 2)
+    env.reset()
+    with pytest.raises(InputError, match="blank"):
+        agent.act_batch(*env.reset(options={"reset_mask": np.array([True, False])}))
+    env = agents.SkiRentalVecEnv(1, durations=[1])
+    env.reset()
+    obs, *_, infos = env.step(np.zeros(1, int))
+    with pytest.raises(InputError, match="reset_infos"):
+        agent.act(obs[0], infos[0])
