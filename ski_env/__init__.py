@@ -5,23 +5,29 @@ from typing import TYPE_CHECKING, Any
 
 import gymnasium
 
+from ski_env.calendars import Calendars
 from ski_env.checks import InputError
 from ski_env.env import SkiRentalEnv
 from ski_env.menu import Menu
+from ski_env.permits.env import ParkingPermitEnv, ParkingPermitVectorEnv
 from ski_env.trips import Trips
 from ski_env.vector import SkiRentalVectorEnv
 
 if TYPE_CHECKING:
-    from ski_env.files import load_menu, read_menu, read_trips
+    from ski_env.files import load_menu, read_calendars, read_menu, read_trips
 
 __all__ = [
     "IDS",
+    "Calendars",
     "InputError",
     "Menu",
+    "ParkingPermitEnv",
+    "ParkingPermitVectorEnv",
     "SkiRentalEnv",
     "SkiRentalVectorEnv",
     "Trips",
     "load_menu",
+    "read_calendars",
     "read_menu",
     "read_trips",
 ]
@@ -31,7 +37,7 @@ IDS = {
     "MultiSkiRentalHard-v0": "hard",
     "RentOrBuy-v0": "rent-or-buy",
 }
-"""Each registered id, with its scenario."""
+"""Each registered id of the trip, with its scenario."""
 
 for _id, _scenario in IDS.items():
     gymnasium.register(
@@ -40,6 +46,11 @@ for _id, _scenario in IDS.items():
         vector_entry_point="ski_env.vector:SkiRentalVectorEnv",
         kwargs={"scenario": _scenario},
     )
+gymnasium.register(
+    "ParkingPermit-v0",
+    entry_point="ski_env.permits.env:ParkingPermitEnv",
+    vector_entry_point="ski_env.permits.env:ParkingPermitVectorEnv",
+)
 
 
 def __getattr__(name: str) -> Any:

@@ -6,6 +6,7 @@ import os
 from collections.abc import Callable
 from typing import Any
 
+from ski_env.calendars import Calendars
 from ski_env.checks import InputError
 from ski_env.menu import Menu
 from ski_env.price_lists import PRICE_LISTS
@@ -34,6 +35,15 @@ def as_trips(durations: Any, predictions: Any) -> Trips:
     from ski_env.files import load_trips
 
     return load_trips(durations, predictions)
+
+
+def as_calendars(value: Any) -> Calendars:
+    """Calendars from any form that `ski_env.files.load_calendars` takes."""
+    if not isinstance(value, str | os.PathLike):
+        return value if isinstance(value, Calendars) else Calendars(value)
+    from ski_env.files import load_calendars
+
+    return load_calendars(value)
 
 
 def imported(module: str, attribute: str) -> Any:

@@ -10,6 +10,7 @@ from typing import Any
 from gymnasium.envs.registration import EnvSpec
 
 from ski_env._shared.given import import_name
+from ski_env.calendars import Calendars
 from ski_env.menu import Menu
 from ski_env.trips import Trips
 
@@ -41,6 +42,9 @@ def _plain(value: Any) -> Any:
         return _plain(value.pairs())
     if isinstance(value, Trips):
         return value.days.tolist()
+    if isinstance(value, Calendars):
+        longest = max(map(len, value.needed))
+        return [days.tolist() + [0] * (longest - len(days)) for days in value.needed]
     if isinstance(value, enum.Enum):
         return value.value
     if isinstance(value, os.PathLike):
