@@ -19,7 +19,6 @@ from baselines.scoring.evaluation import FIT_SHARE, LEAST_ROWS_TO_FIT, Result
 from ski_env.checks import InputError
 from ski_env.trips import Trips
 
-RIVALS = ("doubling", "doubling-pred:lam=0.3", "randomized-pred:lam=0.3", "bayes")
 FORECAST_USERS = ("doubling", "doubling-pred:lam=fit", "randomized-pred:lam=fit", "trust", "bayes")
 
 
@@ -88,18 +87,15 @@ def agent(
         )
         raise typer.Exit(130) from None
 
-    results = run.score([load(out), *RIVALS])
+    results = run.score([load(out), *run._lessons.rivals()])
     curve.draw(run.record["history"], results[1:], out / "learning_curve.png")
     if json:
         settings = {key: run.record[key] for key in ("environment", "training")}
         print_json({"format": 1, "results": [r.as_dict() for r in results], "settings": settings})
         return
-    last, trips = run.record["history"][-1], run.setting.trips
+    last = run.record["history"][-1]
     say(f"Trained for {last['steps']:,} steps, in {last['seconds']:,.0f} seconds.")
-    if trips is not None and not run.setting.noisy:
-        say(*report.describe_backtest(trips, results[0].episodes))
-    else:
-        say(f"Scored on {results[0].episodes:,} episodes that it did not train on.")
+    say(*run._lessons.describe(results[0].episodes))
     if run.setting.robustness is not None:
         say(f"Every policy here is shielded at {run.setting.robustness:g}.")
     report.print_scores(results, prices)

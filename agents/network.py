@@ -13,12 +13,14 @@ from ski_env.observation import GLOBALS, PER_OPTION, Observations
 Weights = dict[str, np.ndarray]
 
 
-def shapes(width: int) -> dict[str, tuple[int, ...]]:
-    """The arrays of a network of this width."""
+def shapes(
+    width: int, features: tuple[int, int] = (GLOBALS, PER_OPTION)
+) -> dict[str, tuple[int, ...]]:
+    """The arrays of a network of this width, on so many global features and so many an option."""
     return {
-        "shared.weight": (width, GLOBALS),
+        "shared.weight": (width, features[0]),
         "shared.bias": (width,),
-        "option.weight": (width, PER_OPTION),
+        "option.weight": (width, features[1]),
         "context.weight": (width, 2 * width),
         "context.bias": (width,),
         "hidden.weight": (width, width),
@@ -34,8 +36,9 @@ def scores(weights: Weights, observations: Observations) -> Floats:
         return outputs.reshape(*inputs.shape[:-1], -1) + weights.get(f"{name}.bias", 0.0)
 
     inputs = observations.astype(np.float64)  # so that a batch's size changes no choice
-    blocks = inputs[:, GLOBALS:].reshape(len(inputs), -1, PER_OPTION)
-    embedded = np.maximum(layer("shared", inputs[:, None, :GLOBALS]) + layer("option", blocks), 0)
+    first, each = weights["shared.weight"].shape[1], weights["option.weight"].shape[1]
+    blocks = inputs[:, first:].reshape(len(inputs), -1, each)
+    embedded = np.maximum(layer("shared", inputs[:, None, :first]) + layer("option", blocks), 0)
     menu = np.concatenate((embedded.mean(axis=1), embedded.max(axis=1)), axis=1)
     hidden = np.maximum(layer("context", menu[:, None]) + layer("hidden", embedded), 0)
     return layer("score", hidden)[..., 0]

@@ -11,7 +11,10 @@ from ski_env import observation
 from ski_env.atomic import atomic_write
 from ski_env.checks import InputError, number, whole
 
-FORMAT = 1
+FORMAT = 2
+"""The newest format. It adds "kind"; an agent that needs none is still written in format 1."""
+_OBSERVATIONS: dict[str | None, Any] = {None: observation, "worst": observation}
+"""Each kind of agent, with the module that defines what it sees."""
 RECORD, WEIGHTS = "agent.json", "weights.npz"
 MAX_WIDTH = 1024
 
@@ -20,7 +23,8 @@ def save(folder: Path, record: dict[str, Any], weights: Weights) -> None:
     """Write an agent. The record goes last: a folder that has one holds a whole agent."""
     with atomic_write(folder / WEIGHTS) as file:
         np.savez(file, **weights)  # type: ignore[arg-type]
-    versions = {"format": FORMAT, "observation_version": observation.VERSION}
+    kind = record.get("kind")
+    versions = {"format": FORMAT if kind else 1, "observation_version": _OBSERVATIONS[kind].VERSION}
     lines = (
         f" {json.dumps(key)}: {json.dumps(value)}" for key, value in (versions | record).items()
     )
@@ -36,7 +40,9 @@ def read_record(folder: Path) -> dict[str, Any]:
     try:
         record = json.loads(path.read_bytes())
         version = whole("format", record["format"])
-        if version == FORMAT:
+        if version <= FORMAT:
+            kind = record["kind"] if version > 1 else record.get("kind")
+            seen = _OBSERVATIONS.get(kind)
             whole("observation_version", record["observation_version"], 0)
             whole("width", record["training"]["width"], 1, MAX_WIDTH)
             if record["environment"]["robustness"] is not None:
@@ -47,21 +53,23 @@ def read_record(folder: Path) -> dict[str, Any]:
         raise InputError(f"{path} is damaged: it lacks {error}.") from None
     except (OSError, ValueError, TypeError, RecursionError) as error:
         raise InputError(f"{path} is damaged: {error}") from None
-    if version > FORMAT or record["observation_version"] > observation.VERSION:
-        what = (
-            f"format {version}"
-            if version > FORMAT
-            else f"the -v{record['observation_version']} observation"
-        )
-        raise InputError(
-            f"{path} has {what}, which is newer than this release. Upgrade multi-ski-rental."
-        )
-    return record
+    if version > FORMAT:
+        what = f"format {version}"
+    elif seen is None:
+        what = f"an agent of the kind {kind!r}"
+    elif record["observation_version"] > seen.VERSION:
+        what = f"the -v{record['observation_version']} observation"
+    else:
+        return record
+    raise InputError(
+        f"{path} has {what}, which is newer than this release. Upgrade multi-ski-rental."
+    )
 
 
-def read_weights(folder: Path, width: int) -> Weights:
-    """A checked weights.npz."""
-    path, expected = folder / WEIGHTS, shapes(width)
+def read_weights(folder: Path, width: int, kind: str | None = None) -> Weights:
+    """A checked weights.npz, for an agent of the width and the kind that its record gives."""
+    seen = _OBSERVATIONS[kind]
+    path, expected = folder / WEIGHTS, shapes(width, (seen.GLOBALS, seen.PER_OPTION))
     try:
         with path.open("rb") as file:
             arrays = np.load(file, allow_pickle=False)

@@ -4,9 +4,10 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import asdict
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import torch
@@ -14,18 +15,19 @@ from sb3_contrib import MaskablePPO
 from stable_baselines3 import DQN, PPO
 from stable_baselines3.common.callbacks import BaseCallback
 from stable_baselines3.common.logger import configure
+from stable_baselines3.common.vec_env import VecEnv
 
-import baselines
 from agents import storage, torch_network
+from agents._lessons import lessons_for
 from agents.models import open_zip
+from agents.network import Weights
 from agents.policy import NetworkAgent
 from agents.recipe import Recipe
 from agents.vec_env import SkiRentalVecEnv
 from baselines.progress import progress_bar
-from baselines.scoring.evaluation import FIT_SHARE, LEAST_ROWS_TO_FIT, Result, rows_to_fit
+from baselines.scoring.evaluation import Result
 from ski_env.atomic import atomic_write
 from ski_env.checks import InputError
-from ski_env.setting import Setting
 
 CHECKPOINT = "checkpoint.zip"
 LIBRARIES = ("multi-ski-rental", "gymnasium", "numpy", "torch", "stable-baselines3", "sb3-contrib")
@@ -42,15 +44,18 @@ class Run:
 
     Attributes:
         record: What agent.json holds.
+        recipe: How it trains.
+        setting: The environment's arguments, checked.
     """
 
     def __init__(self, folder: Path, record: dict[str, Any]) -> None:
         self.folder, self.record = folder, record
         try:
             self.recipe = Recipe(**record["training"])
-            self.setting = Setting(**record["environment"])
+            self._lessons = lessons_for(record["environment"])
         except TypeError as error:
             raise InputError(f"{folder / storage.RECORD} is damaged: {error}") from None
+        self.setting = self._lessons.setting
 
     @classmethod
     def start(
@@ -60,11 +65,9 @@ class Run:
         overwrite: bool = False,
         command: str | None = None,
         **arguments: Any,
-    ) -> "Run":
+    ) -> Self:
         """A new run. `arguments` are the environment's; `command` is kept in the record."""
-        setting = Setting(step=arguments.pop("step", "purchase"), **arguments)
-        if setting.trips is not None and len(setting.trips) < LEAST_ROWS_TO_FIT:
-            raise InputError(f"Training takes at least {LEAST_ROWS_TO_FIT} past trips.")
+        lessons = lessons_for({"step": "purchase"} | arguments)
         if not overwrite and any((folder / n).exists() for n in (storage.RECORD, CHECKPOINT)):
             raise InputError(
                 f"{folder} holds a run already. Continue it with --resume, replace it with "
@@ -72,17 +75,17 @@ class Run:
             )
         record: dict[str, Any] = {
             "command": command,
-            "environment": setting.arguments(),
+            "environment": lessons.arguments,
             "training": asdict(recipe),
             "masked": recipe.algorithm == "maskable-ppo",
             "libraries": {name: version(name) for name in LIBRARIES},
             "finished": False,
             "history": [],
         }
-        return cls(folder, record)
+        return cls(folder, record if lessons.kind is None else {"kind": lessons.kind} | record)
 
     @classmethod
-    def resume(cls, folder: Path) -> "Run":
+    def resume(cls, folder: Path) -> Self:
         """The run in a folder, with the settings that it began with."""
         record = storage.read_record(folder)
         if not isinstance(record.get("history"), list) or not record["history"]:
@@ -91,10 +94,10 @@ class Run:
 
     def check_unchanged(self, recipe: Recipe, arguments: dict[str, Any], given: list[str]) -> None:
         """Refuse if any setting named in `given` differs from this run's."""
-        asked = asdict(recipe) | Setting(**arguments).arguments()
-        own = self.record["training"] | self.record["environment"]
+        asked = asdict(recipe) | lessons_for(arguments).arguments
+        own = asdict(self.recipe) | self.record["environment"]
         for name in given:
-            if name in own and asked[name] != own[name]:
+            if name in asked and asked[name] != own.get(name):
                 raise InputError(f"A resumed run keeps its settings, but {name} differs.")
 
     def _seed(self, purpose: int, steps: int = 0) -> int:
@@ -104,22 +107,36 @@ class Run:
 
     def score(self, policies: list[Any]) -> list[Result]:
         """Score on episodes that training never meets: another seed's, or a file's later rows."""
-        arguments, episodes = self.record["environment"], self.recipe.episodes
-        if (trips := self.setting.trips) is not None and not self.setting.noisy:
-            return baselines.evaluate(policies, fit_share=FIT_SHARE, **arguments)
-        if trips is not None:
-            arguments = arguments | {"durations": trips[rows_to_fit(trips, FIT_SHARE) :]}
-        return baselines.evaluate(policies, episodes, self._seed(SCORING), **arguments)
+        return self._lessons.score(policies, self.recipe.episodes, self._seed(SCORING))
 
-    def _environment(self) -> SkiRentalVecEnv:
-        arguments = dict(self.record["environment"])
-        if (trips := self.setting.trips) is not None:
-            first = rows_to_fit(trips, FIT_SHARE)
-            arguments["durations"] = trips.days[:first]
-            if not self.setting.noisy:
-                arguments["predictions"] = trips.given_or_medians()[:first]
+    def _environment(self) -> VecEnv:
         kind = _ScaledForDQN if self.recipe.algorithm == "dqn" else SkiRentalVecEnv
-        return kind(self.recipe.copies, **arguments)
+        return kind(self.recipe.copies, brief_infos=True, **self._lessons.to_learn_from())
+
+    def _new_model(self, env: VecEnv) -> Any:
+        algorithm, policy = MODELS[self.recipe.algorithm]
+        rate = self.record["training"]["learning_rate"]
+        return algorithm(
+            policy,
+            env,
+            learning_rate=partial(_falling, rate),
+            gamma=1.0,
+            policy_kwargs={"net_arch": [self.recipe.width]},
+            seed=self._seed(TRAINING) % 2**32,
+            device="cpu",
+            **self.recipe.hyperparameters(),
+        )
+
+    def _weights(self, model: Any) -> Weights:
+        return torch_network.export(model.policy)
+
+    def _measure(self, weights: Weights) -> dict[str, float]:
+        """The figures of one point on the learning curve."""
+        (result,) = self.score([NetworkAgent("agent", self.record, weights)])
+        return {"mean": result.mean}
+
+    def _after_update(self, model: Any) -> None:
+        """Called before each rollout. What it sets on the model is saved in the checkpoint."""
 
     def _model(self) -> Any:
         recipe, env = self.recipe, self._environment()
@@ -134,18 +151,7 @@ class Run:
                     model.num_timesteps + recipe.hyperparameters()["learning_starts"]
                 )
         else:
-            algorithm, policy = MODELS[recipe.algorithm]
-            rate = self.record["training"]["learning_rate"]
-            model = algorithm(
-                policy,
-                env,
-                learning_rate=lambda left: rate * max(left, 0),
-                gamma=1.0,
-                policy_kwargs={"net_arch": [recipe.width]},
-                seed=self._seed(TRAINING) % 2**32,
-                device="cpu",
-                **recipe.hyperparameters(),
-            )
+            model = self._new_model(env)
             model.masked, model.robustness = self.record["masked"], self.setting.robustness
         seed = self._seed(TRAINING, model.num_timesteps)
         model.set_random_seed(seed % 2**32)
@@ -153,13 +159,9 @@ class Run:
         return model
 
     def _checkpoint(self, model: Any, seconds: float, finished: bool = False) -> None:
-        weights = torch_network.export(model.policy)
-        (result,) = self.score([NetworkAgent("agent", self.record, weights)])
-        point = {
-            "steps": model.num_timesteps,
-            "mean": round(result.mean, 5),
-            "seconds": round(seconds, 1),
-        }
+        weights = self._weights(model)
+        figures = {name: round(value, 5) for name, value in self._measure(weights).items()}
+        point = {"steps": model.num_timesteps, **figures, "seconds": round(seconds, 1)}
         model.record = self.record | {"finished": finished}
         model.record["history"] = [*self.record["history"], point]
         if not self.record["history"]:  # the run that this one replaces goes only now
@@ -181,11 +183,15 @@ class Run:
         finally:
             torch.set_num_threads(threads)
 
+    def _needs_masks(self) -> bool:
+        """Whether a mask can ever rule out an action."""
+        return self.setting.robustness is not None or self.setting.step == "day"
+
     def _train(self, model: Any, progress: bool) -> None:
         if not self.record["history"]:
             self._checkpoint(model, 0)
         if self.record["finished"]:  # killed between the last checkpoint and the last record
-            storage.save(self.folder, self.record, torch_network.export(model.policy))
+            storage.save(self.folder, self.record, self._weights(model))
             return
         total, interval = self.recipe.steps, self.recipe.interval
         began, shown = (
@@ -196,11 +202,14 @@ class Run:
 
         def checkpoint(finished: bool) -> None:
             self._checkpoint(model, time.perf_counter() - began, finished)
-            model.logger.record("eval/mean_ratio", self.record["history"][-1]["mean"])
+            for name, value in self.record["history"][-1].items():
+                if name not in ("steps", "seconds"):
+                    model.logger.record(f"eval/{name}_ratio", value)
             model.logger.dump(model.num_timesteps)
 
         def after_update() -> None:
             nonlocal shown
+            self._after_update(model)
             advance(model.num_timesteps - shown)
             shown = model.num_timesteps
             if shown // interval > self.record["history"][-1]["steps"] // interval:
@@ -210,10 +219,16 @@ class Run:
             with progress_bar("Training", total, progress, shown) as advance:
                 logs = math.inf if self.recipe.algorithm == "dqn" else 1  # DQN counts episodes
                 callback = _AfterUpdate(after_update)
-                model.learn(total - shown, callback, logs, reset_num_timesteps=False)
+                extra = {"use_masking": self._needs_masks()} if self.record["masked"] else {}
+                model.learn(total - shown, callback, logs, reset_num_timesteps=False, **extra)
             checkpoint(True)
         finally:
             model.logger.close()
+
+
+def _falling(rate: float, left: float) -> float:
+    """The learning rate. Checkpoints name it: a lambda would tie them to one version of Python."""
+    return rate * max(left, 0)
 
 
 class _ScaledForDQN(SkiRentalVecEnv):

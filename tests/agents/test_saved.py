@@ -96,7 +96,7 @@ def edit(**changes):
         ("agent.json", lambda text: text[:50], "damaged"),
         ("agent.json", lambda text: b"[]", "damaged"),
         ("agent.json", lambda text: b'{"format": 1}', "lacks"),
-        ("agent.json", lambda text: b'{"format": 2}', "newer"),
+        ("agent.json", lambda text: b'{"format": 3}', "newer"),
         ("agent.json", edit(observation_version=1), "newer"),
         ("agent.json", edit(environment={"robustness": "no"}), "damaged"),
         ("agent.json", edit(training={"width": 5}), "shape"),
