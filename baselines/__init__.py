@@ -2,9 +2,21 @@
 
 from baselines import bounds
 from baselines._moved import former_module as __getattr__  # noqa: F401
+from baselines.algorithms._written import algorithm
 from baselines.policy import Guarantee, Policy
 from baselines.registry import make, names
 from baselines.scoring.auditing import Audit, audit
 from baselines.scoring.evaluation import Result, evaluate
 
-__all__ = ["Audit", "Guarantee", "Policy", "Result", "audit", "bounds", "evaluate", "make", "names"]
+__all__ = [
+    "Audit",
+    "Guarantee",
+    "Policy",
+    "Result",
+    "algorithm",
+    "audit",
+    "bounds",
+    "evaluate",
+    "make",
+    "names",
+]

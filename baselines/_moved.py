@@ -18,7 +18,9 @@ MOVED = {
     "playing": ["scoring.playing"],
     "plots": ["drawing", "scoring.pictures", "studies.pictures"],
     "programs": ["optimal.programs"],
-    "published": ["algorithms.published"],
+    "published": [
+        f"algorithms.{name}" for name in ("base", "doubling", "geometric", "anand", "simple")
+    ],
     "rent_or_buy": ["algorithms.rent_or_buy"],
     "reproduction": ["studies.reproduction"],
     "workers": ["scoring.workers"],

@@ -6,7 +6,7 @@ numbered from 1, as in the paper.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -14,7 +14,7 @@ import numpy as np
 
 from baselines import schedule
 from baselines.optimal import programs
-from baselines.policy import Policy, Scheduled, as_key, guarantee_of
+from baselines.policy import Policy, as_key, extras, guarantee_of
 from baselines.registry import resolve
 from baselines.scoring.playing import purchases
 from ski_env.checks import MAX_DAYS, Floats, InputError, number, whole
@@ -182,9 +182,12 @@ def play_buttons(
 
 def _costs_paid(policy: Any, menu: Menu, prediction: int, seed: int) -> Iterator[int]:
     """The price of each purchase in turn, on a trip as long as the longest option."""
-    horizon = menu.days[-1]
-    if isinstance(policy, Scheduled):
-        runs = policy.schedule(menu, prediction, horizon, seed)
+    horizon, offered = menu.days[-1], extras(policy)
+    runs: Iterable[Floats]
+    if offered.schedule and offered.appends_plans:
+        runs = _as_needed(offered.schedule, menu, prediction, seed)
+    elif offered.schedule:
+        runs = offered.schedule(menu, prediction, horizon, seed)
     elif horizon <= MAX_DAYS:
         runs = purchases(policy, Setting(menu=menu, horizon=int(horizon)), prediction, seed)
     else:
@@ -194,3 +197,12 @@ def _costs_paid(policy: Any, menu: Menu, prediction: int, seed: int) -> Iterator
         )
     for run in runs:
         yield from (int(run[schedule.OPTION]) + 1 for _ in range(int(run[schedule.COUNT])))
+
+
+def _as_needed(scheduled: Any, menu: Menu, prediction: int, seed: int) -> Iterator[Floats]:
+    """A schedule's runs, asked for over longer and longer trips: the whole may be endless."""
+    given = 0
+    for days in menu.days:
+        runs = scheduled(menu, prediction, days, seed)
+        yield from runs[given:]
+        given = len(runs)

@@ -1,14 +1,17 @@
-"""What a policy is, and what the built-in ones have in common."""
+"""What a policy is, what more it may offer, and what the built-in ones have in common."""
 
+import dataclasses
+import inspect
 import math
 import secrets
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
 from baselines import schedule
-from ski_env.checks import Floats, Ints, whole
+from ski_env.checks import Floats, InputError, Ints, whole
 from ski_env.menu import Menu
 from ski_env.setting import Episodes, Setting
 
@@ -16,7 +19,7 @@ Info = dict[str, Any]
 
 
 class Policy(Protocol):
-    """Anything with these two methods. docs/policies.md lists the optional extras."""
+    """Anything with these two methods. `Extras` lists what more it may offer."""
 
     def reset(self, info: Info, seed: int | None = None) -> None:
         """Begin an episode. Any randomness should come from `seed`."""
@@ -32,6 +35,108 @@ class Guarantee(NamedTuple):
     robustness: float = math.inf
 
 
+class _NotIntegrable(InputError):
+    """`payments` cannot be found to its accuracy, so the policy has to be sampled."""
+
+
+@dataclasses.dataclass(frozen=True)
+class Extras:
+    """The optional parts of a policy. Each is an attribute or a method of the same name.
+
+    The shortcuts and claims describe what the policy does. A subclass that changes what it does
+    does not inherit them: see `extras`.
+    """
+
+    name: str | None = None
+    """Its label."""
+    note: str = ""
+    """What it learned by fitting."""
+    uses_prediction: bool = True
+    needs_fit: bool = False
+    """Whether it learns from past trips, so that a backtest must set some aside."""
+    fitted: Callable[[Any], Any] | None = None
+    """From an environment's setting, the policy to play there."""
+    appends_plans: bool = False
+    """Whether upfront billing charges the plans in its `schedule` whole."""
+    accuracy: float = 0.0
+    """How far a ratio from its `payments` may be from the truth."""
+
+    # Shortcuts, by which it is scored without being stepped an episode at a time.
+    act_batch: Callable[[Any, Info], Any] | None = None
+    """From observations and infos with a row per episode, an action each."""
+    reset_batch: Callable[[Info, Ints], None] | None = None
+    """Given infos and seeds, before each batch."""
+    schedule: Callable[[Menu, float, float, int], Floats] | None = None
+    """See `Scheduled.schedule`."""
+    payments: Callable[[Menu, int, int, bool], Floats] | None = None
+    """See `Scheduled.payments`."""
+    spend: Callable[[Menu | None, Episodes, int, Ints], Floats] | None = None
+    """See `Scheduled.spend`."""
+    _spend_in: Callable[..., Floats] | None = None
+    """The compiled loop of a built-in algorithm."""
+
+    # Claims, which nobody checks before relying on them.
+    deterministic: bool | None = None
+    """Whether it ignores its seed; None if it does not say."""
+    memoryless: bool = False
+    """Whether no episode affects a later one."""
+    skips_covered_days: bool = False
+    """Whether it need only be asked on days that are not covered."""
+    yardstick: bool = False
+    """Whether it is the best possible, so that `evaluate` gives the others' gap to it."""
+    guarantee: Callable[[Menu | None], Guarantee] | None = None
+    """Its proven bounds on a menu, or with None on every menu."""
+
+
+_STEPPING = ("act", "reset")
+_PLAYING = (*_STEPPING, "act_batch", "schedule")
+_STANDS_FOR = {
+    "act_batch": _STEPPING,
+    "skips_covered_days": (*_STEPPING, "act_batch"),
+    **dict.fromkeys(("schedule", "payments", "spend", "_spend_in"), _PLAYING),
+    **dict.fromkeys(("deterministic", "memoryless", "yardstick", "guarantee"), _PLAYING),
+}
+
+
+def extras(policy: Any) -> Extras:
+    """What a policy offers.
+
+    A shortcut or a claim counts only if it is defined no further from the object than the methods
+    that it stands for. So whoever overrides `act` is scored by `act`, and has no guarantee.
+    """
+    names = [field.name for field in dataclasses.fields(Extras)]
+    found = {name: getattr(policy, name) for name in names if hasattr(policy, name)}
+    for name in found.keys() & {"schedule", "payments", "spend"}:  # words with other uses too
+        if not (_takes(policy, name, *range(4)) and _takes(policy, "payments", *range(4))):
+            del found[name]
+    offered = {*found, *(name for name in _STEPPING if hasattr(policy, name))}
+    for name in found.keys() & _STANDS_FOR.keys():
+        methods = offered.intersection(_STANDS_FOR[name])
+        if found[name] and any(_overrides(policy, method, name) for method in methods):
+            del found[name]
+    return Extras(**found)
+
+
+def _overrides(policy: Any, method: str, other: str) -> bool:
+    """Whether `method` is set nearer to the object than `other`: on it, or in a subclass."""
+    for owner in (policy, *type(policy).__mro__):
+        own = getattr(owner, "__dict__", ())
+        if method in own or other in own:
+            return other not in own
+    return False
+
+
+def _takes(policy: Any, method: str, *arguments: Any, **keywords: Any) -> bool:
+    """Whether the policy has a method that can be called so."""
+    try:
+        inspect.signature(getattr(policy, method)).bind(*arguments, **keywords)
+    except (AttributeError, TypeError):
+        return False
+    except ValueError:  # compiled code need not have a signature
+        pass
+    return True
+
+
 class Scheduled(ABC):
     """A policy that can list its purchases in advance, and so be scored without stepping.
 
@@ -45,8 +150,8 @@ class Scheduled(ABC):
     name: ClassVar[str]
     source: ClassVar[str]
     bounds: ClassVar[str] = "none"
-    deterministic = True
-    skips_covered_days = True
+    deterministic = skips_covered_days = True
+    appends_plans, accuracy = False, 0.0
 
     def __init__(self, **parameters: Any) -> None:
         self.parameters = parameters
@@ -59,12 +164,12 @@ class Scheduled(ABC):
     @property
     def consistency(self) -> float:
         """The proven bound when the prediction is right."""
-        return self.guarantee().consistency
+        return guarantee_of(self).consistency
 
     @property
     def robustness(self) -> float:
         """The proven bound whatever the prediction."""
-        return self.guarantee().robustness
+        return guarantee_of(self).robustness
 
     @abstractmethod
     def schedule(self, menu: Menu, prediction: float, horizon: float, seed: int) -> Floats:
@@ -76,19 +181,7 @@ class Scheduled(ABC):
 
     def spend(self, menu: Menu | None, episodes: Episodes, horizon: int, seeds: Ints) -> Floats:
         """What it pays, lazily, in each episode. `menu` is the one that they share, if any."""
-        days, costs, trips, predictions = episodes
-        order = predictions.argsort()
-        if menu is not None and self.deterministic:  # equal predictions share a schedule
-            groups = np.split(order, np.flatnonzero(np.diff(predictions[order])) + 1)
-        else:
-            groups = list(order[:, None])
-        totals = np.empty(len(trips))
-        for group in groups:
-            i = group[0]
-            own = menu or Menu.from_arrays(days[i], costs[i])
-            runs = self.schedule(own, predictions[i], horizon, seeds[i])
-            totals[group] = schedule.paid_each(runs, *own.arrays, trips[group])
-        return totals
+        return _spend_by_schedule(self, menu, episodes, horizon, seeds, False)
 
     def reset(self, info: Info, seed: int | None = None) -> None:
         """Plan the episode."""
@@ -110,6 +203,26 @@ class Scheduled(ABC):
         return f"{self.name}:{given}" if given else self.name
 
 
+def _spend_by_schedule(
+    policy: Any, menu: Menu | None, episodes: Episodes, horizon: int, seeds: Ints, upfront: bool
+) -> Floats:
+    offered = extras(policy)
+    days, costs, trips, predictions = episodes
+    order = predictions.argsort()
+    if menu is not None and offered.deterministic and offered.memoryless:
+        # equal predictions share a schedule
+        groups = np.split(order, np.flatnonzero(np.diff(predictions[order])) + 1)
+    else:
+        groups = list(np.arange(len(trips))[:, None])
+    totals = np.empty(len(trips))
+    for group in groups:
+        i = group[0]
+        own = menu or Menu.from_arrays(days[i], costs[i])
+        runs = policy.schedule(own, predictions[i], horizon, seeds[i])
+        totals[group] = schedule.paid_each(runs, *own.arrays, upfront, trips[group])
+    return totals
+
+
 def as_key(seed: int | np.integer | None) -> int:
     """A seed of any size, or a fresh one, as a key for `ski_env.draws`."""
     return secrets.randbits(63) if seed is None else whole("seed", seed, 0, math.inf) % 2**63
@@ -117,9 +230,11 @@ def as_key(seed: int | np.integer | None) -> int:
 
 def fitted(policy: Any, setting: Setting) -> Any:
     """The policy as it plays in this setting: itself, unless it can adapt to one."""
-    return policy.fitted(setting) if hasattr(policy, "fitted") else policy
+    fit = extras(policy).fitted
+    return policy if fit is None else fit(setting)
 
 
 def guarantee_of(policy: Any, menu: Menu | None = None) -> Guarantee:
     """The bounds that any policy states, which may be none."""
-    return policy.guarantee(menu) if hasattr(policy, "guarantee") else Guarantee()
+    stated = extras(policy).guarantee
+    return Guarantee() if stated is None else Guarantee(*stated(menu))

@@ -1,7 +1,6 @@
 """Policies by name: the built-in ones, those that other packages register, and users' own."""
 
 import contextlib
-import importlib
 import inspect
 import re
 from collections.abc import Callable
@@ -9,30 +8,31 @@ from importlib.metadata import entry_points
 from typing import Any
 
 from baselines import optimal
-from baselines.algorithms import published, rent_or_buy
-from baselines.policy import Policy, Scheduled
+from baselines.algorithms import anand, doubling, geometric, rent_or_buy, simple
+from baselines.policy import Policy, Scheduled, _takes
 from baselines.scoring.fitting import FittedLam
+from ski_env._shared.given import imported
 from ski_env.checks import InputError, known_arguments, unknown
 
 GROUP = "ski_rental.policies"
 BUILT_IN: dict[str, type[Scheduled]] = {
     policy.name: policy
     for policy in (
-        published.Doubling,
-        published.DoublingPred,
-        published.Randomized,
-        published.RandomizedPred,
-        published.Anand,
-        published.AnandPred,
-        published.GeometricPred,
+        doubling.Doubling,
+        doubling.DoublingPred,
+        geometric.Randomized,
+        geometric.RandomizedPred,
+        anand.Anand,
+        anand.AnandPred,
+        geometric.GeometricPred,
         rent_or_buy.BreakEven,
         rent_or_buy.Karlin,
         rent_or_buy.KumarDet,
         rent_or_buy.KumarRand,
-        published.Shortest,
-        published.BestRate,
-        published.Trust,
-        published.Random,
+        simple.Shortest,
+        simple.BestRate,
+        doubling.Trust,
+        simple.Random,
         optimal.Minimax,
         optimal.Pareto,
         optimal.Bayes,
@@ -64,7 +64,11 @@ def make(name: str, /, **arguments: Any) -> Any:
         factory = entry_points(group=GROUP)[name].load()
     elif re.fullmatch(r"\w[\w.]*:[\w.]+(:.*)?", f"{name}:{rest}"):
         attribute, _, rest = rest.partition(":")
-        factory, name = _imported(name, attribute), f"{name}:{attribute}"
+        factory, name = imported(name, attribute), f"{name}:{attribute}"
+        if not callable(factory):
+            raise InputError(f"{name} must be a class or function that makes a policy.")
+        if inspect.isgeneratorfunction(factory):
+            raise InputError(f"{name} is a generator: put @baselines.algorithm above it.")
     else:
         raise InputError(unknown("policy", name, names()) + " Your own is module:factory.")
 
@@ -103,36 +107,14 @@ def resolve(policy: str | Policy) -> tuple[str, Any]:
 
 def _checked(policy: Any) -> Any:
     steps = _takes(policy, "reset", None, seed=0) and _takes(policy, "act", None, None)
+    if inspect.isgeneratorfunction(policy):
+        raise InputError(f"{policy.__name__} is a generator: put @baselines.algorithm above it.")
     if isinstance(policy, type) or not (steps or _takes(policy, "act_batch", None, None)):
         raise InputError(
             f"{policy!r} is not a policy: that is an object with the methods reset(info, seed) "
             "and act(obs, info)."
         )
     return policy
-
-
-def _takes(policy: Any, method: str, *arguments: Any, **keywords: Any) -> bool:
-    try:
-        inspect.signature(getattr(policy, method)).bind(*arguments, **keywords)
-    except (AttributeError, TypeError):
-        return False
-    except ValueError:  # compiled code need not have a signature
-        pass
-    return True
-
-
-def _imported(module: str, attribute: str) -> Callable[..., Any]:
-    try:
-        found: Any = importlib.import_module(module)
-    except (ImportError, SyntaxError) as error:
-        raise InputError(f"Cannot import {module!r} for {module}:{attribute}: {error}.") from None
-    for part in attribute.split("."):
-        if not hasattr(found, part):
-            raise InputError(f"The module {module!r} has no {attribute!r}.")
-        found = getattr(found, part)
-    if not callable(found):
-        raise InputError(f"{module}:{attribute} must be a class or function that makes a policy.")
-    return found
 
 
 def _parse(name: str, text: str) -> dict[str, Any]:

@@ -47,11 +47,23 @@ def paid(runs: Floats, days: Floats, costs: Floats, upfront: bool, trip: int) ->
 
 
 @kernel
-def paid_each(runs: Floats, days: Floats, costs: Floats, trips: Ints) -> Floats:
-    """`paid`, lazily, for each of these trips."""
+def paid_each(runs: Floats, days: Floats, costs: Floats, upfront: bool, trips: Ints) -> Floats:
+    """`paid` for each of these trips."""
     totals = np.empty(len(trips))
     for i in range(len(trips)):
-        totals[i] = paid(runs, days, costs, False, trips[i])
+        totals[i] = paid(runs, days, costs, upfront, trips[i])
+    return totals
+
+
+@kernel
+def paid_all(
+    runs: Floats, sizes: Ints, days: Floats, costs: Floats, upfront: bool, trips: Ints
+) -> Floats:
+    """`paid` for trips that have `sizes` runs each, and a menu each or one for all."""
+    totals, start = np.empty(len(trips)), 0
+    for i in range(len(trips)):
+        menu, own = min(i, len(days) - 1), runs[start : start + sizes[i]]
+        totals[i], start = paid(own, days[menu], costs[menu], upfront, trips[i]), start + sizes[i]
     return totals
 
 

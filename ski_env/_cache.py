@@ -8,7 +8,7 @@ import functools
 import hashlib
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from types import CodeType, ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 from numba.core.caching import FunctionCache
@@ -52,9 +52,12 @@ def _stamp(function: Callable[..., Any]) -> str:
     names = sorted(set(_names(function.__code__)))
     scopes = [function.__globals__]
     scopes += [vars(m) for name in names if isinstance(m := scopes[0].get(name), ModuleType)]
-    for value in (scope[name] for scope in scopes for name in names if name in scope):
-        if hasattr(value, "py_func") and value.py_func is not function:
-            parts.append(_stamp(value.py_func))
+    cells = [cell.cell_contents for cell in function.__closure__ or ()]
+    for value in (*cells, *(scope[name] for scope in scopes for name in names if name in scope)):
+        called = getattr(value, "py_func", value)
+        if isinstance(called, FunctionType) and called is not function:
+            ours = any(name.endswith("kernel") for name in called.__globals__)
+            parts += [_stamp(called)] if ours else []
         elif isinstance(value, int | float | str | tuple):
             parts.append(repr(value))
         elif isinstance(value, type):

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numba
+from numba.extending import register_jitable
 
 try:
     from ski_env._cache import Cache
@@ -26,5 +27,13 @@ def kernel(function: F, **options: Any) -> F:
 
 
 def lean_kernel(function: F) -> F:
-    """A kernel that allocates nothing, and so can skip reference counting of its arrays."""
+    """A kernel that allocates nothing, and so can skip reference counting of its arrays.
+
+    It must return no array to a kernel that does count references.
+    """
     return kernel(function, _nrt=False)
+
+
+def inner_kernel(function: F) -> F:
+    """A kernel that is compiled only into others, as lean as they are. In Python it is Python."""
+    return register_jitable(error_model="numpy")(function)

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ski_env.checks import Ints
+from ski_env.checks import Floats, Ints
 from ski_env.compiled import kernel
 
 
@@ -39,6 +39,15 @@ def subkeys(key: int, positions: Ints) -> Ints:
 def uniform(key: int, position: int) -> float:
     """Uniform on (0, 1)."""
     return ((subkey(key, position) >> 11) + 0.5) / 2.0**52
+
+
+@kernel
+def first_draws(keys: Ints) -> Floats:
+    """`uniform` at position 0 of each key."""
+    draws = np.empty(len(keys))
+    for i in range(len(keys)):
+        draws[i] = uniform(keys[i], 0)
+    return draws
 
 
 @kernel

@@ -159,7 +159,7 @@ def find_steps(days: Floats, costs: Floats, limit: int) -> Steps:
     return Steps(rows[: last + 1], tail, best, days[best], costs[best], finite, forever_cost)
 
 
-@kernel
+@lean_kernel
 def _rows_below(rows: Floats, column: int, value: float) -> int:
     low, high = 0, len(rows)
     while low < high:
@@ -171,14 +171,14 @@ def _rows_below(rows: Floats, column: int, value: float) -> int:
     return low
 
 
-@kernel
+@lean_kernel
 def _periods(steps: Steps, excess: float, period: float) -> float:
     if excess > 0 and steps.tail == UNKNOWN:
         raise TableTooShort
     return np.ceil(excess / period) if excess > 0 else 0.0
 
 
-@kernel
+@lean_kernel
 def _plan(steps: Steps, row: int, repeats: float) -> Plan:
     days = steps.rows[row, DAYS] + (repeats * steps.best_days if repeats else 0.0)
     cost = steps.rows[row, COST] + repeats * steps.best_cost
@@ -187,7 +187,7 @@ def _plan(steps: Steps, row: int, repeats: float) -> Plan:
     return Plan(days, cost, row, repeats)
 
 
-@kernel
+@lean_kernel
 def cover(steps: Steps, days: float) -> Plan:
     """The paper's opt(t): the cheapest plan for `days` days; of equals, the longest."""
     excess = days - steps.rows[-1, DAYS]
@@ -198,7 +198,7 @@ def cover(steps: Steps, days: float) -> Plan:
     return _plan(steps, min(row, len(steps.rows) - 1), repeats)
 
 
-@kernel
+@lean_kernel
 def within(steps: Steps, budget: float) -> Plan:
     """The paper's b(j): the plan that covers most days for `budget`. It may be empty."""
     if at_most(steps.forever_cost, budget):

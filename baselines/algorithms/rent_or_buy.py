@@ -1,18 +1,52 @@
 """The classic algorithms for two options: rent a day, or buy for b times as much.
 
-The published bounds take b to be whole. Given a menu, `guarantee` holds for its own b, whole or
-not; without one, it gives the limit for large b.
+The published bounds take b to be whole, or large. Given a menu, `guarantee` is exact for its own b.
+Without one, it holds for every b.
 """
 
 import math
+from typing import Any, ClassVar
 
 import numpy as np
 
-from baselines.algorithms import kernels as algorithms
-from baselines.algorithms.published import Algorithm, WithLam
+from baselines.algorithms._solution import Solution, buy
+from baselines.algorithms.base import Algorithm, WithLam
 from baselines.policy import Guarantee
 from ski_env.checks import Floats, InputError
+from ski_env.compiled import inner_kernel
 from ski_env.menu import Menu
+from ski_env.optimum import TOLERANCE, at_most
+
+
+@inner_kernel
+def _b(solution: Solution) -> float:
+    return solution.costs[1] / solution.costs[0]
+
+
+@inner_kernel
+def _up(days: float) -> float:
+    return max(np.ceil(days * (1 - TOLERANCE)), 1.0)
+
+
+@inner_kernel
+def _down(days: float) -> float:
+    return max(np.floor(days * (1 + TOLERANCE)), 1.0)
+
+
+@inner_kernel
+def _buy_on(solution: Solution, day: float) -> None:
+    buy(solution, 0, min(day - 1, solution.until))
+    buy(solution, 1, 1.0)
+
+
+@inner_kernel
+def _buy_by(solution: Solution, last: float) -> None:
+    """Buy on day j <= last, with a chance proportional to (1 - 1/b)^(last - j)."""
+    back = 0.0
+    if 1 < last < np.inf:
+        log_decay = math.log1p(-1 / _b(solution))
+        back = math.log1p((1 - solution.draw) * math.expm1(last * log_decay)) / log_decay
+    _buy_on(solution, max(last - np.floor(back), 1.0))
 
 
 def is_rent_or_buy(menu: Menu | None) -> bool:
@@ -32,17 +66,22 @@ class RentOrBuy(Algorithm):
                 f"{len(menu)}: {str(menu)[:80]}. Use the scenario rent-or-buy, or another policy."
             )
 
-    def _terms(self, menu: Menu, prediction: float) -> tuple[float, float]:
-        """b, and the last day on which it may buy."""
+    def _price(self, menu: Menu) -> float:
+        """b."""
         self.check(menu)
-        b = float(menu.costs[1] / menu.costs[0])
-        return b, algorithms.last_buy_day(self.code, b, float(prediction), self.lam)
+        return float(menu.costs[1] / menu.costs[0])
 
 
 class RentOrBuyAtRandom(RentOrBuy):
     """Buy on day j <= m, with a chance proportional to (1 - 1/b)^(m - j)."""
 
     deterministic = False
+    _last_day: ClassVar[Any]
+    """m, from (b, prediction, lam)."""
+
+    def _terms(self, menu: Menu, prediction: float) -> tuple[float, float]:
+        b = self._price(menu)
+        return b, float(type(self)._last_day(b, float(prediction), self.lam))
 
     def cuts(self, menu: Menu, prediction: int, horizon: int) -> Floats:
         b, last = self._terms(menu, prediction)
@@ -66,49 +105,90 @@ class RentOrBuyAtRandom(RentOrBuy):
         )
 
 
+@inner_kernel
+def break_even(solution: Solution) -> None:
+    """Karlin et al. (1988): buy on day ceil(b)."""
+    _buy_on(solution, _up(_b(solution)))
+
+
 class BreakEven(RentOrBuy):
     """Buy on the day when the rents would reach the price."""
 
-    name, code, source = "break-even", algorithms.BREAK_EVEN, "Karlin et al. (1988)"
-    bounds = "2 - 1/b, 2 - 1/b"
+    name, source, _steps = "break-even", "Karlin et al. (1988)", break_even
+    bounds = "2, 2; for a whole b, 2 - 1/b"
 
     def guarantee(self, menu: Menu | None = None) -> Guarantee:
         if menu is None:
             return Guarantee(2, 2)
-        b, day = self._terms(menu, 1)
-        return Guarantee(1 + (day - 1) / b, 1 + (day - 1) / b)
+        b = self._price(menu)
+        bound = 1 + float(_up(b) - 1) / b
+        return Guarantee(bound, bound)
+
+
+@inner_kernel
+def _karlin_day(b: float, prediction: float, lam: float) -> float:
+    return _down(b)
+
+
+@inner_kernel
+def karlin(solution: Solution) -> None:
+    """Karlin et al. (1994): buy on a random day up to floor(b)."""
+    _buy_by(solution, _karlin_day(_b(solution), solution.prediction, 1.0))
 
 
 class Karlin(RentOrBuyAtRandom):
-    """Buy on a random day up to b."""
+    """Buy on a random day up to b. Just below b = 2 it always buys at once, which costs 2."""
 
-    name, code, source = "karlin", algorithms.KARLIN, "Karlin et al. (1994)"
-    bounds = "both 1/(1 - (1 - 1/b)^b)"
+    name, source, _steps, _last_day = "karlin", "Karlin et al. (1994)", karlin, _karlin_day
+    bounds = "2, 2; for a whole b, 1/(1 - (1 - 1/b)^b)"
 
     def guarantee(self, menu: Menu | None = None) -> Guarantee:
-        limit = math.e / (math.e - 1)
-        return Guarantee(limit, limit) if menu is None else self._guarantee_on(menu)
+        return Guarantee(2, 2) if menu is None else self._guarantee_on(menu)
+
+
+@inner_kernel
+def _late_day(b: float, lam: float) -> float:
+    return _up(b / lam) if lam else np.inf
+
+
+@inner_kernel
+def kumar_det(solution: Solution, lam: float) -> None:
+    """Kumar et al. (2018): buy on day ceil(lam b) if the prediction reaches b, or ceil(b/lam)."""
+    b = _b(solution)
+    _buy_on(solution, _up(lam * b) if at_most(b, solution.prediction) else _late_day(b, lam))
 
 
 class KumarDet(WithLam, RentOrBuy):
     """Buy early if the prediction is at least b, and late if not."""
 
-    name, code, source = "kumar-det", algorithms.KUMAR_DET, "Kumar et al. (2018)"
+    name, source, _steps = "kumar-det", "Kumar et al. (2018)", kumar_det
     bounds = "1 + lam, 1 + 1/lam"
 
     def guarantee(self, menu: Menu | None = None) -> Guarantee:
         return Guarantee(1 + self.lam, 1 + self._inverse)
 
 
-class KumarRand(WithLam, RentOrBuyAtRandom):
-    """Buy on a random day: up to lam b if the prediction is at least b, and up to b/lam if not."""
+@inner_kernel
+def _kumar_day(b: float, prediction: float, lam: float) -> float:
+    return _down(lam * b) if at_most(b, prediction) else _late_day(b, lam)
 
-    name, code, source = "kumar-rand", algorithms.KUMAR_RAND, "Kumar et al. (2018)"
-    bounds = "about lam/(1 - e^-lam), 1/(1 - e^-lam)"
+
+@inner_kernel
+def kumar_rand(solution: Solution, lam: float) -> None:
+    """Kumar et al. (2018): buy on a random day up to floor(lam b), or else up to ceil(b/lam)."""
+    _buy_by(solution, _kumar_day(_b(solution), solution.prediction, lam))
+
+
+class KumarRand(WithLam, RentOrBuyAtRandom):
+    """Buy on a random day: up to lam b if the prediction is at least b, and up to b/lam if not.
+
+    For a large b its robustness is near 1/(1 - e^-lam). Just below b = 2/lam it may buy at once.
+    """
+
+    name, source, _steps, _last_day = "kumar-rand", "Kumar et al. (2018)", kumar_rand, _kumar_day
+    bounds = "lam/(1 - e^-lam), 2/lam"
 
     def guarantee(self, menu: Menu | None = None) -> Guarantee:
         if menu is not None:
             return self._guarantee_on(menu)
-        if not self.lam:
-            return Guarantee(1, math.inf)
-        return Guarantee(self.lam / -math.expm1(-self.lam), 1 / -math.expm1(-self.lam))
+        return Guarantee(self.lam / -math.expm1(-self.lam) if self.lam else 1, 2 * self._inverse)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ski_env.checks import Floats, Ints
+from ski_env.setting import Setting
 from ski_env.trips import Trips
 
 TRUSTS = (0.0, 0.5, 1.0)
@@ -10,6 +11,7 @@ GROUPS = (1, 2, 4, 8, 16)
 LEAST_GROUP = 30  # rows
 LEVELS = (np.arange(20) + 0.5) / 20
 MOST_VALUES = 20_000  # per group; more are thinned to evenly spaced quantiles
+_DRAWS, _KEY = 20_000, 2**62 + 1  # of a user's scenario, from a key that no seed is likely to give
 
 
 class Past:
@@ -26,7 +28,7 @@ class Past:
     """
 
     def __init__(self, trips: Trips) -> None:
-        self.trust, groups = 0.0, 1
+        self._trips, self.trust, groups = trips, 0.0, 1
         predictions = np.ones_like(trips.days) if trips.predictions is None else trips.predictions
         if trips.predictions is not None and len(trips) >= 3:
             split = 2 * len(trips) // 3
@@ -52,6 +54,39 @@ class Past:
         uses = [f"sorts trips into {self.groups} groups by their prediction"] * (self.groups > 1)
         uses += [f"scales lengths by the prediction to the power {self.trust:g}"] * (self.trust > 0)
         return " and ".join(uses)
+
+
+class _Listed(Past):
+    """The true posterior when rows are drawn at random: those that have this very prediction."""
+
+    def __init__(self, trips: Trips) -> None:
+        super().__init__(trips)  # for a prediction that no row has
+        predictions = trips.given_or_medians()
+        order = predictions.argsort()
+        self._predictions, self._days = predictions[order], trips.days[order]
+        self.uses_prediction = True
+
+    def __call__(self, prediction: int, horizon: int) -> Floats:
+        first, last = self._predictions.searchsorted([prediction, prediction + 1])
+        if first == last:
+            return super().__call__(prediction, horizon)
+        return np.bincount(self._days[first:last].clip(max=horizon))[1:] / (last - first)
+
+    def __str__(self) -> str:
+        return "knows the rows that are drawn, and which prediction each has"
+
+
+class _Drawn(Past):
+    """What draws of a user's scenario say, since its posterior is not known."""
+
+    def __init__(self, setting: Setting) -> None:
+        episodes, numbers = setting.blank(_DRAWS), np.arange(_DRAWS)
+        setting.deal(np.full(_DRAWS, _KEY), numbers.copy(), numbers, episodes)
+        super().__init__(Trips(episodes.trips, episodes.predictions))
+
+    def __str__(self) -> str:
+        form = super().__str__()
+        return f"is not exact: it learned from {_DRAWS:,} draws of the scenario, and {form}"
 
 
 def _edges(predictions: Ints, groups: int) -> Ints:

@@ -11,12 +11,13 @@ import numpy as np
 
 from baselines import schedule
 from baselines.optimal import flows, paths, programs
-from baselines.optimal.beliefs import Past
+from baselines.optimal.beliefs import Past, _Drawn, _Listed
 from baselines.policy import Guarantee, Scheduled
 from ski_env import scenarios, shield
 from ski_env.checks import MAX_DAYS, Floats, InputError
 from ski_env.menu import Menu
 from ski_env.setting import Setting
+from ski_env.trips import Trips
 
 DOUBT = 1e-8
 """The weight of a log-uniform trip in every belief. It decides what to buy once the trip has
@@ -33,26 +34,47 @@ class Optimal(Scheduled):
     """A policy that solves for its purchases: a path, or with `randomized` a flow."""
 
     source = "computed for the menu"
-    uses_prediction = True
+    uses_prediction = deterministic = memoryless = True
+    _has_cap, _altered = True, False
+    """Whether its aim is met under a cap; and whether a shield changes some of its draws."""
 
     def __init__(self, cap: float | None, randomized: bool, **parameters: Any) -> None:
         if not isinstance(randomized, bool | np.bool_):
             raise InputError(f"randomized must be true or false, not {randomized!r}.")
         self.cap = shield.as_robustness(cap)
-        self.deterministic = not randomized
+        self._randomize(
+            randomized and not (self._has_cap and self.cap is None)
+        )  # chance needs a cap
         super().__init__(**parameters, robustness=self.cap, randomized=bool(randomized))
         self._forget(None)
+
+    def _randomize(self, randomized: bool) -> None:
+        # True stays the class's claim, which a subclass that plays otherwise does not inherit.
+        vars(self).pop("deterministic", None)
+        if randomized:
+            self.deterministic = False
 
     def guarantee(self, menu: Menu | None = None) -> Guarantee:
         return Guarantee() if self.cap is None else Guarantee(self.cap, self.cap)
 
     def fitted(self, setting: Setting) -> Self:
-        """A copy that plans for the setting's shield."""
+        """A copy that plans for the setting's shield.
+
+        A shield caps every path, so a mixture of paths gains nothing over the best one.
+        """
         fitted = copy.copy(self)
         if setting.robustness is not None:
             fitted.cap = min(self.cap or math.inf, setting.robustness)
+            if self._has_cap and fitted.cap == setting.robustness:
+                fitted._randomize(False)
+            fitted._altered = not fitted.deterministic
         fitted._forget(None)
         return fitted
+
+    @property
+    def note(self) -> str:
+        """Anything that keeps it from being the best possible."""
+        return "has draws that the shield changes, so it is not the best possible" * self._altered
 
     @abstractmethod
     def solve(self, menu: Menu, prediction: int, horizon: int) -> Floats:
@@ -101,7 +123,7 @@ class Minimax(Optimal):
     """The least worst case up to the horizon; of equals, the least mean over all lengths."""
 
     name, bounds = "minimax", "best possible worst case"
-    uses_prediction = False
+    uses_prediction = _has_cap = False
 
     def __init__(self, randomized: bool = False) -> None:
         super().__init__(None, randomized)
@@ -127,7 +149,6 @@ class Pareto(Optimal):
 
     def __init__(self, robustness: float | None = 4.0, randomized: bool = False) -> None:
         super().__init__(robustness, randomized)
-        self.deterministic |= self.cap is None  # without a cap, chance gains nothing
 
     def solve(self, menu: Menu, prediction: int, horizon: int) -> Floats:
         prediction = min(prediction, horizon)
@@ -142,8 +163,9 @@ class Pareto(Optimal):
 class Bayes(Optimal):
     """The least mean ratio given the prediction, with a worst case within `robustness` if given.
 
-    Its belief is a scenario's true posterior, or is learned from past `durations` and their
-    `predictions`. Given neither, it takes the setting of `evaluate`, and elsewhere "paper".
+    Its belief is the true posterior of a built-in scenario, or of listed trips that are drawn at
+    random. It is learned from past `durations` and their `predictions`, or from draws of a user's
+    scenario. Given neither, it takes the setting of `evaluate`, and elsewhere "paper".
     """
 
     name, bounds = "bayes", "best possible mean, robustness as given"
@@ -161,13 +183,18 @@ class Bayes(Optimal):
             robustness, randomized, scenario=scenario, sigma=sigma, durations=durations
         )
         self.needs_fit = scenario is None and durations is None
-        self._believe(Setting(scenario or "paper", sigma, None, durations, predictions))
+        self._believe(Setting(scenario or "paper", sigma, None, durations, predictions).as_past())
 
     def _believe(self, setting: Setting) -> None:
-        self.belief: Callable[[int, int], Floats] = (
-            setting.posterior if setting.noisy or setting.trips is None else Past(setting.trips)
-        )
-        self.deterministic = self.cap is None or not self.parameters["randomized"]
+        self.belief: Callable[[int, int], Floats]
+        if setting.trips is None and setting._own is not None:
+            self.belief = _Drawn(setting)
+        elif setting.trips is None or setting.noisy:
+            self.belief = setting.posterior
+        elif setting._past or setting.trips.predictions is None:
+            self.belief = Past(setting.trips)
+        else:
+            self.belief = _Listed(setting.trips)
         self.uses_prediction = getattr(self.belief, "uses_prediction", True)
         self._last: tuple[Any, Floats] = None, np.empty(0)
         self._forget(None)
@@ -179,15 +206,31 @@ class Bayes(Optimal):
             sigma = self.parameters["sigma"]
             fitted._believe(setting if sigma is None else setting.replace(sigma=sigma))
             fitted.needs_fit = False
+        elif not (setting.noisy or setting._past) and self._was_given(setting.trips):
+            fitted._believe(setting)
         return fitted
+
+    def _was_given(self, trips: Trips | None) -> bool:
+        own = getattr(self.belief, "_trips", None)
+        return (
+            own is not None
+            and trips is not None
+            and np.array_equal(own.days, trips.days)
+            and np.array_equal(own.given_or_medians(), trips.given_or_medians())
+        )
+
+    @property
+    def yardstick(self) -> bool:
+        """Whether `evaluate` measures the other policies against it."""
+        return not self._altered
 
     @property
     def note(self) -> str:
         """What it learned from past trips, if anything."""
-        if not isinstance(self.belief, Past):
-            return ""
-        own = self.parameters["durations"] is not None
-        return f"{self.belief}" + ", from durations of its own, which may include these" * own
+        learned = str(self.belief) if isinstance(self.belief, Past) else ""
+        if learned and self.parameters["durations"] is not None:
+            learned += ", from durations of its own, which may include these"
+        return "; and ".join(filter(None, (learned, super().note)))
 
     def solve(self, menu: Menu, prediction: int, horizon: int) -> Floats:
         if (prediction, horizon) != self._last[0]:

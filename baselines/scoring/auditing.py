@@ -1,5 +1,6 @@
 """A policy's expected ratio for every trip length, on one menu with one prediction."""
 
+import contextlib
 import math
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,17 +9,17 @@ import numpy as np
 
 from baselines import schedule
 from baselines.optimal import paths, programs
-from baselines.policy import Guarantee, Policy, Scheduled, as_key, fitted, guarantee_of
+from baselines.policy import Guarantee, Policy, _NotIntegrable, as_key, extras, fitted, guarantee_of
 from baselines.registry import resolve
 from baselines.scoring.playing import check_billing, policy_seeds, purchases
-from ski_env.checks import MAX_DAYS, Floats, as_prediction, whole
-from ski_env.files import load_menu
-from ski_env.menu import Menu
+from ski_env._shared.given import as_menu
+from ski_env.checks import MAX_DAYS, Floats, Ints, as_prediction, whole
+from ski_env.menu import Menu, period
 from ski_env.setting import Setting
 
 PREDICTION = 30
 PROBES = 32
-"""Walks with different seeds that must agree, before a black box counts as deterministic."""
+"""Walks with different seeds that must agree, before a policy is assumed deterministic."""
 
 
 @dataclass
@@ -29,7 +30,8 @@ class Audit:
         ratios: The expected ratio for T = 1..horizon.
         ci95: If the policy was sampled, half the width of each ratio's 95% interval; else None.
         method: How the ratios were found, in words.
-        guarantee: The policy's proven bounds.
+        guarantee: The policy's stated bounds. `broken` says if the ratios pass them.
+        accuracy: How far a ratio that was integrated may be from the truth.
     """
 
     policy: str
@@ -39,6 +41,7 @@ class Audit:
     ci95: Floats | None = field(repr=False)
     method: str
     guarantee: Guarantee
+    accuracy: float = field(default=0.0, repr=False)
 
     @property
     def horizon(self) -> int:
@@ -60,10 +63,31 @@ class Audit:
         """The ratio when the prediction is right; None if it is past the horizon."""
         return float(self.ratios[self.prediction - 1]) if self.prediction <= self.horizon else None
 
+    @property
+    def broken(self) -> str:
+        """How the ratios disprove the policy's guarantee, in words; empty if they do not."""
+        margin = 1e-6 + self.accuracy + (0 if self.ci95 is None else 2 * self.ci95)
+        least, (consistency, robustness) = self.ratios - margin, self.guarantee
+        trips = [("robustness", robustness, int(least.argmax()) + 1)]
+        trips += [("consistency", consistency, self.prediction)] * (self.consistency is not None)
+        return " ".join(
+            f"{self.policy} breaks its stated {kind} of {bound:.6g}: on a trip of "
+            f"{period(days)} its ratio is {self.ratios[days - 1]:.6g}."
+            for kind, bound, days in trips
+            if least[days - 1] > bound
+        )
+
+    def __repr__(self) -> str:
+        keys = "policy", "menu", "prediction", "worst", "method", "guarantee"
+        shown = (*keys, "broken") if self.broken else keys
+        return f"Audit({', '.join(f'{key}={getattr(self, key)!r}' for key in shown)})"
+
     def as_dict(self, ratios: bool = True) -> dict[str, Any]:
         """The findings as plain data, with or without the ratio for every length."""
         keys = "policy", "method", "worst", "worst_days", "consistency"
         plain = {key: getattr(self, key) for key in keys} | {"proven": self.guarantee._asdict()}
+        if self.broken:
+            plain["broken"] = self.broken
         if ratios:
             plain["ratios"] = self.ratios.tolist()
             plain["ci95"] = None if self.ci95 is None else self.ci95.tolist()
@@ -114,38 +138,45 @@ def audit(
         (1.99, 100)
     """
     label, player = resolve(policy)
-    menu, prediction = load_menu(menu), as_prediction(prediction)
+    menu, prediction = as_menu(menu), as_prediction(prediction)
     horizon = default_horizon(menu, prediction) if horizon is None else horizon
     setting = Setting(menu=menu, horizon=horizon, robustness=robustness)
     upfront, samples = check_billing(billing, setting), whole("samples", samples, 2)
     player = fitted(player, setting)
     opt = menu.opts(setting.horizon)[1:]
 
-    if isinstance(player, Scheduled) and setting.robustness is None:
-        spent, spread = player.payments(menu, prediction, setting.horizon, upfront).cumsum(), None
-        method = "exact: one walk" if player.deterministic else "exact: integrated"
-    else:
-        spent, spread, method = _walked(player, setting, menu, prediction, samples, as_key(seed))
+    offered, spread, accuracy, method = extras(player), None, 0.0, ""
+    if offered.payments and setting.robustness is None:
+        with contextlib.suppress(_NotIntegrable):
+            spent = offered.payments(menu, prediction, setting.horizon, upfront).cumsum()
+            accuracy = offered.accuracy
+            method = "exact: one walk" if offered.deterministic else "exact: integrated"
+            method = f"integrated over the draw, to {accuracy:g}" if accuracy else method
+    if not method:
+        seeds = policy_seeds(as_key(seed), np.arange(samples))
+        spent, spread, method = _walked(player, setting, menu, prediction, upfront, seeds)
     proven = guarantee_of(player, menu)
     if setting.robustness is not None:  # the shield voids a policy's own proof, and gives its own
         proven = Guarantee(setting.robustness, setting.robustness)
     ci95 = None if spread is None else spread / opt
-    return Audit(label, menu, prediction, spent / opt, ci95, method, proven)
+    return Audit(label, menu, prediction, spent / opt, ci95, method, proven, accuracy)
 
 
 def _walked(
-    policy: Any, setting: Setting, menu: Menu, prediction: int, samples: int, key: int
+    policy: Any, setting: Setting, menu: Menu, prediction: int, upfront: bool, seeds: Ints
 ) -> tuple[Floats, Floats | None, str]:
     """The mean spending by each day, its interval if it varies, and the method."""
-
-    seeds = policy_seeds(key, np.arange(samples))
+    offered, horizon, samples = extras(policy), setting.horizon, len(seeds)
 
     def spending(walk: int) -> Floats:
-        runs = purchases(policy, setting, prediction, int(seeds[walk]))
-        return schedule.payments(runs, menu, setting.horizon).cumsum()
+        if offered.schedule and setting.robustness is None:
+            runs = offered.schedule(menu, prediction, horizon, int(seeds[walk]))
+            whole_plans = upfront and offered.appends_plans
+        else:
+            runs, whole_plans = purchases(policy, setting, prediction, int(seeds[walk])), False
+        return schedule.payments(runs, menu, horizon, whole_plans).cumsum()
 
-    first = spending(0)
-    deterministic = getattr(policy, "deterministic", None)
+    first, deterministic = spending(0), offered.deterministic
     if deterministic:
         return first, None, "exact: one walk"
     total, squares = np.zeros((2, setting.horizon))
@@ -154,7 +185,7 @@ def _walked(
         total += change
         squares += change**2
         if deterministic is None and i + 1 == min(PROBES, samples) and not squares.any():
-            return first, None, f"exact: one walk, the same for {i + 1} seeds"
+            return first, None, f"assumed deterministic: one walk, the same for {i + 1} seeds"
     variance = np.maximum(squares - total**2 / samples, 0) / (samples - 1)
     return (
         first + total / samples,

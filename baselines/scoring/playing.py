@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from gymnasium.utils import seeding
 
-from baselines.algorithms.published import Algorithm, spend_together
-from baselines.policy import Info, Policy, Scheduled
+from baselines.algorithms.base import spend_together
+from baselines.policy import Info, Policy, _overrides, _spend_by_schedule, extras
 from baselines.schedule import BILLINGS, from_options
 from ski_env.checks import Floats, InputError, Ints, one_of
 from ski_env.draws import new_key, subkeys
@@ -28,6 +28,12 @@ class Part(NamedTuple):
     start: int
     stop: int
     trips: Trips | None
+
+    def head(self, count: int) -> "Part":
+        """Its first episodes."""
+        return Part(
+            self.start, min(self.stop, self.start + count), self.trips and self.trips[:count]
+        )
 
 
 class Contest:
@@ -63,7 +69,7 @@ class Contest:
     def play(self, part: Part) -> tuple[Floats, Floats]:
         """What each policy pays in each episode, a row per policy; and what OPT pays."""
         episodes, seeds = self.episodes(part)
-        compiled = [p for p in self.policies if isinstance(p, Algorithm) and self._unshielded]
+        compiled = [p for p in self.policies if self._unshielded and extras(p)._spend_in]
         *rows, opt = spend_together(compiled, self.setting.menu, episodes, seeds, self.upfront)
         known = dict(zip(map(id, compiled), rows, strict=True))
         spent = [
@@ -73,11 +79,15 @@ class Contest:
         return np.array(spent), opt
 
     def _spend(self, policy: Any, episodes: Episodes, seeds: Ints) -> Floats:
-        setting = self.setting
-        if isinstance(policy, Scheduled) and self._unshielded:
-            return policy.spend(setting.menu, episodes, setting.horizon, seeds)
+        setting, offered = self.setting, extras(policy)
+        terms = setting.menu, episodes, setting.horizon, seeds
+        upfront = self.upfront and offered.appends_plans
+        if self._unshielded and offered.spend and not upfront:
+            return offered.spend(*terms)
+        if self._unshielded and offered.schedule:
+            return _spend_by_schedule(policy, *terms, upfront)
         rules = rules_for(policy, setting)
-        if hasattr(policy, "act_batch"):
+        if offered.act_batch:
             *_, game = walk_batch(policy, rules, episodes, seeds)
             return game.state[:, SPENT]
         env, totals = SkiRentalEnv(**rules.arguments()), np.empty(len(seeds))
@@ -103,7 +113,7 @@ def check_billing(billing: str, setting: Setting) -> bool:
 
 def rules_for(policy: Any, setting: Setting) -> Setting:
     """The setting's rules, jumping over covered days if the policy does not mind."""
-    skips = getattr(policy, "skips_covered_days", False)
+    skips = extras(policy).skips_covered_days
     return setting.without_trips("purchase" if skips else setting.step)
 
 
@@ -125,8 +135,8 @@ def walk_batch(policy: Any, rules: Setting, episodes: Episodes, seeds: Ints) -> 
     def infos() -> Info:
         return game.infos() | {"done": game.state[:, DONE] != 0}
 
-    if hasattr(policy, "reset_batch"):
-        policy.reset_batch(infos(), seeds.copy())
+    if reset := extras(policy).reset_batch:
+        reset(infos(), seeds.copy())
     while not game.state[:, DONE].all():
         game.advance(game.as_actions(policy.act_batch(game.observations.copy(), infos())))
         yield game
@@ -135,7 +145,7 @@ def walk_batch(policy: Any, rules: Setting, episodes: Episodes, seeds: Ints) -> 
 def purchases(policy: Any, setting: Setting, prediction: int, seed: int) -> Floats:
     """The schedule of one walk to the horizon, on the setting's fixed menu."""
     rules, horizon = rules_for(policy, setting), setting.horizon
-    if hasattr(policy, "act"):
+    if hasattr(policy, "act") and not _overrides(policy, "act_batch", "act"):
         env = SkiRentalEnv(**rules.arguments())
         steps = walk(policy, env, {"days": horizon, "prediction": prediction}, seed)
         bought = np.fromiter((env.game.state.item(BOUGHT) for _ in steps), int)

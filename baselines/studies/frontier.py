@@ -5,13 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from baselines.algorithms.published import (
-    AnandPred,
-    DoublingPred,
-    GeometricPred,
-    RandomizedPred,
-    WithLam,
-)
+from baselines.algorithms.anand import AnandPred
+from baselines.algorithms.base import WithLam
+from baselines.algorithms.doubling import DoublingPred
+from baselines.algorithms.geometric import GeometricPred, RandomizedPred
 from baselines.optimal import Pareto, paths, programs
 from baselines.progress import progress_bar
 from baselines.scoring.auditing import audit, default_horizon

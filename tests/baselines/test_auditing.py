@@ -17,7 +17,8 @@ def test_one_walk_prices_every_trip(menu, prediction, name):
     for audited in (policy, BlackBox(name)):
         found = baselines.audit(audited, menu, prediction, 30)
         np.testing.assert_allclose(found.ratios, played)
-        assert found.method.startswith("exact: one walk")
+        claim = "exact" if audited is policy else "assumed deterministic"
+        assert found.method.startswith(f"{claim}: one walk")
         assert found.worst == pytest.approx(played[found.worst_days - 1]) == max(played)
         assert found.consistency == (
             pytest.approx(played[prediction - 1]) if prediction <= 30 else None

@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 
 import baselines
 from baselines import schedule
-from baselines.algorithms import kernels as algorithms
 from ski_env import InputError, Menu
 from ski_env.draws import uniform
 from tests import reference
@@ -112,7 +111,7 @@ def test_the_kernels_buy_what_the_plain_reference_does(name):
 def test_integration_equals_a_fine_grid_of_draws(name, menu):
     policy = baselines.make(name)
     found, draws = baselines.audit(policy, menu, 40, 400), (np.arange(50_000) + 0.5) / 50_000
-    runs, _ = policy._solve(algorithms.schedules, found.menu, 40, 400, draws)
+    runs, _ = policy._schedules(found.menu, 40, 400, draws)
     spent = schedule.payments(runs, found.menu, 400, chances=1 / len(draws)).cumsum()
     np.testing.assert_allclose(found.ratios, spent / found.menu.opts(400)[1:], atol=3e-4)
 

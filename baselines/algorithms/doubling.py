@@ -1,0 +1,57 @@
+"""Section 3 of Shin, Lee, Lee and An (2023): the deterministic algorithms."""
+
+import numpy as np
+
+from baselines.algorithms._solution import Solution, append, b, opt, short, spent
+from baselines.algorithms.base import PAPER, Algorithm, WithLam
+from baselines.policy import Guarantee
+from ski_env.compiled import inner_kernel
+from ski_env.menu import Menu
+from ski_env.optimum import at_most
+
+
+@inner_kernel
+def doubling(solution: Solution, limit: float = np.inf) -> None:
+    """Section 3.1: opt(1), then b(all that is spent so far). It stops once that exceeds `limit`."""
+    if not spent(solution):
+        append(solution, opt(solution, 1.0))
+    while short(solution) and at_most(spent(solution), limit):
+        append(solution, b(solution, spent(solution)))
+
+
+class Doubling(Algorithm):
+    """Spend again all that is spent so far. It is 4-competitive."""
+
+    name, source, bounds, _steps = "doubling", f"{PAPER} 3.1", "4, 4", doubling
+
+    def guarantee(self, menu: Menu | None = None) -> Guarantee:
+        return Guarantee(4, 4)
+
+
+@inner_kernel
+def doubling_pred(solution: Solution, lam: float) -> None:
+    """Section 3.2: ignore the prediction, respect it, and ignore it again."""
+    predicted = opt(solution, solution.prediction)
+    if at_most(opt(solution, 1.0).cost, lam * predicted.cost):
+        doubling(solution, lam * predicted.cost)
+    if at_most(spent(solution), predicted.cost):
+        append(solution, predicted)
+    doubling(solution, np.inf)
+
+
+class DoublingPred(WithLam):
+    """Double up to lam P, buy the predicted trip, and double again."""
+
+    name, source, _steps = "doubling-pred", f"{PAPER} 3.2", doubling_pred
+    bounds = "max(1 + 2 lam, 4 lam), 2 + 2/lam"
+
+    def guarantee(self, menu: Menu | None = None) -> Guarantee:
+        return Guarantee(max(1 + 2 * self.lam, 4 * self.lam), 2 + 2 * self._inverse)
+
+
+class Trust(DoublingPred):
+    """Buy the predicted trip, and double if it goes on."""
+
+    name, source, bounds = "trust", "doubling-pred at lam = 0", "1, none"
+    lam = 0.0
+    __init__ = Algorithm.__init__

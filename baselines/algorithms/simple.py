@@ -1,0 +1,58 @@
+"""Rules of thumb. They append no plans, and have no guarantee."""
+
+import numpy as np
+
+from baselines.algorithms._solution import APPENDED, Solution, buy, short
+from baselines.algorithms.base import Algorithm
+from baselines.optimal import flows
+from ski_env.checks import Floats
+from ski_env.compiled import inner_kernel
+from ski_env.draws import uniform
+from ski_env.menu import Menu
+from ski_env.optimum import best_rate
+
+
+@inner_kernel
+def _always(solution: Solution, option: int) -> None:
+    buy(solution, option, max(1.0, np.ceil(solution.until / solution.days[option])))
+
+
+@inner_kernel
+def _shortest(solution: Solution) -> None:
+    _always(solution, 0)
+
+
+class Shortest(Algorithm):
+    """Always the shortest option."""
+
+    name, source, _steps = "shortest", "rule of thumb", _shortest
+    appends_plans = False
+
+
+@inner_kernel
+def _best_rate(solution: Solution) -> None:
+    _always(solution, best_rate(solution.days, solution.costs))
+
+
+class BestRate(Algorithm):
+    """Always the option that is cheapest per day."""
+
+    name, source, _steps = "best-rate", "rule of thumb", _best_rate
+    appends_plans = False
+
+
+@inner_kernel
+def _random(solution: Solution) -> None:
+    key = int(solution.draw * 2.0**52)
+    while short(solution):
+        buy(solution, int(uniform(key, int(solution.totals[APPENDED])) * len(solution.days)), 1.0)
+
+
+class Random(Algorithm):
+    """Any option, with equal chances at each purchase."""
+
+    name, source, _steps = "random", "rule of thumb", _random
+    appends_plans = deterministic = False
+
+    def payments(self, menu: Menu, prediction: int, horizon: int, upfront: bool) -> Floats:
+        return flows.payments(*menu.arrays, np.full((1, len(menu)), 1 / len(menu)), horizon)
