@@ -38,7 +38,7 @@ BUILT_IN: dict[str, type[Scheduled]] = {
         optimal.Bayes,
     )
 }
-TEXT_ARGUMENTS = ("path", "name", "durations", "predictions")
+TEXT_ARGUMENTS = ("path", "name", "normalize", "durations", "predictions")
 WORDS = {"true": True, "false": False, "none": None}
 
 

@@ -1,7 +1,12 @@
 """Scores, as the commands print them."""
 
+import shlex
 from collections.abc import Sequence
+from pathlib import Path
 
+from typer import Context
+
+from baselines.cli import flags
 from baselines.cli.shell import ratio, say, table
 from baselines.scoring.evaluation import Result
 from ski_env.menu import Menu
@@ -52,3 +57,13 @@ def print_losses(fitted: Result, others: Sequence[Result], menu: Menu | None) ->
     if menu is not None and cheapest.spent < fitted.spent * (1 - 1e-9):
         more = menu.price(fitted.spent - cheapest.spent)
         say(f"On the later rows, {fitted.policy} paid {more} more than {cheapest.policy}.")
+
+
+def print_next_step(context: Context, menu: str | None, flag: str, file: Path) -> None:
+    """Name the `plan` command for the same files, read in the same way."""
+    words = ["ski-rental", "plan", "--menu", menu or "YOUR_MENU", flag, str(file)]
+    kept = {*flags.MENU_FLAGS, *flags.TRIP_FLAGS, *flags.CALENDAR_FLAGS, *flags.SHARED_FLAGS}
+    for name, value in context.params.items():
+        if name in {*kept, "skip_bad_rows", "robustness"} and value not in (None, False):
+            words += [f"--{name.replace('_', '-')}", *([] if value is True else [str(value)])]
+    say(f"For what to buy next time, run: {shlex.join(words)}")

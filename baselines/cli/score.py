@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from typer import Option
+from typer import Context, Option
 
 from baselines import registry
 from baselines.algorithms.rent_or_buy import is_rent_or_buy
@@ -10,6 +10,7 @@ from baselines.cli import flags, report
 from baselines.cli.flags import MENU_FLAGS, TRIP_FLAGS, Files, reads_files
 from baselines.cli.shell import print_json, ratio, say, table
 from baselines.scoring import auditing, evaluation
+from ski_env._shared.own_scenario import is_own
 from ski_env.setting import Setting
 
 QUICK_PROGRAM = 10_000
@@ -25,7 +26,7 @@ def usual_policies(setting: Setting, backtest: bool) -> list[str]:
     chosen += [f"{name}-pred:lam={lam}" for name in ("doubling", "randomized", "anand")]
     if is_rent_or_buy(setting.menu):
         chosen += ["break-even", "karlin", f"kumar-det:lam={lam}", f"kumar-rand:lam={lam}"]
-    chosen.append("trust")
+    chosen += ["trust", "best-rate"]
     if (
         setting.menu is None
         and setting.scenario in ("paper", "hard")
@@ -38,6 +39,7 @@ def usual_policies(setting: Setting, backtest: bool) -> list[str]:
 @reads_files(MENU_FLAGS, TRIP_FLAGS)
 def evaluate(
     files: Files,
+    context: Context,
     policy: flags.Policies = None,
     scenario: flags.Scenario = "paper",
     sigma: flags.Sigma = None,
@@ -85,7 +87,8 @@ def evaluate(
     )
 
     count = results[0].episodes
-    notes = [f"Scenario {scenario}, sigma {setting.sigma:g}: {count:,} episodes from seed {seed}."]
+    noise = "" if is_own(scenario) else f", sigma {setting.sigma:g}"
+    notes = [f"Scenario {scenario}{noise}: {count:,} episodes from seed {seed}."]
     if trips is not None and backtest:
         notes = [*trips.notes, *report.describe_backtest(trips, count)]
         if horizon is None:
@@ -115,6 +118,8 @@ def evaluate(
         for result in results if backtest else ():
             if result.policy.startswith("bayes"):
                 report.print_losses(result, results, setting.menu)
+        if durations is not None:
+            report.print_next_step(context, menu, "--durations", durations)
     if plot:
         from baselines import drawing
         from baselines.scoring import pictures
@@ -160,7 +165,7 @@ def audit(
             f"{billing} billing{'' if robustness is None else f', shielded at {robustness:g}'}.",
         )
         table(
-            ("policy", "worst", "at T", "proven", "if right", "proven", "method"),
+            ("policy", "worst", "at T", "its bound", "if right", "bound if right", "method"),
             (
                 (
                     r.policy,
@@ -175,6 +180,11 @@ def audit(
                 for r in results
             ),
             left=(0, 6),
+        )
+        say(
+            "worst: the highest ratio, met on a trip of T days. if right: the ratio when the trip "
+            "is as predicted. A bound is what the policy guarantees. Lower is better.",
+            *(f"BROKEN: {r.broken}" for r in results if r.broken),
         )
         for kind in kinds:
             command = "minimax:randomized=true" if kind == "randomized" else "minimax"

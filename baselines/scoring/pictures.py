@@ -13,7 +13,7 @@ from baselines.scoring.evaluation import Result
 def scores(results: Sequence[Result], title: str) -> Figure:
     """Mean ratios with their intervals, best first."""
     ranked = sorted(results, key=lambda result: -result.mean)
-    label = "mean competitive ratio, with its 95% interval"
+    label = "mean competitive ratio, with its 95% interval (lower is better)"
     figure, axes = canvas(title, label, "", 1.6 + 0.36 * len(ranked))
     means, places = np.array([r.mean for r in ranked]), range(len(ranked))
     axes.barh(places, means - 1, 0.6, 1, xerr=[r.ci95 for r in ranked], capsize=3)
@@ -28,7 +28,7 @@ def audits(results: Sequence[Audit], best: dict[str, float]) -> Figure:
     """Expected ratio against the trip's length, beside the menu's least worst cases."""
     first = results[0]
     title = f"Expected ratio for every trip length\n{first.menu}"
-    figure, axes = canvas(title, "trip length T (days)", "expected competitive ratio")
+    figure, axes = canvas(title, "trip length T (days)", "expected ratio (lower is better)")
     days = np.arange(1, first.horizon + 1)
     for result in results:
         label = f"{result.policy[-40:]}\nworst {result.worst:.3f}, at T = {result.worst_days:,}"
