@@ -5,7 +5,7 @@ afresh to the trips known by then; what kind each column is, and which are used,
 those trips too. So nothing in a row can reach the prediction for an earlier one.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from agents.extra import require
+from baselines.progress import progress_bar
 from ski_env.checks import Floats, InputError, Ints, known_arguments
 from ski_env.files import dates, names
 from ski_env.files.amounts import amount, is_amount
@@ -23,11 +24,11 @@ from ski_env.files.trips import (
     COLUMN_OPTIONS,
     OPTIONS,
     Layout,
+    _read,
     date_columns,
     find_layout,
     open_log,
     read_dates,
-    trips_in,
 )
 from ski_env.files.writing import write_log
 from ski_env.trips import Trips
@@ -68,6 +69,24 @@ class Forecast:
     error: Errors
     median_error: Errors
 
+    @property
+    def verdict(self) -> str:
+        """Whether the forecast is worth using, in a sentence for the user."""
+        ours, theirs = self.error, self.median_error
+        figures = f"it is off by {ours.days:,.2f} days on average, against {theirs.days:,.2f}"
+        advice = "Use the original file, for which that median serves as the prediction."
+        if ours == theirs:
+            return f"The forecast does no better than the median of earlier trips. {advice}"
+        if ours.days > theirs.days:
+            rest = "It is closer only in log days." if ours.log < theirs.log else advice
+            return f"The forecast does worse than the median of earlier trips: {figures}. {rest}"
+        if ours.log > theirs.log:
+            return (
+                "The forecast does worse than the median of earlier trips in log days, that is, "
+                f"in proportion to each trip's length. In days, {figures}."
+            )
+        return f"The forecast does better than the median of earlier trips: {figures}."
+
 
 def forecast(
     path: FilePath,
@@ -75,6 +94,7 @@ def forecast(
     *,
     ignore: Iterable[str] = (),
     overwrite: bool = False,
+    progress: bool = False,
     **options: Any,
 ) -> Forecast:
     """Predict every trip in a file, and write the file again with a `prediction` column.
@@ -84,6 +104,7 @@ def forecast(
         out: Where to write: a workbook if the name ends in .xlsx, and otherwise CSV.
         ignore: Columns not to learn from, such as those not yet known when a trip starts.
         overwrite: Whether `out` may exist already.
+        progress: Whether to show a progress bar.
         **options: Those of `read_trips`.
     """
     known_arguments("option", options, OPTIONS)
@@ -97,7 +118,13 @@ def forecast(
     table = open_log(path, given, options.get("encoding"), options.get("sheet"))
     table.rows = rows = list(table.rows)
     layout = find_layout(table, days_name, start_name, end_name)
-    days = trips_in(table, layout, None, order, decimal).days
+    table.skip, count = options.get("skip_bad_rows", False), options.get("count_column")
+    if count not in (None, "none"):
+        raise InputError("A tally has no order, so there are no earlier trips to forecast from.")
+    past, places = _read(table, layout, None, order, decimal, days_name, count)
+    days, kept = past.days, set(places.tolist())
+    table.rows = rows = [row for row in rows if row[0] in kept]
+    table.skip = False  # a row that is left out now would put the columns out of step
 
     starts, ends = date_columns(table, start_name, end_name)
     barred = _barred(table, layout, ends, prediction_name, ignore)
@@ -111,7 +138,8 @@ def forecast(
         for i in range(len(table.header))
         if i not in barred
     }
-    predictions, unused = _walk_forward(days, begun, features)
+    with progress_bar("Forecasting", len(days), progress) as advance:
+        predictions, unused = _walk_forward(days, begun, features, advance)
     trips = Trips(days, predictions, tuple(dict.fromkeys(table.notes)))
 
     trips.notes += write_log(target, table, rows, layout, trips)
@@ -260,7 +288,10 @@ def _stages(days: Ints, begun: Ints | None) -> Iterator[tuple[Ints, Ints]]:
 
 
 def _walk_forward(
-    days: Ints, begun: Ints | None, features: dict[int, _Column | _Calendar]
+    days: Ints,
+    begun: Ints | None,
+    features: dict[int, _Column | _Calendar],
+    advance: Callable[[int], None],
 ) -> tuple[Ints, dict[int, str]]:
     """The predictions, and why the last model did not use some of the features."""
     medians = Trips(days).earlier_medians()
@@ -282,6 +313,7 @@ def _walk_forward(
             predictions[rows] = _fit_and_predict(np.hstack(blocks), days[known], categorical)
         else:
             predictions[rows] = medians[rows] if begun is None else np.median(days[known])
+        advance(len(rows))
     return np.rint(predictions).astype(np.int64), unused
 
 

@@ -54,15 +54,17 @@ Scheduler = Annotated[str | None, Option(help="A Dask scheduler's address, to us
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Plot = Annotated[Path | None, Option(help="Draw it in this file.", callback=_plot_name)]
 
+_PANEL = "Reading files"
 SHARED_FLAGS = {
     "decimal": '"." or ",", where the numbers do not show it.',
     "encoding": "The text's encoding, where it is not recognised.",
+    "skip_bad_rows": "Leave out the rows that cannot be used, and list them.",
 }
 MENU_FLAGS = {
     "menu_days_column": "The menu's column of periods.",
     "menu_cost_column": "The menu's column of prices.",
     "menu_name_column": "The menu's column of names.",
-    "menu_item": "The row to take from a wide price list.",
+    "menu_item": "The item or group, such as adult, in a price list for several.",
     "menu_sheet": "The menu's sheet in a workbook.",
 }
 _LOG_FLAGS = {
@@ -74,6 +76,7 @@ _LOG_FLAGS = {
 TRIP_FLAGS = {
     "days_column": "The trips' column of durations.",
     "prediction_column": "The trips' column of predictions.",
+    "count_column": "In a tally, the column of how many trips each row stands for; or none.",
     **_LOG_FLAGS,
 }
 CALENDAR_FLAGS = {
@@ -114,6 +117,12 @@ class Files:
         return None if value is None else read_date(value, flag, self._given.get("date_order"))
 
 
+def _annotation(name: str, text: str) -> Any:
+    if name == "skip_bad_rows":
+        return Annotated[bool | None, Option("--skip-bad-rows", help=text, rich_help_panel=_PANEL)]
+    return Annotated[str | None, Option(help=text, rich_help_panel=_PANEL)]
+
+
 def reads_files(*groups: dict[str, str]) -> Callable[[Callable[..., None]], Callable[..., None]]:
     """Replace a command's parameter `files` with these flags and the shared ones."""
     flags = {name: text for group in (*groups, SHARED_FLAGS) for name, text in group.items()}
@@ -130,9 +139,7 @@ def reads_files(*groups: dict[str, str]) -> Callable[[Callable[..., None]], Call
                 name,
                 inspect.Parameter.KEYWORD_ONLY,
                 default=None,
-                annotation=Annotated[
-                    str | None, Option(help=text, rich_help_panel="Reading files")
-                ],
+                annotation=_annotation(name, text),
             )
             for name, text in flags.items()
         ]

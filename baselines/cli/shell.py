@@ -16,7 +16,9 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from baselines.cli._notices import notices
 from ski_env.checks import InputError
+from ski_env.files import FileWarning
 
 
 def make_app(summary: str, *commands: Callable[..., None]) -> typer.Typer:
@@ -40,7 +42,9 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
         with contextlib.suppress(AttributeError):  # a name that the terminal cannot encode
             sys.stdout.reconfigure(errors="replace")  # type: ignore[union-attr]
         try:
-            with warnings.catch_warnings():
+            with warnings.catch_warnings(), notices():
+                warnings.simplefilter("always", FileWarning)
+                warnings.showwarning = functools.partial(_show, set(), warnings.showwarning)
                 warnings.filterwarnings("ignore", "Glyph .* missing from")  # drawn as a box
                 command(**arguments)
         except BrokenPipeError:
@@ -50,6 +54,17 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
             raise typer.Exit(2) from None
 
     return guarded
+
+
+def _show(
+    seen: set[str], usual: Callable[..., None], message: Any, category: type, *where: Any
+) -> None:
+    """Print a warning about a file once, and without the line of code that raised it."""
+    if not issubclass(category, FileWarning):
+        usual(message, category, *where)
+    elif str(message) not in seen:
+        seen.add(str(message))
+        print(_printable(f"Warning: {message}"), file=sys.stderr)
 
 
 def _printable(text: str) -> str:

@@ -2,7 +2,7 @@
 
 import re
 from datetime import date
-from itertools import chain, islice
+from itertools import chain, dropwhile, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,9 +10,10 @@ import numpy as np
 from ski_env.calendars import Calendars
 from ski_env.checks import Floats, InputError, known_arguments, one_of
 from ski_env.files import dates, names
+from ski_env.files._doubts import screened
 from ski_env.files._windows import cut
 from ski_env.files.amounts import amount, is_amount
-from ski_env.files.cells import BadCell, Cell, FilePath, flag, listing, quote, text
+from ski_env.files.cells import BadCell, Cell, FilePath, _reported, flag, listing, quote, text
 from ski_env.files.columns import Columns
 from ski_env.files.periods import period_days
 from ski_env.files.table import HEAD_ROWS, Table, read_table, same_name
@@ -87,6 +88,7 @@ def read_calendars(
     table.skip = skip_bad_rows
     head = list(islice(table.rows, HEAD_ROWS))
     table.rows = chain(head, table.rows)
+    table.rows = screened(table)
     if not head:
         table.check()
         raise InputError(f"{table.source} has no dates, so its calendar is empty.")
@@ -103,7 +105,7 @@ def read_calendars(
     if layout.needed is not None:
         needed = columns.parse(layout.needed, "mark", _is_needed)
         table.notes.append(f"Rows with 0 or no in {table.label(layout.needed)} are not needed.")
-    kept = columns.usable() & (needed > 0)
+    kept = columns._usable() & (needed > 0)
     if not kept.any():
         raise InputError(f"{table.source} has no needed day, so its calendar is empty.")
     for column in others:
@@ -161,25 +163,29 @@ def _open(path: FilePath, given: tuple[Name, ...], encoding: str | None, sheet: 
         return known + 10 * sum(same_name(cell, name) for cell in cells for name in named)
 
     table = read_table(path, score=score, encoding=encoding, sheet=sheet)
-    head = [
-        line for line in table.content[:5000].splitlines()[:HEAD_ROWS] if re.search(r"\d", line)
-    ]
-    whole = sum(_is_dated(_unbulleted(line)) for line in head)
+    head = table.content[:5000].splitlines()[:HEAD_ROWS]
+    head = [_unbulleted(line) for line in head if not _is_title(line)]
     listed = any(len(parts := line.split(",")) > 2 and all(map(_is_dated, parts)) for line in head)
-    if (2 * whole > len(head) or listed) and sum(map(bool, table.header)) < 2 + (
-        whole == len(head)
+    if sum(map(bool, table.header)) > 1 or not (
+        listed or 2 * sum(map(_is_dated, head)) > len(head)
     ):
-        lines = enumerate(map(_unbulleted, table.content.splitlines()), 1)
-        rows = [(i, part) for i, line in lines for part in (line.split(",") if listed else [line])]
-        start = next(i for i, (_, part) in enumerate(rows) if re.search(r"\d", part))
-        if table.separator != "," or listed or "," in table.content[:5000] or not any(table.header):
-            while not _is_dated(rows[start][1]) and re.search(r"[^\W\d]{3}", rows[start][1]):
-                start += 1  # a title with a year in it
-            filled = ((place, [part]) for place, part in rows[start:] if part.strip())
-            notes = [note for note in table.notes if not note.startswith("Skipped")]
-            notes += [f"Skipped what is above line {rows[start][0]}."] * (rows[start][0] > 2)
-            return Table(table.source, [""], filled, notes=notes)
-    return table
+        return table
+    lines = dropwhile(lambda row: _is_title(row[1]), enumerate(table.content.splitlines(), 1))
+    parts = ((i, part) for i, line in lines for part in (line.split(",") if listed else [line]))
+    rows = ((i, [cell]) for i, part in parts if (cell := _unbulleted(part)))
+    header = table.header if len(table.header) == 1 else [""]
+    return Table(
+        table.source,
+        header,
+        _reported(table.source, rows),
+        content=table.content,
+        notes=table.notes,
+    )
+
+
+def _is_title(line: str) -> bool:
+    """Whether a line has no digits, other than those of a year or a season such as 2025/26."""
+    return not re.search(r"\d", re.sub(r"(?<!\S)(?:19|20)\d\d(?:/\d\d)?(?!\S)", "", line))
 
 
 def _unbulleted(line: str) -> str:
@@ -206,8 +212,11 @@ def _layout(
         starts, ends = [table.find(day, flag("date_column"))], []
     elif start is None and end is None and not (starts and set(ends) & set(dated)):
         found = [i for i in _DATE.columns(header) if any(any(dates.day(row[i])) for row in head)]
-        starts, ends = dated or found or [0] * (len(header) == 1), []
-        if len(dated) == 2 and not any(header):
+        starts, ends = (
+            [i for i in found if i in dated] or dated or found or [0] * (len(header) == 1),
+            [],
+        )
+        if len(dated) == 2 and not any(header) and len(head) > 1:
             starts, ends = dated[:1], dated[1:]
     fix = f"{flag('date_column')}, or two with {flag('start_column')} and {flag('end_column')}"
     first = table.only(starts, "the dates", fix)
@@ -227,7 +236,7 @@ def _layout(
     if who is None:
         ids = [i for i in rest if _ID.fits(header[i]) or (i == 0 and not any(header))]
         ids = [i for i in ids if same_name(header[i], "id")] or ids
-        ids = [i for i in ids if not all(names.is_weekday(row[i]) for row in head)]
+        ids = [i for i in ids if not all(names._is_weekday(row[i]) for row in head)]
     else:
         ids = [] if same_name("none", who) else [table.find(who, flag("id_column"))]
     return _Layout(
@@ -254,9 +263,10 @@ def _ranges(columns: Columns, layout: _Layout, order: str | None) -> tuple[Float
         source += f", each for the days in {table.label(layout.length)}"
     elif layout.last is not None:
         source += f" to {table.label(layout.last)}"
-    source += "; both ends of a range count" * bool(layout.length is None and (last > first).any())
-    table.notes.append(source + ("." if layout.who is None else f", by {table.label(layout.who)}."))
-    columns.check_dates(first, last)
+    source += "" if layout.who is None else f", and ids from {table.label(layout.who)}"
+    ranged = layout.length is None and bool((last > first).any())
+    table.notes.append(f"{source}.{' Both ends of a range count.' * ranged}")
+    columns._check_dates(first, last)
     return first, last
 
 
@@ -289,7 +299,6 @@ def _explain_unused(
             f"To leave them out, name the column with {flag('needed_column')}."
         )
     elif not numeric and layout.who is None and len(sample) > 1:
-        seen = {cell: code for code, cell in enumerate(columns.distinct[column])}
-        days, codes = first[kept], columns.parse(column, "", seen.__getitem__)[kept]
-        if len(np.unique(days * len(seen) + codes)) > len(np.unique(days)):
+        codes = columns._each(column, columns.distinct[column].__getitem__)[kept]
+        if len(np.unique(first[kept] * len(first) + codes)) > len(np.unique(first[kept])):
             table.warn(f"{label} differs between rows of one date, as ids would. {_ID_ADVICE}")

@@ -1,22 +1,19 @@
-"""Numbers and prices, with either decimal mark and any thousands mark."""
+"""Numbers and prices, with either decimal mark, any thousands mark and any currency."""
 
 import math
 import re
 from collections.abc import Iterable
+from functools import cache
 from typing import NamedTuple
 
 from ski_env.files.cells import BadCell, Cell, _Undecided, flag, text
 
-CURRENCY_CODES = (
-    *("USD", "EUR", "GBP", "CHF", "JPY", "CAD", "AUD", "NZD", "SEK", "NOK", "DKK", "ISK", "PLN"),
-    *("CZK", "HUF", "RON", "BGN", "TRY", "RUB", "UAH", "INR", "CNY", "HKD", "SGD", "KRW", "BRL"),
-    *("MXN", "ARS", "CLP", "ZAR", "ILS", "AED", "THB"),
-)
 _SIGNS = {"USD": "$", "US$": "$", "DOLLAR": "$", "EUR": "€", "EURO": "€", "GBP": "£", "POUND": "£"}
-_SIGNS |= {"JPY": "¥", "円": "¥", "INR": "₹", "KRW": "₩", "FR": "CHF", "SFR": "CHF"}
-_WORDS = "|".join((*CURRENCY_CODES, r"euros?|dollars?|pounds?|kr\.?|s?fr\.?|zł|kč"))
-_SYMBOLS = r"(?:\b(?:US|CA?|AU?|NZ|HK|R))?\$|[£¥円元\u20a0-\u20bf]"
-CURRENCY = rf"(?i:{_SYMBOLS}|(?<![a-z])(?:{_WORDS})(?![a-z]))"
+_SIGNS |= {"JPY": "¥", "円": "¥", "YEN": "¥", "INR": "₹", "KRW": "₩", "FR": "CHF", "SFR": "CHF"}
+_LOCAL = "kr|s?fr|zł|kč|rs|rp|rm|rmb|ft|tl|ksh|dhs?|din|kn|лв|\u0440\u0443\u0431|грн|円|元|원|บาท"
+_SIGN = r"(?:\b[A-Za-z]{1,3})?[$£¥]|[¤֏؋৳฿៛\u20a0-\u20c0]"
+CURRENCY = rf"(?:{_SIGN}|(?<![^\W\d])[^\W\d]+\.?)"
+"""What may be a currency: a sign, or a word that `_is_currency` must confirm."""
 _GROUPING = " '\u2019"
 
 
@@ -34,7 +31,9 @@ class Amount(NamedTuple):
             if (only := comma if point is None else point) is None:
                 raise BadCell("is not a number")
             return only
-        if decimal is None and self.currency not in ("$", "£", "¥"):
+        if decimal is None and self.currency not in ("$", "£", "₹"):
+            if self.currency in ("¥", "₩", "₫") or _currencies().get(self.currency) == 0:
+                return max(point, comma, key=abs)  # the currency has no small change
             raise _Undecided(
                 f"could be {point:.10g} or {comma:.10g}; "
                 f"give the decimal mark, '.' or ',', with {flag('decimal')}"
@@ -59,9 +58,12 @@ def amount(cell: Cell) -> Amount:
     if not match:
         return _NOTHING
     sign, before, digits, after = match.groups("")
+    rand = before == "R" and not after  # a single letter is a currency nowhere else
+    if not rand and not all(map(_is_currency, filter(None, (before, after)))):
+        return _NOTHING
     if before and after and before != "$" and currency(before) != currency(after):
         return _NOTHING
-    digits = sign + re.sub("[.,][-\u2013]+$", "", digits)  # 15,- is a round price
+    digits = sign + re.sub("[.,:][-\u2013]+$|/-$", "", digits)  # 15,- is a round price
     return Amount(_read(digits, ".", ","), _read(digits, ",", "."), currency(after or before))
 
 
@@ -80,10 +82,40 @@ def is_amount(cell: Cell) -> bool:
     return amount(cell)[:2] != (None, None)
 
 
+@cache
+def _currencies() -> dict[str, int]:
+    """The decimal places of each currency, by its code and by the last word of its English name."""
+    from babel import Locale, numbers
+
+    codes = {c for land in Locale("en").territories for c in numbers.get_territory_currencies(land)}
+    places = {code: numbers.get_currency_precision(code) for code in numbers.list_currencies()}
+    for code, count in ((code, count) for code in codes for count in (1, 2)):
+        word = numbers.get_currency_name(code, count, "en").split()[-1].lower()
+        places[word] = max(places.get(word, 0), places[code])
+    return {name: n for name, n in places.items() if name not in ("gold", "real", "mark", "dram")}
+
+
+def _is_currency(word: str) -> bool:
+    """Whether this is a currency's sign, code or name. "ALL" is a code, and "All" a word."""
+    word = word.removesuffix(".")
+    if re.fullmatch(f"{_SIGN}|(?i:{_LOCAL})", word):
+        return True
+    english = word.lower() in ("all", "top", "cup", "pen", "mad", "gel", "mop", "sit", "bob")
+    return any(form in _currencies() for form in (word if english else word.upper(), word.lower()))
+
+
+def _currency_in(words: str) -> str:
+    """The first currency that a header such as "Price (EUR)" names, as it is written there."""
+    found = re.findall(CURRENCY, words.replace("_", " "))
+    return next((word for word in found if word != "ALL" and _is_currency(word)), "")
+
+
 def currency(name: str) -> str:
     """One spelling for each currency."""
-    key = name.upper().removesuffix(".").removesuffix("S")
-    return _SIGNS.get(key, name.upper() if name.upper() in CURRENCY_CODES else name.rstrip("."))
+    name = name.removesuffix(".")
+    if sign := _SIGNS.get(name.upper().removesuffix("S")):
+        return sign
+    return name.upper() if len(name) == 3 and name.upper() in _currencies() else name
 
 
 def has_three_places(cells: Iterable[Cell]) -> bool:
@@ -94,10 +126,6 @@ def has_three_places(cells: Iterable[Cell]) -> bool:
 
 def decimal_mark(cells: Iterable[Cell]) -> str | None:
     """The decimal mark that the cells show, if they show exactly one."""
-    marks = set()
-    for cell in cells:
-        if isinstance(cell, str) and ("." in cell or "," in cell):
-            point, comma, _ = amount(cell)
-            if (point is None) != (comma is None):
-                marks.add("," if point is None else ".")
+    readings = (amount(c) for c in cells if isinstance(c, str) and ("." in c or "," in c))
+    marks = {"," if a is None else "." for a, b, _ in readings if (a is None) != (b is None)}
     return marks.pop() if len(marks) == 1 else None

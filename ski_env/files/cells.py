@@ -1,8 +1,10 @@
 """What a cell is, and how messages about cells are worded."""
 
+import logging
 import os
+import time
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 
 from ski_env.checks import InputError
@@ -71,3 +73,13 @@ def _itemised(unit: str, problems: Sequence[Problem], more: int) -> str:
     lines = [f"\n  {unit} {place}: {cause}" for place, cause in sorted(problems)[:MAX_SHOWN]]
     rest = len(problems) - len(lines) + more
     return "".join(lines) + (f"\n  and {rest:,} more" if rest else "")
+
+
+def _reported(source: str, rows: Iterable[Row]) -> Iterator[Row]:
+    """The rows. If they take some seconds, the log says how far they have got."""
+    due = time.monotonic() + 2
+    for row in rows:
+        if not row[0] % 1000 and time.monotonic() > due:
+            logging.getLogger(__name__).info("Reading %s: %s rows so far.", source, f"{row[0]:,}")
+            due = time.monotonic() + 3
+        yield row

@@ -3,6 +3,7 @@
 from array import array
 from collections.abc import Callable, Iterable
 from datetime import date
+from itertools import chain, repeat
 
 import numpy as np
 
@@ -18,6 +19,11 @@ _STATISTICS = {
     for case in (str.lower, str.upper, str.title)
     for end in ("", ":")
 }
+_ZEROS = [
+    date(*day).toordinal()
+    for day in ((1, 1, 1), (1753, 1, 1), (1899, 12, 30), (1900, 1, 1), (1970, 1, 1))
+]
+"""The dates that programs write for an empty one."""
 
 
 class Columns:
@@ -38,7 +44,6 @@ class Columns:
         dated = set(dated)
         self.distinct: dict[int, dict[Cell, int]] = {column: {} for column in (*wanted, *dated)}
         self._codes = {column: array("i") for column in self.distinct}
-        self._unlisted = 0
         stores = [(i, i in dated, self.distinct[i], self._codes[i].append) for i in self.distinct]
         labelled: list[int] = []
         cells: list[Cell] = []
@@ -83,40 +88,48 @@ class Columns:
         self.report(np.isnan(result), lambda row: complaint(what, *causes[codes[row]]))
         return result
 
+    def _each(self, column: int, read: Callable[[Cell], float]) -> Floats:
+        """`read` of every cell, in a column that is only looked at."""
+        values = np.fromiter(map(read, self.distinct[column]), np.float64)
+        return values[np.asarray(self._codes[column])]
+
     def report(self, bad: np.ndarray, cause: Callable[[int], str]) -> None:
         """Report the rows where `bad` is true."""
         rows = np.flatnonzero(bad & ~self._bad)
         self._bad[rows] = True
-        self.table.problems += [(self.places[row], cause(row)) for row in rows[:MAX_SHOWN]]
-        self._unlisted += len(rows[MAX_SHOWN:])
+        causes = chain(map(cause, rows[:MAX_SHOWN]), repeat(""))  # the rest are never shown
+        self.table.problems += zip(np.asarray(self.places)[rows].tolist(), causes, strict=False)
 
     def check(self) -> None:
         """Raise what has been reported, if anything."""
-        self.table.check(self._unlisted)
+        self.table.check()
 
-    def usable(self) -> np.ndarray:
+    def _usable(self) -> np.ndarray:
         """After `check`, which rows have no problem."""
         self._bad |= np.isin(self.places, [place for place, _ in self.table.problems])
         self.check()
         return ~self._bad
 
-    def check_dates(self, first: Floats, last: Floats) -> None:
+    def _check_dates(self, first: Floats, last: Floats) -> None:
         """Report rows that end before they start, and dates that stand for "not known"."""
 
         def on(days: Floats, row: int) -> date:
             return date.fromordinal(min(int(days[row]), date.max.toordinal()))
 
-        self.report(
-            last < first, lambda i: f"it ends on {on(last, i)}, before it starts on {on(first, i)}"
-        )
-        # A real date is within a lifetime of today, or follows others that lead up to it.
-        known = np.unique(np.concatenate([first, last, [date.today().toordinal()]]))
-        gaps = known[:-1][(np.diff(known) > 50 * 365) & (known[:-1] >= date.today().toordinal())]
-        limit = min(gaps, default=np.inf)
-        self.report(
-            last > limit,
-            lambda i: f"{on(last, i)} is too far ahead to be real; it may mean 'still open'",
-        )
+        self.report(last < first, lambda i: f"it ends on {on(last, i)}, before it starts")
+        # A real date is within fifty years of today, or follows others that lead up to it.
+        today = date.today().toordinal()
+        known = np.unique(np.concatenate([first, last, [today]]))
+        gaps = known[:-1][np.diff(known) > 50 * 365]
+        limit = min(gaps[gaps >= today], default=np.inf)
+        if (first > limit).any() and not (first <= limit).any():
+            self.table.warn("every date is more than fifty years ahead.")
+            limit = date.max.toordinal() - 1
+        self.report(last > limit, lambda i: f"{on(last, i)} is far ahead; it may mean 'still open'")
+        early = np.isin(first, _ZEROS) | (first < date(1000, 1, 1).toordinal())
+        apart = np.isin(first, gaps[gaps < known[known < today].max(initial=0)])
+        apart |= last - first > 20 * 365
+        self.report(early & apart, lambda i: f"{on(first, i)} is far back; it may mean 'unknown'")
 
 
 def _first(cells: list[Cell]) -> str:

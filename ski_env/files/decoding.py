@@ -1,6 +1,7 @@
 """From a path to bytes, and from bytes to text."""
 
 import codecs
+import logging
 import os
 import re
 from pathlib import Path
@@ -39,6 +40,8 @@ def read_bytes(path: FilePath) -> bytes:
         raise InputError(f"Cannot read {path}: {getattr(error, 'strerror', error)}.") from None
     if too_large or len(data) > MAX_BYTES:
         raise InputError(f"{path} is too large: the limit is {MAX_BYTES / 1e6:g} MB.")
+    if len(data) > 20 * 10**6:
+        logging.getLogger(__name__).info("Reading %s (%d MB).", path, len(data) / 1e6)
     return data
 
 

@@ -9,7 +9,6 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
-from ski_env.files.amounts import CURRENCY_CODES
 from ski_env.files.cells import Cell, text
 
 UNIT_HOURS = {"hours": 1, "hrs": 1, "h": 1, "minutes": 1 / 60, "min": 1 / 60, "mins": 1 / 60}
@@ -40,7 +39,7 @@ def unit_days(name: str) -> float:
     return next((UNIT_HOURS[word] / 24 for word in words(name) if word in UNIT_HOURS), 1.0)
 
 
-def is_weekday(cell: Cell) -> bool:
+def _is_weekday(cell: Cell) -> bool:
     """Whether a cell is the English name of a day of the week."""
     return bool(
         re.fullmatch(r"(?i)(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?", text(cell))
@@ -83,7 +82,8 @@ PREDICTION = Role(
 )
 START = Role(
     "start started starts startdate starttime begin began beginning from checkin arrival arrive"
-    " arrived pickup opened admitted admission first von beginn anreise debut inicio",
+    " arrived pickup opened admitted admission"
+    " borrowed rented hired first von beginn anreise debut inicio",
     _WHEN,
 )
 END = Role(
@@ -95,15 +95,27 @@ DEPARTURE = Role("departure depart departed", _WHEN)
 """The end beside an arrival, and the start beside a return."""
 DATE = Role("date datetime timestamp datum", _WHEN)
 
-PERIOD = Role(f"{_DAYS} {_LENGTH} day time hours weeks months years zeitraum laufzeit", _COUNTED)
+PERIOD = Role(
+    f"{_DAYS} {_LENGTH} day time hours weeks months years valid zeitraum laufzeit",
+    f"{_COUNTED} ticket membership contract",
+)
 COST = Role(
-    "cost costs price prices rate rates fee fare amount charge tariff preis kosten prix tarif"
-    " precio prezzo prijs",
-    f"{_SUBJECT} {' '.join(CURRENCY_CODES).lower()} total pass ticket option list unit dollars"
-    " euro euros pounds incl vat tax",
+    "cost costs price prices pricing rate rates fee fees fare fares amount charge charges tariff"
+    " tariffs dues preis kosten prix tarif precio prezzo prijs",
+    f"{_SUBJECT} total pass ticket option list unit incl inc vat tax per person full membership",
 )
 NAME = Role(
-    "name option label pass plan ticket type package tier description title offer", _SUBJECT
+    "name option label pass passes plan plans ticket tickets type package tier description title"
+    " offer fare product membership subscription permit",
+    _SUBJECT,
 )
+_TALLY = Role(
+    "count counts frequency freq occurrences tally n times trips rentals bookings stays cases",
+    "of number num no total trip booking rental stay",
+)
+_SHARE = Role(
+    "quantity qty share percent pct probability weight customers users people guests", "of number"
+)
+"""Names that may be a tally's, or a detail of each trip."""
 ITEM = Role("item equipment product tool model article gear category", "name type")
 CURRENCY = Role("currency", "code")

@@ -1,15 +1,33 @@
 """From the periods and prices that a file lists to a `Menu`."""
 
+import math
 import re
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ski_env.checks import MAX_COST, MAX_OPTIONS, MIN_COST, InputError, one_of
-from ski_env.files.amounts import CURRENCY, amount, currency, decimal_mark, is_amount
-from ski_env.files.cells import BadCell, Cell, complaint, quote, text
-from ski_env.files.periods import UnclearPeriod, is_worded_period, period_days
+from ski_env.files.amounts import _currency_in, amount, currency, decimal_mark, is_amount
+from ski_env.files.cells import BadCell, Cell, _Undecided, complaint, listing, quote, text
+from ski_env.files.periods import (
+    _SCATTERED,
+    UnclearPeriod,
+    _agree,
+    _length,
+    _mentions_time,
+    _UnderADay,
+    period_days,
+)
 from ski_env.files.table import Table
 from ski_env.menu import Menu, period
+
+_REMARK = (
+    r"(?i)\*+$| ?\(?\b(?:one[ -](?:time|off)(?: payment| fee)?|once|each|flat|(?:in )?total"
+    r"|billed \w+|upfront|pp|per person|inc(?:l|luding)?\.? (?:vat|tax|gst))\)?$"
+)
+_BILLED = r"(?i)(?:billed |paid |charged )?(?:week|month|quarter)ly"
+_HEADING = r"(?i)\b(?:prices|rates|fees)\b[a-z (]{0,25}\bper (?:day|night|week|month)\b"
+_PER = r"(?i) ?(?:/|\b(?:per|an?|every)\b) ?| (?=[a-z]+ly$|pcm$)"
 
 
 class Offer(NamedTuple):
@@ -20,8 +38,9 @@ class Offer(NamedTuple):
         period: How long it lasts; None is forever, as in `Menu.pairs`.
         price: What it costs.
         name: What it is called, if not by its period.
-        context: Text that may name the currency, such as the price column's header.
+        context: Text that may name the currency or a rate, such as the price column's header.
         unit: The days that one counts for, if `period` is a bare number.
+        beside: The other cells of its row.
     """
 
     place: int
@@ -30,6 +49,14 @@ class Offer(NamedTuple):
     name: str = ""
     context: str = ""
     unit: float = 1
+    beside: tuple[Cell, ...] = ()
+
+
+class _Option(NamedTuple):
+    days: float
+    cost: float
+    label: str
+    offer: Offer
 
 
 def build_menu(table: Table, listed: Iterable[Offer], decimal: str | None) -> Menu:
@@ -38,34 +65,40 @@ def build_menu(table: Table, listed: Iterable[Offer], decimal: str | None) -> Me
     if len(offers) > MAX_OPTIONS:
         raise too_long(table.source)
     if decimal is None:
-        decimal = decimal_mark(cell for offer in offers for cell in (offer.price, offer.period))
+        cells = (cell for offer in offers for cell in (_split(offer.price)[0], offer.period))
+        decimal = decimal_mark(cells)
     else:
         one_of("decimal mark", decimal, (".", ","))
-    pairs, labels, signs = [], [], []
+    stems = Counter(stem for stem, _ in {_stem(offer.period) for offer in offers})
+    options, short, first_sign = [], list[Cell](), ""
     for offer in offers:
-        days = cost = 0.0
+        what, cell = "period", offer.period
         try:
-            days = period_days("inf" if offer.period is None else offer.period, decimal, offer.unit)
+            if (stem := _stem(cell)[0]) and stems[stem] > 1:
+                raise UnclearPeriod(f"shares {stem!r} with others, so its number may be no count")
+            days = _days(offer, decimal)
+            what, cell = "price" if text(offer.price) else f"price for {quote(cell)}", offer.price
+            cost, sign = _price(offer, days, decimal)
+            first_sign = first_sign or sign
+            if sign not in ("", first_sign):
+                raise _Undecided(f"is in {sign}, but an earlier one is in {first_sign}")
+            options.append(_Option(days, cost, _label(offer, days), offer))
+        except _UnderADay:
+            short.append(offer.period)
         except BadCell as error:
-            cause = complaint("period", offer.period, error)
-            if isinstance(error, UnclearPeriod) and text(offer.period):
+            cause = complaint(what, cell, error)
+            if isinstance(error, UnclearPeriod) and text(cell):
                 cause += "; give its days in brackets after the name, as in (2 days) or (forever)"
             table.problems.append((offer.place, cause))
-        try:
-            cost, sign = _price(offer, days, decimal)
-            if sign and sign not in signs:
-                signs.append(sign)
-                if len(signs) > 1:
-                    raise BadCell(f"is in {sign}, but an earlier one is in {signs[0]}")
-        except BadCell as error:
-            what = f"price for {quote(offer.period)}" if not text(offer.price) else "price"
-            table.problems.append((offer.place, complaint(what, offer.price, error)))
-        pairs.append((days, cost))
-        labels.append(_label(offer, days))
+            table.undecided |= isinstance(error, _Undecided)
     table.check()
-    if not pairs:
-        raise InputError(f"{table.source} lists no options.")
-    return Menu(pairs, labels, signs[0] if signs else "")
+    if not options:
+        raise InputError(f"{table.source} lists no options{' of a day or more' * bool(short)}.")
+    if short:
+        table.warn(f"left out what is shorter than a day: {listing(short)}.")
+    for doubt in dict(reversed(list(_doubts(table, options)))).values():  # the first of each kind
+        table.warn(doubt)
+    return Menu([option[:2] for option in options], [o.label for o in options], first_sign)
 
 
 def too_long(source: str) -> InputError:
@@ -73,20 +106,43 @@ def too_long(source: str) -> InputError:
     return InputError(f"{source} is too long: a menu is limited to {MAX_OPTIONS:,} options.")
 
 
+def _stem(name: Cell) -> tuple[str, str]:
+    """The "model 3" and the "week" of "Model 3 week"."""
+    found = re.match(r"(.*[a-z] (?!1\b)\d+) (day|week|month|year)\b", text(name)[:200].lower())
+    return (found[1], found[2]) if found else ("", "")
+
+
+def _split(price: Cell) -> tuple[Cell, str]:
+    """The amount and the period of a price such as "$90/week" or "$70 one-time"."""
+    if not isinstance(price, str) or len(price) > 120 or is_amount(price):
+        return price, ""
+    number, *per = re.split(_PER, re.sub(_REMARK, "", text(price)), maxsplit=1)
+    return (number, "".join(per)) if not per or _length(per[0]) else (price, "")
+
+
+def _rate(header: Cell) -> float:
+    """The days that a column such as "Price per day" or "Monthly fee" gives a price for; or 0."""
+    plain = re.sub(r"(?i)(?:/|\bper) ?(?:person|adult)", "", text(header).replace("_", " "))
+    found = re.search(r"(?i)(?:/ ?|\bper )(\w+)|\b(\w+ly|annual)\b", plain)
+    return _length(found[1] or found[2]) if found else 0
+
+
+def _days(offer: Offer, decimal: str | None) -> float:
+    name, per = offer.period, _split(offer.price)[1]
+    if per and not _mentions_time(name) and not re.search(r"\d", text(name)):
+        name = per  # as in "Pay as you go, $5/day"
+    return period_days("inf" if name is None else name, decimal, offer.unit)
+
+
 def _price(offer: Offer, days: float, decimal: str | None) -> tuple[float, str]:
-    price = offer.price
-    if rate := re.fullmatch(r"(.{1,60}?)(?:/| per )(.+)", text(price)):  # "$90/week" for a week
-        if not is_worded_period(rate[2]):
-            raise BadCell("is not a number")
-        if days and period_days(rate[2], decimal) != days:
-            raise BadCell("is a rate; give the price of the whole period")
-        price = rate[1]
-    per = re.search(r"(?i)(?:/|\bper[ _])(\w+)", offer.context)  # a column "Price per day"
-    if per and days and is_worded_period(per[1]) and period_days(per[1]) != days:
-        raise BadCell(f"is a rate per {per[1]}; give the price of the whole period")
+    price, per = _split(offer.price)
+    units = [cell for cell in map(text, offer.beside) if re.match(r"(?i)per |/", cell)]
+    for rate in *map(_length, (per, *units)), _rate(offer.context):
+        if rate and not _agree(rate, days):
+            each = period(rate) if rate >= 1 else "less than a day"
+            raise BadCell(f"is a rate for {each}; give the price of the whole period")
     number = amount(price)
-    if not number.currency and (named := re.search(CURRENCY, offer.context)):
-        number = number._replace(currency=currency(named[0]))
+    number = number._replace(currency=number.currency or currency(_currency_in(offer.context)))
     cost = number.value(decimal)
     if cost <= 0:
         raise BadCell(f"is {'negative' if cost else 'zero'}; a price must be positive")
@@ -100,3 +156,33 @@ def _label(offer: Offer, days: float) -> str:
     name = " ".join("".join(c if c.isprintable() else " " for c in name).split())
     name = name.removesuffix(f" ({period(days)})")  # a menu prints that part itself
     return period(days) if name.lower() in ("", "inf", period(days)) else name
+
+
+def _doubts(table: Table, options: list[_Option]) -> Iterator[tuple[str, str]]:
+    """What speaks against the reading: the kind of each doubt, and a sentence for the user."""
+    advice = "If that is a rate, such as a price per month, give the price of the whole period."
+    heading = re.search(_HEADING, table.content[:5000])
+    dearest = previous = None
+    for option in sorted(options, key=lambda option: option[:2]):
+        days, cost, label, offer = option
+        label, named = quote(label), _length(offer.name)
+        beside = [text(cell)[:200] for cell in offer.beside]
+        if any(re.search(_SCATTERED, cell) for cell in beside):
+            yield (
+                "pack",
+                f"{label} may be for scattered days, but counts as {period(days)} in a row.",
+            )
+        elif 1 <= named < math.inf and days < math.inf and not _agree(named, days):
+            yield "name", f"{label} is read as {period(days)}, against its name."
+        for said in [heading[0]] if heading else filter(re.compile(_BILLED).fullmatch, beside):
+            if _rate(said) < days and not _agree(_rate(said), days):
+                yield "rate", f"{quote(said)} stands by the price of {label}. {advice}"
+        if previous and previous.days == days:
+            if cost != previous.cost and offer.period is not None and not is_amount(offer.period):
+                twins = f"{quote(previous.label)} and {label} last equally long"
+                yield "twin", f"{twins}, so only the cheaper is bought. Remove any you cannot use."
+            continue
+        if dearest and cost < dearest.cost:
+            prices = f"costs less, {cost:,.10g} against {dearest.cost:,.10g}"
+            yield "rate", f"{label} lasts longer than {quote(dearest.label)} and {prices}. {advice}"
+        previous, dearest = option, option if not dearest or cost > dearest.cost else dearest

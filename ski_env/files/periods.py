@@ -1,34 +1,74 @@
-"""Lengths of time in words, such as "7-Day Pass", "3yr" and "lifetime"."""
+"""Lengths of time in words, such as "7-Day Pass", "3yr" and "lifetime".
+
+A name gives a length only if all of it agrees: every number in it must be accounted for, every
+unit must tell the same length, and no word may change what they mean.
+"""
 
 import math
 import re
 
-from ski_env.files.amounts import CURRENCY, amount
+from ski_env.files.amounts import _SIGN, amount
 from ski_env.files.cells import BadCell, Cell, text
 
-_UNITS = {
-    1 / 24: "hours? hrs? h hourly",
-    1: "days? d daily nights? nightly tage? jours? d[ií]as?",
-    7: "weeks? wks? w weekly wochen? semaines? semanas?",
-    14: "fortnights? fortnightly",
-    30: "months? mos? mths? monthly monate? mois mes(?:es)?",
-    90: "quarters? quarterly",
-    365: "years? yrs? y yearly annual(?:ly)? annum jahre? años?",
+_UNITS = {  # in days: words that may stand alone, and words that need a count
+    1 / 1440: ("minute", "minutes mins?"),
+    1 / 24: ("hour hr hourly", "hours hrs h"),
+    1: ("day daily night nightly overnight tag jour d[ií]a", "days d nights tage jours d[ií]as"),
+    7: ("week wk weekly woche semaine semana", "weeks wks w wochen semaines semanas"),
+    14: ("fortnight fortnightly", "fortnights"),
+    30: ("month mo mth monthly pcm monat mois mes", "months mos mths monate meses"),
+    90: ("quarter quarterly", "quarters"),
+    365: ("year yr yearly annual annually annum jahr año", "years yrs y jahre años"),
 }
-_COUNTS = "one two three four five six seven eight nine ten eleven twelve"
-_COUNT = rf"\d+(?:[., ]\d{{3}})*(?:[.,]\d+)?|\b(?:{_COUNTS.replace(' ', '|')})"
-_UNIT = "|".join(f"({names.replace(' ', '|')})" for names in _UNITS.values())
-_PERIOD = rf"(?:({_COUNT})[ -]*(?:(?:full|consecutive) )?|\b)(?:{_UNIT})\b"
+_ABOUT = {1: (1 / 4, 1), 7: (5, 8), 14: (10, 15), 30: (20, 31), 90: (84, 93), 365: (360, 366)}
+"""What a count beside a unit may make of it, as in "Week (5 days)"."""
+_UNIT = "|".join(f"({'|'.join(' '.join(names).split())})" for names in _UNITS.values())
+_PERIOD = (
+    r"(?:(\d+(?:[., ]\d{3})*(?:[.,]\d+)?)[ -]*(?:(?:full|consecutive|calendar) )?|\b)"
+    rf"(?:{_UNIT})\b"
+)
+_ONES = "one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen"
+_ONES += " sixteen seventeen eighteen nineteen"
+_TENS = "twenty thirty forty fifty sixty seventy eighty ninety"
+_NUMBERS = {word: i for i, word in enumerate(_ONES.split(), 1)}
+_NUMBERS |= {word: 10 * i for i, word in enumerate(_TENS.split(), 2)}
+_SPELT = rf"\b(?:({'|'.join(_TENS.split())})[ -](?=(?:{'|'.join(_ONES.split()[:9])})\b))?"
+_SPELT += rf"({'|'.join(_NUMBERS)})\b"
+_COUNTS = r"(?![.,]?\d|-?[a-z]| (?:[a-z]+s|hr|wk|mo|yr)\b)"  # so not as in "zone 3-day"
+_ZONE = (
+    rf"(?<![\d-])(?<!all )(?<!any )(?<!\d )(?:\b(?:zones?|tier|level|band|ring|route|line)|#) ?"
+    rf"\d+(?: ?[-&+] ?\d+)*{_COUNTS}|\b\d+[ -]zones?\b"
+)
+_YEAR = rf"\b(?:19|20)\d\d(?:[-/](?:\d\d){{1,2}})?{_COUNTS}|\b24/7\b"
 _FOREVER = (
     r"\b(?:for ?ever|inf|infinite|infinity|life ?time|life|buy|buying|buyout|purchase|own|outright"
     r"|permanent|perpetual|kauf|kaufen|achat|compra)\b|∞"
 )
-# Beside a unit, any of these changes its meaning.
+_SHORT = (
+    r"\b(?:(?:half|1/2|1\u20442)[ -](?:a )?day|single(?: (?:fare|ticket))?$|one[ -]way|1[ -]way"
+    r"|(?:single|1|per|return|round)[ -](?:ride|trip|journey)|return(?: (?:fare|ticket))?$"
+    r"|morning|afternoon|evening|twilight)\b"
+)
+_SCATTERED = (
+    r"(?i)\bnon[ -]?consecutive|\bnot consecutive|\b(?:carnet|punch|book of|pack of|out of)\b"
+    r"|\b(?:any|flexi?|flexible)\b(?!.*\bconsecutive).*\b(?!1\b)\d+[ -]days?\b"
+    r"|\b(?!1\b)\d+[ -]days?\b.*\b(?:flexi?|flexible|pack|bundle|anytime|of your choice)\b"
+    r"|\d[ -](?:pack|rides?|visits?|trips|entries)\b|\d days? (?:in|within|of) (?:any )?\d"
+    r"|\b(?!1\b)\d+ day (?:passes|tickets)\b"
+)
+# Any of these changes the meaning of a unit. "_" stands for a count with its unit.
 _QUALIFIER = (
-    rf"\d|^-|{CURRENCY}|\b(?:{_COUNTS.replace(' ', '|')}|\w+teen|(?:twen|thir|for|fif|six|seven"
-    r"|eigh|nine)ty|hundred|dozen|half|semi|bi|mid|multi|part|extra|additional|add|next|few|several"
-    r"|couple|double|end|work|working|business|over|more|after|halbe?r?|demi|medio|late|overdue"
-    r"|thereafter|subsequent|insurance|waiver|deposit|penalty|surcharge)\b|\+"
+    rf"\d|^-|{_SIGN}|\+|\b(?:hundred|thousand|dozen|half|semi|bi|mid|multi|part|extra|additional"
+    r"|add|next|few|several|couple|double|end|work|working|business|over|more|after|late|overdue"
+    r"|thereafter|subsequent|insurance|waiver|deposit|penalty|surcharge|payments|install?ments?"
+    r"|halbe?r?|demi|medio|zwei|drei|deux|trois|quatre|neuf|douze|dos|tres|second|third)\b"
+    r"|\b(?:under|below|aged?|ages|min|minimum|least|within|in|from|every|x)\b[ .:]*(?:of )?_"
+    r"|_'? (?:old|free|notice|min|minimum|warranty|ahead|in advance|(?:and|or) (?:up|older))\b"
+)
+_AUDIENCE = (
+    r"(?i)\b(adult|child|kid|junior|youth|teen|student|senior|concession|reduced|family|infant"
+    r"|non[ -]?member|member|non[ -]?resident|resident|military|disabled|off[ -]?peak|peak)"
+    r"(?:s|ren)?\b"
 )
 _VAGUE = r"(?i)\b(?:weekend|season|half|midweek)\b"
 _TITLE = r"(?i)\b(?:prices|pricing|rates|list|menu|tariffs|20\d\d)\b"
@@ -38,28 +78,28 @@ class UnclearPeriod(BadCell):
     """Words that do not say how many days they mean."""
 
 
+class _UnderADay(BadCell):
+    """A ride, some hours or half a day."""
+
+
 def period_days(cell: Cell, decimal: str | None = None, unit: float = 1) -> float:
     """The whole days that a cell stands for, or infinity. A bare number counts in `unit` days."""
     number = amount(cell)
-    if number[:2] == (None, None) or number.currency:
-        days = _worded(text(cell).lower().replace("_", " "), decimal)
-    else:
-        days = number.value(decimal) * unit
+    bare = number[:2] != (None, None) and not number.currency
+    days = number.value(decimal) * unit if bare else _worded(cell, decimal)
     if days == math.inf:
         return days
     if days <= 0:
         raise BadCell("is less than 1 day")
     if not math.isclose(days, round(days), rel_tol=1e-12):
-        raise BadCell("is not a whole number of days")
+        short = days < 1 and not (bare and unit == 1)
+        raise (_UnderADay if short else BadCell)("is not a whole number of days")
     return float(round(days))
 
 
 def is_worded_period(cell: Cell) -> bool:
     """Whether a cell names a length of time in words."""
-    try:
-        return _worded(text(cell).lower().replace("_", " "), ".") > 0
-    except BadCell:
-        return False
+    return _length(cell) > 0
 
 
 def names_an_option(cell: Cell) -> bool:
@@ -69,31 +109,78 @@ def names_an_option(cell: Cell) -> bool:
     return is_worded_period(cell) or bool(re.search(_VAGUE, text(cell)))
 
 
-def _worded(phrase: str, decimal: str | None) -> float:
+def _length(cell: Cell) -> float:
+    """The days that a cell names in words, which may be a fraction; or 0."""
+    try:
+        return _worded(cell, ".")
+    except BadCell:
+        return 0
+
+
+def _mentions_time(cell: Cell) -> bool:
+    """Whether a cell speaks of a length of time at all, clearly or not."""
+    return bool(re.search(f"{_VAGUE}|{_PERIOD}|{_FOREVER}|{_SHORT}", _plain(cell)))
+
+
+def _agree(unit: float, days: float) -> bool:
+    """Whether so many days can be what is meant by one of a unit."""
+    low, high = _ABOUT.get(unit, (0.9 * unit, 1.1 * unit))
+    return low <= days <= high
+
+
+def _plain(cell: Cell) -> str:
+    """A name in lower case, with its numbers in digits and without zones and calendar years."""
+    phrase = re.sub("[\u2010-\u2013]", "-", text(cell)[:201].lower().replace("_", " "))
+    phrase = re.sub(r"\b(?:half|semi)[ -]?(?:a )?(?:year(?:ly)?|annual(?:ly)?)", "6 months", phrase)
+    phrase = re.sub(_SPELT, lambda m: str(_NUMBERS.get(m[1], 0) + _NUMBERS[m[2]]), phrase)
+    return re.sub(f"{_ZONE}|{_YEAR}", "~", phrase)
+
+
+def _worded(cell: Cell, decimal: str | None) -> float:
+    phrase = _plain(cell)
     if len(phrase) > 200:
         raise UnclearPeriod("is not a number of days")
-    phrase = re.sub("[\u2010-\u2013]", "-", phrase)
-    counted, bare, rates = set(), set(), set[float]()
+    stated = re.fullmatch(r"(.*\S) ?\((\d+ days?|forever)\)", phrase)
+    if re.search(_SCATTERED, stated[1] if stated else phrase):
+        raise BadCell("is a pack for scattered days, and an option must cover days in a row")
+    if stated:  # the way to settle a name that is unclear
+        days, named = _worded(stated[2], decimal), _length(stated[1])
+        if not named or _agree(named, days):
+            return days
+    counted, bare = set(), set[float]()
     for match in re.finditer(_PERIOD, phrase):
         count, *names = match.groups()
         unit, name = next(pair for pair in zip(_UNITS, names, strict=True) if pair[1])
+        before = phrase[: match.start()]
         if count:
-            counted.add(unit * _count(count, decimal))
-        elif len(name) > 1 and (not name.endswith("s") or name in ("mois", "mes")):
-            bare.add(unit)
-            rates |= {unit} if phrase[: match.start()].endswith(("per ", "/")) else set()
-    if counted and rates - counted:
-        raise BadCell("has a rate for a price; give the price of the whole period")
-    found = counted or bare  # in "Week (5 days)", the count decides
+            number = amount(count).value(decimal or ("." if "," in count else None))
+            adverb = name.endswith(("ly", "annual")) and "-" not in match[0] and number != 1
+            aged = unit == 365 and number > 3 and re.search(_AUDIENCE, phrase)
+            if aged or (adverb and (before or number > 6)):
+                raise UnclearPeriod(f"has a number, {count}, that may not count its {name!r}")
+            counted.add(unit * number)
+        elif re.fullmatch(_UNITS[unit][0].replace(" ", "|"), name):
+            if counted and re.search(r"(?:\b(?:per|an?|each) |/)$", before) and unit not in counted:
+                raise BadCell("has a rate in it; give the whole period, and the price of all of it")
+            if unit != 1 or not counted:  # as in "7 days of unlimited daily travel"
+                bare.add(unit)
+    if re.search(_SHORT, phrase) and max(counted, default=0) < 1 and bare <= {1}:
+        return 0.5
+    if len(counted) == len(bare) == 1 and _agree(*bare, *counted):
+        counted, bare = {max(1, *counted)}, set()
+    if len(counted) == 2 and min(counted) > 0.9 * max(counted) and "(" in phrase:
+        counted = {min(counted)}  # "1 year (12 months)"
+    found = counted | bare
     unlimited = re.search(r"\bunlimited\b", phrase) and not (found or re.search(_VAGUE, phrase))
     if re.search(_FOREVER, phrase) or unlimited:
         found.add(math.inf)
-    if len(found) != 1 or re.search(_QUALIFIER, re.sub(_PERIOD, "_", phrase)):
-        raise UnclearPeriod("is not a number of days")
+    if len(found) > 1:
+        raise UnclearPeriod("names more than one length of time")
+    rest = re.sub(_PERIOD, lambda match: "_" if match[1] else "~", phrase)
+    if not found or re.search(_QUALIFIER, rest):
+        raise UnclearPeriod("is not a number of days, nor a clear period in English")
+    if 7 < max(found) < math.inf and re.search(
+        r"\bweek(?:end|day)|\bmon(?:day)? ?(?:-|to)", phrase
+    ):
+        raise BadCell("covers only some days of the week, and an option must cover days in a row")
     return found.pop()
-
-
-def _count(count: str, decimal: str | None) -> float:
-    if count in _COUNTS.split():
-        return _COUNTS.split().index(count) + 1
-    return amount(count).value(decimal or ("." if "," in count else None))

@@ -11,14 +11,16 @@ from itertools import chain, islice
 from typing import Any
 
 from ski_env.checks import InputError
-from ski_env.files.amounts import is_amount
+from ski_env.files.amounts import _SIGN, is_amount
 from ski_env.files.cells import (
+    MAX_SHOWN,
     Cell,
     FilePath,
     FileWarning,
     Problem,
     Row,
     _itemised,
+    _reported,
     flag,
     listing,
     quote,
@@ -33,6 +35,8 @@ from ski_env.files.workbooks import sheet_rows
 
 HEAD_ROWS = 50
 """The header and the separator are looked for in this many rows."""
+
+_RULE = r"(?m)^(?=.*[|+])(?=.*--)[-|+:= \t]+(?=\r?$)"
 
 Score = Callable[[list[Cell]], int]
 """How many of the column names that a reader looks for are in a row."""
@@ -94,7 +98,7 @@ class Table:
 
     def missing(self, what: str, fix: str) -> InputError:
         """The error for a column that is not there."""
-        has = f"Its columns are {listing(self.header)}"
+        has = f"Its columns are {listing(self.header)}, and only usual English names are known"
         if not any(self.header):
             has = f"It has {len(self.header)} column(s) and no header"
         return InputError(
@@ -109,8 +113,10 @@ class Table:
         if self.undecided or not self.skip:
             offer = f" correct what follows, or leave it out with {flag('skip_bad_rows')}."
             raise InputError(f"Cannot use {self.source}:{offer * (not self.undecided)}{listed}")
-        count = len(dict(self.problems)) + more
-        self.warn(f"left out {count:,} {self.unit}(s) that cannot be used:{listed}")
+        places = sorted(dict(self.problems))
+        if rest := places[MAX_SHOWN:]:
+            listed += f": {', '.join(map(str, rest[:1000]))}{', ...' * (len(rest) > 1000)}"
+        self.warn(f"left out {len(places):,} {self.unit}(s) that cannot be used:{listed}")
         self.problems.clear()
 
     def warn(self, doubt: str) -> None:
@@ -154,14 +160,28 @@ def read_table(
         if not table.header:
             raise InputError(f"{source} is empty.")
         return table
-    data = content.encode(errors="replace")
+    drawn = re.search(_RULE, content[:10_000]) and "|" in content[:10_000]
+    data = (_without_markdown(content, notes) if drawn else content).encode(errors="replace")
     declared = re.match(r'"?sep=([^\r\n"])"?[,;\t]*(?=[\r\n])', content, re.IGNORECASE)
     if declared:
         separator, data = declared[1], data[len(declared[0].encode(errors="replace")) :]
     else:
         separator = max("\t;|,", key=lambda mark: _fit(data, mark, score))
+        aligned = re.sub(rb"(?<=\S)  +(?=\S)", b"\t", data) if len(data) < 10**6 else b""
+        spaced, usual = _fit(aligned, "\t", score), _fit(data, separator, score)
+        if spaced[0] and (spaced[0], spaced[1] and spaced[2] > 1) > usual[:2] and b"\t" not in data:
+            separator, data = "\t", aligned  # columns that are lined up with spaces
     table = Table(source, [], (), separator=separator, content=content, notes=notes)
     return _fill(table, _delimited(source, data, separator, strict=True), score)
+
+
+def _without_markdown(content: str, notes: list[str]) -> str:
+    """A table that is drawn with bars as plain rows, on the same lines."""
+    lines = re.sub(r"\*\*|__|`", "", re.sub(_RULE, "", content)).splitlines()
+    if any(line.strip() and "|" not in line for line in lines):
+        notes.append("Skipped the text around the table.")
+    inner = (line.strip().removeprefix("|").removesuffix("|") * ("|" in line) for line in lines)
+    return "\n".join(inner)
 
 
 def _delimited(source: str, data: bytes, separator: str, *, strict: bool) -> Iterator[Row]:
@@ -236,13 +256,15 @@ def _filled(cells: list[Cell]) -> int:
 def _is_data(cells: list[Cell], wide: bool) -> bool:
     if any(map(is_amount, cells)):
         return True
-    return _filled(cells) > wide and any(text(c)[:1].isdigit() or any(day(c)) for c in cells)
+    return _filled(cells) > wide and any(
+        re.match(rf"(?:{_SIGN})?\d", text(c)) or any(day(c)) for c in cells
+    )
 
 
 def _even(table: Table, rows: Iterable[Row], needed: int) -> Iterator[Row]:
     """The rows at the header's width. One with more cells, or fewer than `needed`, is a problem."""
     width = len(table.header)
-    for place, cells in rows:
+    for place, cells in _reported(table.source, rows):
         if len(cells) == width:
             yield place, cells
         elif len(cells) >= needed and not _filled(cells[width:]):

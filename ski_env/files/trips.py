@@ -2,16 +2,16 @@
 
 import os
 from collections.abc import Iterable
-from datetime import date
-from itertools import chain
+from dataclasses import replace
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ski_env.checks import MAX_DAYS, Floats, InputError, known_arguments, one_of
-from ski_env.files import dates, names
-from ski_env.files.amounts import amount, decimal_mark, has_three_places
-from ski_env.files.cells import BadCell, Cell, FilePath, flag, listing, text
+from ski_env.checks import MAX_DAYS, Floats, InputError, Ints, known_arguments, one_of
+from ski_env.files import _doubts, dates, names
+from ski_env.files.amounts import amount, decimal_mark, has_three_places, is_amount
+from ski_env.files.cells import BadCell, Cell, FilePath, flag, listing, quote, text
 from ski_env.files.columns import Columns
 from ski_env.files.periods import period_days
 from ski_env.files.table import Table, read_table, same_name
@@ -19,12 +19,24 @@ from ski_env.trips import Trips
 
 Name = str | int | None
 COLUMN_OPTIONS = ("days_column", "prediction_column", "start_column", "end_column")
-OPTIONS = (*COLUMN_OPTIONS, "date_order", "decimal", "encoding", "sheet")
+OPTIONS = (
+    *COLUMN_OPTIONS,
+    "count_column",
+    "date_order",
+    "decimal",
+    "encoding",
+    "sheet",
+    "skip_bad_rows",
+)
 
 _ROLES = (names.DAYS, names.LENGTH, names.PREDICTION, names.START, names.END, names.DEPARTURE)
 _NEWEST_FIRST = (
     "Warning: the first row starts after the last. Sort the file oldest first, or a backtest "
     "will fit on later trips and score earlier ones."
+)
+_A_CALENDAR = (
+    "If these are the dates that were needed, the file is a calendar: give it with "
+    f"{flag('calendars')}, or to plan with --history or --dates."
 )
 _NOT_HEADERS = ("n/a", "na", "nan", "null", "none", "inf", "forever", "unknown", "true", "false")
 
@@ -48,6 +60,8 @@ def read_trips(
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: Name = None,
+    count_column: Name = None,
+    skip_bad_rows: bool = False,
 ) -> Trips:
     """Read past trips, in the file's order, from CSV, TSV, JSON or an .xlsx workbook.
 
@@ -61,15 +75,18 @@ def read_trips(
         decimal: "." or ",", where numbers such as 1,173 do not show it.
         encoding: The text's encoding, where it is not recognised.
         sheet: The sheet of a workbook that has several.
+        count_column: How many trips each row stands for, in a tally; or "none".
+        skip_bad_rows: Leave out the rows that cannot be used, with a warning that lists them.
 
     Returns:
         The trips, whose `notes` say how the file was understood.
     """
     given = (days_column, prediction_column, start_column, end_column)
     table = open_log(path, given, encoding, sheet)
+    table.skip = skip_bad_rows
     layout = find_layout(table, days_column, start_column, end_column)
     predicted = _prediction_column(table, prediction_column, layout)
-    return trips_in(table, layout, predicted, date_order, decimal)
+    return _read(table, layout, predicted, date_order, decimal, days_column, count_column)[0]
 
 
 def load_trips(durations: Any, predictions: Any = None, **options: Any) -> Trips:
@@ -82,6 +99,12 @@ def load_trips(durations: Any, predictions: Any = None, **options: Any) -> Trips
         **options: Those of `read_trips`.
     """
     known_arguments("option", options, OPTIONS)
+    if predictions is not None and (
+        options.get("skip_bad_rows") or options.get("count_column") not in (None, "none")
+    ):
+        raise InputError(
+            "Predictions that are given apart need one trip for every row of the file."
+        )
     column, decimal, encoding = map(options.get, ("prediction_column", "decimal", "encoding"))
     if isinstance(durations, Trips):
         trips = durations
@@ -92,9 +115,8 @@ def load_trips(durations: Any, predictions: Any = None, **options: Any) -> Trips
     else:
         given = [options.get(name) for name in COLUMN_OPTIONS if name != "prediction_column"]
         table = open_log(durations, given, encoding, options.get("sheet"))
-        trips = trips_in(
-            table, find_layout(table, *given), None, options.get("date_order"), decimal
-        )
+        settings = map(options.get, ("date_order", "decimal", "days_column", "count_column"))
+        trips = _read(table, find_layout(table, *given), None, *settings)[0]
     if predictions is None:
         return trips
     if not isinstance(predictions, str | os.PathLike):
@@ -143,6 +165,13 @@ def find_layout(
             raise table.missing("separate column of end dates", flag("end_column"))
         return Layout(None, start, end)
     found = names.LENGTH.columns(table.header)
+    when = [i for i, name in enumerate(table.header) if "date" in names.words(name)]
+    if not found and len(when) == 1:
+        raise InputError(
+            f"{table.source} has dates in {table.label(when[0])}, but no column of days. "
+            f"{_A_CALENDAR} Otherwise name the durations with {flag('days_column')}, or the last "
+            f"days with {flag('end_column')}."
+        )
     if not found and _is_list(table) and not names.PREDICTION.fits(table.header[0]):
         found = [0]
     if not found:
@@ -168,24 +197,58 @@ def trips_in(
     table: Table, layout: Layout, predicted: int | None, order: str | None, decimal: str | None
 ) -> Trips:
     """Read the table's rows."""
+    return _read(table, layout, predicted, order, decimal, layout.days, "none")[0]
+
+
+def _read(
+    table: Table,
+    layout: Layout,
+    predicted: int | None,
+    order: str | None = None,
+    decimal: str | None = None,
+    days_name: Name = None,
+    count_name: Name = None,
+) -> tuple[Trips, Ints]:
+    """The trips and their rows' places. A column that the user has named is not doubted."""
     if order is not None:
         one_of("date order", order, dates.DATE_ORDERS)
     numeric = [i for i in (layout.days, predicted) if i is not None]
     dated = [i for i in (layout.start, layout.end) if i is not None]
-    columns = Columns(table, numeric, dated)
+    if layout.days is not None and days_name is None:
+        starts, ends = date_columns(table, None, None)
+        dated = [*starts, *ends] * (len(starts) == len(ends) == 1 and starts != ends)
+    tallies = [i for i in _doubts.tally_columns(table) if i not in numeric + dated][:1]
+    if count_name is not None:
+        tallies = (
+            [] if same_name("none", count_name) else [table.find(count_name, flag("count_column"))]
+        )
+    columns = Columns(replace(table, rows=_doubts.screened(table)), numeric + tallies, dated)
     decimal = _decimal(columns, numeric, decimal)
     if layout.days is not None:
         days = _counted(columns, layout.days, decimal)
         _note_newest_first(columns)
+        if dated:
+            _doubts.compare_with_dates(columns, layout.days, days, dated)
     else:
         days = _spanned(columns, dated, order)
     if predicted is not None and layout.days is not None:
-        _check_same_unit(table.header[layout.days], table.header[predicted], table.source)
+        _doubts.check_same_unit(table.header[layout.days], table.header[predicted], table.source)
     predictions = None if predicted is None else _predictions(columns, predicted, decimal)
-    columns.check()
-    if not len(days):
-        raise InputError(f"{table.source} has a header but no trips.")
-    return Trips(days, predictions, tuple(table.notes))
+    counts = None
+    if tallies and count_name is not None:
+        counts = columns.parse(tallies[0], "count", lambda cell: _count(cell, decimal))
+    elif tallies:
+        _doubts.doubt_tally(columns, tallies[0], days)
+    rows = np.flatnonzero(columns._usable())
+    if counts is not None:
+        if counts[rows].sum() > MAX_DAYS:
+            raise InputError(f"{table.source} counts more than {MAX_DAYS:,} trips, the limit.")
+        rows = np.random.default_rng(0).permutation(rows.repeat(counts[rows].astype(int)))
+        table.notes.append("A tally has no order, so its trips are shuffled, always the same way.")
+    if not len(rows):
+        raise InputError(f"{table.source} has a header but no trips that can be used.")
+    chosen = None if predictions is None else predictions[rows]
+    return Trips(days[rows], chosen, tuple(table.notes)), np.asarray(columns.places)[rows]
 
 
 def read_dates(columns: Columns, wanted: dict[int, str], order: str | None) -> list[Floats]:
@@ -238,15 +301,6 @@ def _decimal(columns: Columns, numeric: list[int], given: str | None) -> str | N
     return decimal_mark(cells) if has_three_places(cells) else None
 
 
-def _check_same_unit(durations: str, predictions: str, source: str) -> None:
-    stated = {"days", "nights", *names.UNIT_HOURS}.intersection(names.words(predictions))
-    if names.unit_days(durations) != 1 and not stated:
-        raise InputError(
-            f"In {source}, {durations!r} has a unit but {predictions!r} has none. Put it in the "
-            "column's name, as in 'prediction (days)' or 'prediction (weeks)'."
-        )
-
-
 def _note_newest_first(columns: Columns) -> None:
     """Beside a column of durations, start dates are not read; but the first and last can warn."""
     for column in date_columns(columns.table, None, None)[0][:1] if columns.first else ():
@@ -261,6 +315,11 @@ def _note_newest_first(columns: Columns) -> None:
 def _counted(columns: Columns, column: int, decimal: str | None) -> Floats:
     table = columns.table
     unit = names.unit_days(table.header[column])
+    sample = list(islice(columns.distinct[column], 10))
+    if sample and all(any(dates.day(cell)) and not is_amount(cell) for cell in sample):
+        raise InputError(
+            f"{table.source} has dates, such as {quote(sample[0])}, for durations. {_A_CALENDAR}"
+        )
     days = columns.parse(column, "duration", lambda c: _limited(period_days(c, decimal, unit)))
     alone = len(table.header) > 1 and sum(bool(text(cell)) for cell in columns.last) == 1
     if alone and len(days) > 3 and days[-1] == days[:-1].sum():
@@ -276,12 +335,7 @@ def _counted(columns: Columns, column: int, decimal: str | None) -> Floats:
 def _spanned(columns: Columns, pair: list[int], order: str | None) -> Floats:
     table = columns.table
     start, end = read_dates(columns, {pair[0]: "start date", pair[1]: "end date"}, order)
-
-    def backwards(row: int) -> str:
-        first, last = date.fromordinal(int(start[row])), date.fromordinal(int(end[row]))
-        return f"the trip ends on {last}, before it starts on {first}"
-
-    columns.report(end < start, backwards)
+    columns._check_dates(start, end)
     first, last = map(table.label, pair)
     table.notes.append(f"Durations run from {first} to {last}; both end days count.")
     if len(start) and start[0] > start[-1]:
@@ -307,6 +361,12 @@ def _predictions(columns: Columns, column: int, decimal: str | None) -> Floats:
 
     table.notes.append(f"Predictions are from {table.label(column)}.")
     return columns.parse(column, "prediction", read)
+
+
+def _count(cell: Cell, decimal: str | None) -> float:
+    if (count := amount(cell).value(decimal)) < 0 or count % 1:
+        raise BadCell("is not a whole number of trips")
+    return count
 
 
 def _limited(days: float) -> float:

@@ -2,20 +2,21 @@
 
 import re
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice, pairwise
 
 from ski_env.checks import MAX_OPTIONS
-from ski_env.files.amounts import CURRENCY, amount, is_amount
+from ski_env.files.amounts import _SIGN, amount, is_amount
 from ski_env.files.cells import quote, text
-from ski_env.files.offers import Offer, too_long
-from ski_env.files.periods import is_worded_period, names_an_option
+from ski_env.files.offers import Offer, _split, too_long
+from ski_env.files.periods import _length, _mentions_time, is_worded_period, names_an_option
 from ski_env.files.table import HEAD_ROWS, Table
 
 _GAP = (
     r"(?i)\s*(?:=>?|->|→|:|/|@|[\u2013\u2014]|\.{2,})\s*|\s+(?:-+|per|for|an?|to|at|costs?|is)\s+"
     r"|(?<=[a-z)])-\s*|\s+"
 )
-_TITLE = r"(?i)\b(?:prices?|pricing|rates|list|menu|tariffs?|hire|rentals?|updated|valid)\b"
+_TITLE = r"(?i)\b(?:prices?|pricing|rates|list|menu|tariffs?|hire|rentals?|updated|valid"
+_TITLE += r"|tickets|passes|fares|fees|charges)\b"
 
 
 def is_typed(content: str) -> bool:
@@ -34,7 +35,7 @@ def typed_offers(table: Table, *, inline: bool = False) -> list[Offer]:
         if count > MAX_OPTIONS + HEAD_ROWS:
             raise too_long(table.source)
         place = count if inline else line
-        if not inline and not offers and _is_title(piece):
+        if not inline and _is_title(piece) and (not offers or re.search(r"(?i)\bprices\b", piece)):
             continue
         if offer := _offer(place, piece):
             offers.append(offer)
@@ -46,11 +47,18 @@ def typed_offers(table: Table, *, inline: bool = False) -> list[Offer]:
 
 def _pieces(content: str, inline: bool = False) -> Iterator[tuple[int, str]]:
     """Each option's line and text, without bullets, rules and comments."""
-    for place, match in enumerate(re.finditer(r"([^\r\n]*)(?:\r\n?|\n|$)", content), 1):
-        line = re.sub(r"^[-*•·]\s+", "", text(match[1]))
-        if re.fullmatch(r"[-=_*`\s]*|#.*", line):
-            continue
-        if not inline and len(re.findall("[=:/]", line)) < 2:
+    found = enumerate(re.finditer(r"([^\r\n]*)(?:\r\n?|\n|$)", content), 1)
+    plain = (
+        (i, re.sub(r"^(?:[-*•·]|\d\d?[.)](?= \D))\s+|\*\*", "", text(match[1])))
+        for i, match in found
+    )
+    lines = (row for row in plain if not re.fullmatch(r"[-=_*`\s]*|#.*", row[1]))
+    for (place, line), (_, below) in (pairs := pairwise(chain(lines, [(0, "")]))):
+        named = not inline and _mentions_time(line) and not _has_price(line)
+        if named and amount(_split(below)[0]).currency and not _offer(0, line):
+            next(pairs)  # a page that has each price under its name
+            line = f"{line} = {below}"
+        if not inline and max(len(re.findall(mark, line)) for mark in ("[=:/]", _SIGN)) < 2:
             yield place, line
             continue
         # A comma between digits divides options only if it has a whole option on each side.
@@ -62,22 +70,35 @@ def _pieces(content: str, inline: bool = False) -> Iterator[tuple[int, str]]:
 
 def _offer(place: int, piece: str) -> Offer | None:
     """The best way to cut a piece into a period and a price."""
-    if is_worded_period(piece):
+    if _length(piece) >= 1:
         return None  # the number in "1 week" is no price
     ranked = []
     piece = re.sub(r"(?<=\d)\.$", "", piece)
+    piece = re.sub(rf"\(((?:{_SIGN})[\d.,]+)\)$", r"\1", piece)
     for gap in re.finditer(_GAP, piece if len(piece) <= 200 else ""):
         left, right = piece[: gap.start()], piece[gap.end() :]
         for period, price in ((left, right), (right, left)):
-            if period and is_amount(price) and not re.search(CURRENCY, period):
-                signed, marked = bool(amount(price).currency), bool(gap[0].strip())
-                rank = is_worded_period(period), signed, marked, price is right
-                ranked.append((rank, Offer(place, period, price)))
+            number, per = _split(price)
+            if (
+                period
+                and is_amount(number)
+                and not _has_price(period)
+                and not (per and price is left)
+            ):
+                signed, marked = bool(amount(number).currency), bool(gap[0].strip())
+                rank = is_worded_period(period), _mentions_time(period), signed, marked
+                ranked.append(((*rank, price is right), Offer(place, period, price)))
     return max(ranked, key=lambda pair: pair[0])[1] if ranked else None
 
 
+def _has_price(words: str) -> bool:
+    near = re.findall(r"(?=\b([^\W\d]+\.? ?\d+|\d+ ?[^\W\d]+))", words[:200])
+    prices = (pair for pair in near if "ALL" not in pair and amount(pair).currency)
+    return bool(re.search(_SIGN, words)) or any(prices)
+
+
 def _is_title(piece: str) -> bool:
-    if re.search(CURRENCY + r" ?\d|\d ?" + CURRENCY, piece):
+    if _has_price(piece) and re.search(r"\d", piece):
         return False
     if re.search(_TITLE, piece):
         piece = re.sub(r"[\d./-]*\b(?:19|20)\d\d\b[\d./-]*", "", piece).strip()

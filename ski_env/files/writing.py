@@ -2,6 +2,7 @@
 
 import csv
 import io
+import warnings
 from datetime import datetime, time
 from pathlib import Path
 
@@ -10,9 +11,9 @@ import numpy as np
 from ski_env.atomic import atomic_write
 from ski_env.checks import InputError, Ints
 from ski_env.files.amounts import is_amount
-from ski_env.files.cells import Cell, Row, quote
+from ski_env.files.cells import Cell, FileWarning, Row, quote
 from ski_env.files.table import Table, same_name
-from ski_env.files.trips import Layout, find_layout, trips_in
+from ski_env.files.trips import Layout, _read, find_layout
 from ski_env.files.workbooks import MAX_SHEET_ROWS
 from ski_env.trips import Trips
 
@@ -60,7 +61,8 @@ def write_log(
 
 def _reads_back(table: Table, trips: Trips) -> bool:
     try:
-        again = trips_in(table, find_layout(table), None, None, None)
+        with warnings.catch_warnings(action="ignore", category=FileWarning):  # given already
+            again = _read(table, find_layout(table), None, count_name="none")[0]
     except InputError:
         return False
     return np.array_equal(again.days, trips.days)

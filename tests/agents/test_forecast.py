@@ -5,9 +5,9 @@ import numpy as np
 import openpyxl
 import pytest
 
-from agents.forecast import MIN_ROWS, forecast
-from ski_env import InputError
-from ski_env.files import read_trips
+from agents.forecast import MIN_ROWS, Errors, Forecast, forecast
+from ski_env import InputError, Trips
+from ski_env.files import FileWarning, read_trips
 
 
 def stays(count=70):
@@ -147,3 +147,24 @@ def test_the_duration_in_another_unit_and_a_compact_end_date_are_left_out(tmp_pa
     rows = (f"{d},{1440 * d},202001{d:02},{i % 3}" for i, d in enumerate(days))
     (tmp_path / "log.csv").write_text("days,billed,invoiced,room\n" + "\n".join(rows))
     assert forecast(tmp_path / "log.csv", tmp_path / "out.csv").features == ("room",)
+
+
+@pytest.mark.parametrize(
+    ("error", "words"),
+    [
+        ((3.0, 0.5), "does worse than the median of earlier trips: it is off by 3.00 days"),
+        ((3.0, 0.3), "does worse than the median"),
+        ((1.0, 0.5), "does worse than the median of earlier trips in log days"),
+        ((2.0, 0.4), "does no better"),
+        ((1.0, 0.3), "does better"),
+    ],
+)
+def test_the_verdict_compares_the_forecast_with_the_median(error, words):
+    assert words in Forecast(Trips([1]), (), {}, Errors(*error), Errors(2.0, 0.4)).verdict
+
+
+def test_rows_that_are_left_out_are_not_written(tmp_path):
+    (tmp_path / "log.csv").write_text("days,who,state\n2,a,ok\n?,b,ok\n4,c,cancelled\n6,d,ok\n")
+    with pytest.warns(FileWarning, match="left out 2"):
+        forecast(tmp_path / "log.csv", tmp_path / "out.csv", skip_bad_rows=True)
+    assert (tmp_path / "out.csv").read_text().split()[1:] == ["2,a,ok,1", "6,d,ok,2"]

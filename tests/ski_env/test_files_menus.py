@@ -82,7 +82,7 @@ def test_periods(words, days):
     [
         "Half day",
         "2-3 days",
-        "twenty day pass",
+        "two hundred day pass",
         "Extra day",
         "bi-weekly",
         "4 hours",

@@ -97,6 +97,7 @@ def damage(data, rng):
     return data
 
 
+@pytest.mark.filterwarnings("ignore::ski_env.files.FileWarning")
 def test_damaged_files_give_a_result_or_an_input_error(tmp_path):
     rng, originals, outcomes = random.Random(0), seeds(), Counter()
     path = tmp_path / "damaged"

@@ -1,0 +1,286 @@
+"""Files of the kinds that are easy to misread: each is read rightly, asked about, or warned of."""
+
+import warnings
+
+import pytest
+
+from ski_env import InputError
+from ski_env.files import FileWarning, load_menu, load_trips, read_menu, read_trips
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(content):
+        (tmp_path / "file.txt").write_text(content, encoding="utf-8")
+        return tmp_path / "file.txt"
+
+    return save
+
+
+def priced(*rows):
+    return "Pass,Price\n" + "".join(f'"{name}","{price}"\n' for name, price in rows)
+
+
+@pytest.mark.parametrize(
+    ("name", "days"),
+    [
+        ("Tier 3 Day", 1),
+        ("Zones 1-4 Weekly", 7),
+        ("Zone 5 3-day", 3),
+        ("All zones 3 day", 3),
+        ("2027 Yearly Permit", 365),
+        ("Monthly 2025/26", 30),
+        ("2000 days", 2000),
+        ("4-weekly", 28),
+        ("Twenty-one days", 21),
+        ("Ninety day rover", 90),
+        ("Half-yearly", 180),
+        ("Full day (9 hours)", 1),
+        ("2 years (24 months)", 720),
+        ("Any 4 consecutive days", 4),
+        ("Flexible monthly", 30),
+        ("Monthly on a 6-month term (30 days)", 30),
+    ],
+)
+def test_a_name_gives_its_length(saved, name, days):
+    assert read_menu(saved(priced((name, 9)))).pairs() == [(days, 9)]
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("Day ticket (up to 15 years)", "more than one length"),
+        ("Youth (16 years)", "may not count"),
+        ("Under 21 day ticket", "not a number of days"),
+        ("Bus 42 weekly", "may not count"),
+        ("Weekly, 6 week minimum", "more than one length"),
+        ("12 months, paid monthly", "more than one length"),
+        ("48 Hour Notice Monthly", "more than one length"),
+        ("Day pass (valid for 90 days)", "more than one length"),
+        ("5 days a week", "rate"),
+        ("Any 4 days", "scattered"),
+        ("6 non consecutive days", "scattered"),
+        ("Ten day passes", "scattered"),
+        ("8-day flexi", "scattered"),
+        ("Monthly (Mon-Fri)", "some days of the week"),
+        ("Zwei Tage", "English"),
+    ],
+)
+def test_a_name_that_speaks_against_itself_is_asked_about(saved, name, cause):
+    with pytest.raises(InputError, match=f"line 2.*{cause}"):
+        read_menu(saved(priced((name, 9))))
+
+
+@pytest.mark.parametrize(
+    ("content", "currency"),
+    [
+        ("Our fares\n\n| Pass | Cost |\n|:--|--:|\n| **Day** | 4 |\n| Week | 2100 |\n\nEnjoy.", ""),
+        ("+-----+------+\n| day | 4 |\n| week | 2100 |\n+-----+------+", ""),
+        ("Item     Daily    Weekly\nBig saw   $4    $2,100", "$"),
+        ("Day Pass\n$4\nWeek Pass\n$2,100", "$"),
+        ("Lift tickets 2031/32\n1. Day pass (£4)\n2. Week pass (£2,100)\nPrices include VAT", "£"),
+        ("1-day 4 won\n7-day 2,100 won", "won"),
+        ("day: 4 VND\nweek: 2.100 VND", "VND"),
+        ("Hire period,Charges\nOne day,RM 4\nSeven days,RM 2100", "RM"),
+        ("Period;Fee (MAD)\nday;4\nweek;2100", "MAD"),
+        ("day ₦4\nweek ₦2100", "₦"),
+        ("ALL DAY 4\nALL WEEK 2100", ""),
+        ("Rate,Cost\nDaily,4\nWeekly,2100", ""),
+        ("Plan,Price\nPay as you go,$4/day\nWeekly,$2100 one-off", "$"),
+        ("Days,Price per day,Total\n1,4,4\n7,300,2100", ""),
+        ("Days,1,7\nPrice,4,2100", ""),
+        ("Day,4\nWeek,2100", ""),
+    ],
+)
+def test_ordinary_price_lists_are_read_without_a_warning(saved, content, currency):
+    menu = read_menu(saved(content))
+    assert (menu.pairs(), menu.currency) == ([(1, 4), (7, 2100)], currency)
+
+
+def test_a_description_is_no_name_beside_a_plan(saved):
+    content = "Description,Plan,Price\nMost popular,Team monthly,9\nSave more,Team yearly,90"
+    assert read_menu(saved(content)).names == ("Team monthly", "Team yearly")
+
+
+@pytest.mark.parametrize("options", [{}, {"cost_column": 2}])
+@pytest.mark.parametrize("header", ["Weekly fee", "Cost per week", "£/week"])
+def test_a_column_of_rates_is_named_as_one(saved, header, options):
+    with pytest.raises(InputError, match=f"line 3, '{header}' is a rate"):
+        read_menu(saved(f"Weeks,{header}\n1,70\n4,75"), **options)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (priced(("Model 3 day", 90), ("Model 3 week", 500)), "shares 'model 3'"),
+        ("Plan,Price,Unit\nMonthly,10,per month\nAnnual,12,per month", "line 3.*rate"),
+        ("Monthly: $12/month\nAnnual: $18/month", "line 2.*rate"),
+        ("Plan,Term,Price\nSolo,month,5\nSolo,year,50\nDuo,month,9\nDuo,year,90", "'Solo', 'Duo'"),
+        ("Okres;Cena\n1 dzień;10\n7 dni;50", "English"),
+    ],
+)
+def test_neighbours_can_speak_against_a_reading(saved, content, cause):
+    with pytest.raises(InputError, match=cause):
+        read_menu(saved(content))
+
+
+@pytest.mark.parametrize(
+    ("content", "doubt"),
+    [
+        ("Size,Monthly,1 year\nlarge,80,60", "'1 year' lasts longer than 'Monthly' and costs less"),
+        ("Rates are per night\nDays,Price\n1,50\n3,55", "per night.*'3 days'"),
+        ("Plan,Price,Notes\nMonthly,10,\nAnnual,12,billed monthly", "billed monthly.*'Annual'"),
+        (priced(("Solo monthly", 5), ("Duo monthly", 9)), "only the cheaper"),
+        ("Name,Days,Price\nDay pass,1,10\n10 day pass,365,80", "against its name"),
+        ("Days,Price,Notes\n1,10,\n5,40,non-consecutive", "scattered"),
+    ],
+)
+def test_a_doubtful_price_list_gets_a_warning(saved, content, doubt):
+    with pytest.warns(FileWarning, match=doubt):
+        assert len(read_menu(saved(content)).days) == 2
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Tool,2 Hours,Half Day,Day,Week\nSaw,3,5,8,30",
+        priced(("One-way", 3), ("90 minutes", 5), ("Day", 8), ("Week", 30)),
+        "Duration (hours),Price\n1,3\n4,5\n24,8\n168,30",
+        "Hourly $3\nAfternoon $5\nFull day $8\nWeek $30",
+    ],
+)
+def test_what_is_shorter_than_a_day_is_left_out_aloud(saved, content):
+    with pytest.warns(FileWarning, match="shorter than a day: '[^']+', '[^']+'"):
+        assert read_menu(saved(content)).pairs() == [(1, 8), (7, 30)]
+
+
+@pytest.mark.parametrize(
+    ("content", "item"),
+    [
+        (priced(("Senior day", 4), ("Day (adults)", 9), ("Senior week", 20)), "senior"),
+        ("Period,Rider,Price\nday,Student,4\nday,Adult,9\nweek,Student,20", "student"),
+        ("Zone 1 day: 4\nZone 2 day: 9\nZone 1 week: 20", "zone 1"),
+        ("Child day: 2\nDay: 4\nWeek: 20", "standard"),
+        ("Item,Adult day,Junior day,Junior week\nSkis,9,4,20\nBoots,3,2,8", "skis, junior"),
+    ],
+)
+def test_one_of_several_groups_must_be_chosen(saved, content, item):
+    with pytest.raises(InputError, match=r"several.*--menu-item"):
+        read_menu(saved(content))
+    assert read_menu(saved(content), item=item).pairs() == [(1, 4), (7, 20)]
+
+
+def test_bad_options_are_left_out_on_request(saved):
+    content = priced(("Day", 4), ("Any 3 days", 9), ("Week", 20), ("Month", "ask"), ("Total", 33))
+    with pytest.warns(FileWarning, match=r"(?s)left out 3 line.*line 3.*line 5.*line 6"):
+        assert read_menu(saved(content), skip_bad_rows=True).pairs() == [(1, 4), (7, 20)]
+    with pytest.warns(FileWarning, match="option 2"):
+        assert load_menu("day=4, weekend=7", skip_bad_rows=True).pairs() == [(1, 4)]
+
+
+@pytest.mark.parametrize(
+    ("read", "content", "option"),
+    [
+        (read_menu, "days;cost\n1;9\n365;1.450", "--decimal"),
+        (read_menu, "day: $9\nweek: €40", "earlier one"),
+        (read_trips, "start,end\n01/01/2024,01/01/2024\n02/03/2024,04/03/2024", "--date-order"),
+    ],
+)
+def test_a_question_is_not_answered_by_leaving_rows_out(saved, read, content, option):
+    with pytest.raises(InputError, match=option) as caught:
+        read(saved(content), skip_bad_rows=True)
+    assert "--skip-bad-rows" not in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        "2023-06-01,,5",
+        "2023-06-01,2099-12-31,5",
+        "2023-06-01,2203-06-04,5",
+        "1900-01-01,2023-06-04,5",
+        "0023-06-01,2023-06-04,5",
+        "2023-06-04,2023-06-01,5",
+        "2023-06-01,2023-06-04,soon",
+        "2023-06-01",
+    ],
+)
+def test_a_bad_trip_is_asked_about_or_left_out_with_its_prediction(saved, row):
+    path = saved(f"from,to,forecast\n2023-05-01,2023-05-02,3\n{row}\n2023-07-01,2023-07-09,8")
+    with pytest.raises(InputError, match=r"--skip-bad-rows.*\n  line 3"):
+        read_trips(path)
+    with pytest.warns(FileWarning, match=r"left out 1 line.*\n  line 3"):
+        trips = read_trips(path, skip_bad_rows=True)
+    assert (trips.days.tolist(), trips.predictions.tolist()) == ([2, 9], [3, 8])
+
+
+def test_every_row_that_is_left_out_is_named(saved):
+    with pytest.warns(FileWarning, match=r"(?s)left out 12 line.*line 12: .*2 more: 13, 14$"):
+        assert read_trips(saved("days\n3\n" + "?\n" * 12), skip_bad_rows=True).days.tolist() == [3]
+
+
+def test_rows_are_not_left_out_from_under_separate_predictions(saved):
+    with pytest.raises(InputError, match="every row"):
+        load_trips(saved("days\n3\n?\n4"), [3, 4], skip_bad_rows=True)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "nights,status\n2,Stayed\n3,No-show\n4,Not cancelled",
+        "nights,is_canceled\n2,0\n3,1\n4,0",
+        "nights,cancelled on\n2,\n3,2024-01-09\n4,",
+    ],
+)
+def test_cancelled_trips_get_a_warning_or_are_left_out(saved, content):
+    with pytest.warns(FileWarning, match=r"(?s)1 cancelled.*--skip-bad-rows.*line 3"):
+        assert read_trips(saved(content)).days.tolist() == [2, 3, 4]
+    with pytest.warns(FileWarning, match="left out 1"):
+        assert read_trips(saved(content), skip_bad_rows=True).days.tolist() == [2, 4]
+
+
+def test_a_duration_is_compared_with_its_dates(saved):
+    def log(name, *durations):
+        ends = zip(("03/01/2024", "06/01/2024", "11/01/2024"), durations, strict=True)
+        return saved(f"start,end,{name}\n" + "".join(f"01/01/2024,{e},{d}\n" for e, d in ends))
+
+    with pytest.raises(InputError, match=r"'duration' disagrees.*--days-column"):
+        read_trips(log("duration", 48, 120, 240))
+    assert read_trips(log("duration", 48, 120, 240), days_column="duration").days[0] == 48
+    assert read_trips(log("duration (hours)", 48, 120, 240)).days.tolist() == [2, 5, 10]
+    assert read_trips(log("days", 3, 6, 11)).days.tolist() == [3, 6, 11]
+    with pytest.warns(FileWarning, match="1 line.*line 3"):
+        read_trips(log("days", 3, 60, 11))
+
+
+@pytest.mark.parametrize("name", ["frequency", "Number of stays", "customers"])
+def test_a_tally_is_asked_about_and_then_counted(saved, name):
+    path = saved(f"nights,{name}\n1,40\n2,25\n9,3")
+    with pytest.raises(InputError, match="--count-column"):
+        read_trips(path)
+    days = read_trips(path, count_column=name).days.tolist()
+    assert days != sorted(days) == [1] * 40 + [2] * 25 + [9] * 3
+    assert read_trips(path, count_column="none").days.tolist() == [1, 2, 9]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "n,days\n1,4\n2,9\n3,5",
+        "days,guests\n1,2\n2,1\n3,4",
+        "days,terms\n2,Free cancellation\n3,Refundable\n4,",
+        "start,end,days\nParis,Rome,3\nOslo,Bonn,8\nBern,Riga,2",
+        "start,end\n1970-01-01,1970-01-04\n1970-02-01,1970-02-09\n1970-03-01,1970-03-02",
+    ],
+)
+def test_harmless_neighbours_raise_no_doubt(saved, content):
+    with warnings.catch_warnings(action="error"):
+        assert len(read_trips(saved(content))) == 3
+
+
+@pytest.mark.parametrize(
+    "content", ["2024-05-06\n2024-05-09", "who,date\nAda,6 May 2024", "date\n45661"]
+)
+def test_a_calendar_given_as_trips_names_the_right_flag(saved, content):
+    with pytest.raises(InputError, match="--calendars"):
+        read_trips(saved(content))
