@@ -1,138 +1,214 @@
-"""The best randomized policy: a linear program over the flow, solved by HiGHS."""
+"""The best randomized policy: a linear program over the flow, solved by HiGHS.
+
+A cap on the ratio binds only on trips that are short beside the menu's own scale. So the program
+covers a head of the horizon, and the tail after it is the shortest path with no cap. That drops
+constraints and no choices, so its optimum is a lower bound. If an audit finds the policy within
+the cap on the tail too, it is optimal for the whole horizon. Otherwise the head is doubled.
+"""
 
 import contextlib
+import functools
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from baselines.optimal import flows, paths
-from ski_env import shield
+from baselines.optimal import _tails, flows
+from baselines.optimal._highs import LinearProgram, SolverError, Unsolved
+from ski_env import scenarios, shield
 from ski_env.checks import Floats, InputError, Ints
 from ski_env.menu import Menu
 
-MAX_EDGES = 100_000
+MAX_EDGES = 10**7
 """The most that horizon times options may be."""
+MAX_HEAD_EDGES = 100_000
+"""The most that the head's days times options may be."""
+FIRST_HEAD = 128
+"""Days in the first head that is tried."""
 TIME_LIMIT = 600
 """Seconds that one solve may take."""
 SLACK = 1e-8
 """How far a second objective may push the first."""
 DEAREST = 1e9
 """An edge that costs this many times OPT could carry less flow than the solver can tell from 0."""
-NUMERICAL_TROUBLE = 4  # a status of linprog
-
-
-class SolverError(InputError):
-    """HiGHS did not return a trustworthy optimum."""
 
 
 class FlowProgram:
     """A unit of flow from node 0 to node H = len(opt), along edges that each have a price.
 
-    An edge out of node t is paid for by every trip longer than t. The variables are the edges'
-    flows, then the expected ratio at each length 1..H, then the worst of those ratios.
+    An edge out of node t is paid for by every trip longer than t. A step is a run of lengths with
+    the same opt, of which the last has the highest ratio. The variables are the edges' flows, then
+    the expected ratio at the end of each step.
     """
 
     def __init__(self, tails: Ints, heads: Ints, prices: Floats, opt: Floats) -> None:
         from scipy import sparse
 
-        edges, nodes = len(tails), len(opt)
-        self._closed = np.flatnonzero(prices > DEAREST * opt[tails])
-        ratios = np.minimum(prices / opt[tails], DEAREST)
+        self.edges, self.nodes = len(tails), len(opt)
+        self._tails, self._prices, self._opt = tails, prices, opt
+        self._open = prices <= DEAREST * opt[tails]
+        rises = np.append(True, opt[1:] != opt[:-1])
+        levels, step = opt[rises], rises.cumsum() - 1
+        self._steps = steps = len(levels)
 
-        def incidence(values: Floats | float, ends: Ints) -> sparse.csr_array:
-            entries = np.broadcast_to(values, edges), (ends, np.arange(edges))
-            return sparse.csr_array(entries, shape=(nodes + 1, edges))[:nodes]
+        def incidence(values: Floats | float, ends: Ints, count: int) -> sparse.csr_array:
+            entries = np.broadcast_to(values, self.edges), (ends, np.arange(self.edges))
+            return sparse.csr_array(entries, shape=(count + 1, self.edges))[:count]
 
-        # ratio(t + 1) = ratio(t) opt(t) / opt(t + 1) + the payments at node t over opt(t + 1).
+        # A step's ratio is the one before it, rescaled to its opt, plus its payments over its opt.
         # With ratios in place of money, every row is of order 1 however the prices grow.
-        carry = sparse.diags([np.ones(nodes), -opt[:-1] / opt[1:]], [0, -1], (nodes, nodes))
-        none, ones = sparse.csr_array((nodes, 1)), np.ones((nodes, 1))
-        rows = sparse.bmat(
-            [
-                [incidence(1.0, tails) - incidence(1.0, heads), None, none],
-                [-incidence(ratios, tails), carry, none],
-                [None, sparse.identity(nodes), -ones],
-            ],
-            format="csr",
-        )
-        self.edges, self.nodes = edges, nodes
-        self._equal, self._within_worst = rows[: 2 * nodes], rows[2 * nodes :]
+        carry = sparse.diags([np.ones(steps), -levels[:-1] / levels[1:]], [0, -1], (steps, steps))
+        paid = incidence(np.minimum(prices / opt[tails], DEAREST), step[tails], steps)
+        conserved = incidence(1.0, tails, self.nodes) - incidence(1.0, heads, self.nodes)
+        self._rows = sparse.bmat([[conserved, None], [-paid, carry]], format="csr")
 
     def least_worst(self) -> float:
         """The least worst case."""
-        objective = np.append(np.zeros(self.edges + self.nodes), 1)
-        return float(self._solve(objective, np.inf, self._within_worst, np.zeros(self.nodes))[-1])
+        from scipy import sparse
+
+        size = self.edges + self._steps  # the worst ratio is one more variable
+        rows = sparse.hstack([self._rows, sparse.csr_array((self._rows.shape[0], 1))])
+        ratios = sparse.eye(self._steps, size, self.edges)
+        over_worst = sparse.hstack([ratios, sparse.csr_array(-np.ones((self._steps, 1)))])
+        program = LinearProgram(np.append(np.zeros(size), 1), rows, over_worst)
+        return float(program.solve(np.append(self._most(np.inf), np.inf), 0, TIME_LIMIT)[-1])
 
     def least_mean(self, cap: float, first: Floats | None, then: Floats) -> Floats:
         """The flow within `cap` of least mean ratio under `first`; of equals, under `then`."""
 
-        def mean(chances: Floats) -> Floats:
-            return np.concatenate((np.zeros(self.edges), chances, [0]))
+        def costs(chances: Floats) -> Floats:
+            return self._prices * _tails.weights(chances, self._opt)[self._tails]
+
+        return self._cheapest(None if first is None else costs(first), costs(then))(cap)
+
+    def _cheapest(self, first: Floats | None, then: Floats) -> Callable[[float], Floats]:
+        """From a cap to the flow within it that is cheapest at the edges' `first` costs, and of
+        equals at `then`. Each call starts from the answer before it, so a nearby cap is quick.
+        """
+
+        def padded(costs: Floats) -> Floats:
+            return np.append(np.where(self._open, costs, 0), np.zeros(self._steps))
 
         if first is None:
-            return self._solve(mean(then), cap)[: self.edges]
-        least = self._solve(mean(first), cap) @ mean(first)
-        return self._solve(mean(then), cap, mean(first)[None], [least + SLACK])[: self.edges]
+            only = LinearProgram(padded(then), self._rows)
+            return lambda cap: only.solve(self._most(cap), 0, TIME_LIMIT)[: self.edges]
+        aim = padded(first)
+        one, two = (
+            LinearProgram(aim, self._rows),
+            LinearProgram(padded(then), self._rows, aim[None]),
+        )
 
-    def _solve(
-        self, objective: Floats, cap: float, rows: object = None, most: object = None
-    ) -> Floats:
-        from scipy.optimize import linprog
+        def flow(cap: float) -> Floats:
+            best = one.solve(self._most(cap), 0, TIME_LIMIT)
+            with contextlib.suppress(Unsolved):  # rounding may lose the tie-break, not the optimum
+                best = two.solve(self._most(cap), best @ aim + SLACK, TIME_LIMIT)
+            return best[: self.edges]
 
-        bounds = np.tile((0, np.inf), (len(objective), 1))
-        bounds[self.edges :, 1], bounds[self._closed, 1] = cap, 0
-        supply = np.append(1, np.zeros(2 * self.nodes - 1))
-        options = {
-            "time_limit": TIME_LIMIT,
-            "primal_feasibility_tolerance": 1e-9,
-            "dual_feasibility_tolerance": 1e-9,
-        }
-        for method in ("highs-ipm", "highs-ds"):  # the first scales better, the second is surer
-            problem = objective, rows, most, self._equal, supply, bounds
-            result = linprog(*problem, method, options=options)
-            if result.status != NUMERICAL_TROUBLE:
-                break
-        if result.status != 0:
-            raise SolverError(f"The linear program was not solved: {result.message}")
-        return result.x
+        return flow
+
+    def _most(self, cap: float) -> Floats:
+        return np.append(np.where(self._open, np.inf, 0), np.full(self._steps, cap))
 
 
-def _program(menu: Menu, horizon: int) -> FlowProgram:
+class _Solver:
+    """The best policies on one menu, for the objectives of `FlowProgram.least_mean`."""
+
+    def __init__(self, menu: Menu, first: Floats | None, then: Floats) -> None:
+        self.menu, self.horizon = menu, len(then)
+        _check_size(menu, self.horizon)
+        self._opt = menu.opts(self.horizon)[1:]
+        self._has_first = first is not None
+        chances = np.array([np.zeros_like(then) if first is None else first, then])
+        self._weights = _tails.weights(chances, self._opt)
+        self._values, self._choices = _tails.best(*menu.arrays, self._weights, SLACK)
+        self.head = 0
+        self._grow()
+
+    def best(self, robustness: float | None) -> tuple[Floats, Floats]:
+        """The best policy's odds and audited ratios. With no `robustness`, its cap is the least."""
+        while True:
+            cap, flow = self._on_head(robustness)
+            odds = self._odds(flow)
+            ratios = flows.payments(*self.menu.arrays, odds, self.horizon).cumsum() / self._opt
+            worst = ratios[: self.head].max()
+            if not worst <= cap + 1e-6:
+                raise SolverError(
+                    f"The solver's policy has a worst case of {worst:.7g}, not {cap:.7g}."
+                )
+            if ratios.max() <= max(cap, worst) + SLACK / 10:
+                return odds, ratios
+            self._grow()
+
+    def least_worst(self) -> float:
+        """The least worst case: the head's, once a policy keeps to it up to the horizon."""
+        if self.head < self.horizon:
+            self.best(None)
+        return self._least_on_head()
+
+    def _grow(self) -> None:
+        """Double the head. Past half of the horizon, it is quicker to take it all."""
+        size, most = len(self.menu), MAX_HEAD_EDGES // len(self.menu)
+        if self.head >= most:
+            raise InputError(
+                f"Too large to solve: on this menu the cap on the ratio still binds after {most:,} "
+                f"days, and the limit for those days times options is {MAX_HEAD_EDGES:,}. Use a "
+                "shorter horizon, or the deterministic form."
+            )
+        head = max(FIRST_HEAD, 2 * self.head)
+        self.head = head = min(head if 2 * head <= self.horizon else self.horizon, most)
+        tails, options = np.divmod(np.arange(head * size), size)
+        ends = np.minimum(tails + self.menu.days[options], self.horizon).astype(np.int64)
+        prices = self.menu.costs[options]
+        program = FlowProgram(tails, np.minimum(ends, head), prices, self._opt[:head])
+        # An edge that leaves the head also bears all that is bought after it.
+        first, then = prices * self._weights[:, tails] + self._values[:, ends] * (ends >= head)
+        self._cheapest = program._cheapest(first if self._has_first else None, then)
+        self._least_on_head = functools.cache(program.least_worst)
+
+    def _on_head(self, robustness: float | None) -> tuple[float, Floats]:
+        """The cap that was used, and the head's best flow within it."""
+        for cap in self._caps(robustness):
+            try:
+                return cap, self._cheapest(cap)
+            except Unsolved as error:
+                failure = error
+        raise SolverError(f"{failure} Its cap can be met; a slightly higher one may be solved.")
+
+    def _caps(self, robustness: float | None) -> Iterator[float]:
+        """The caps to try. At the least one, rounding can leave the program with no solution."""
+        if robustness is not None:
+            yield robustness
+        least = self._least_on_head()
+        if robustness is not None and robustness < least - SLACK:
+            least = least_robustness(self.menu, self.horizon)
+            raise shield.out_of_reach(robustness, least, self.horizon)
+        eased = least + SLACK * np.array([1, 10, 50])
+        yield from eased[eased >= (robustness or 0)].tolist()
+
+    def _odds(self, flow: Floats) -> Floats:
+        """The flow's odds, and the uncapped choice at every node that it does not leave."""
+        odds = np.zeros((self.horizon, len(self.menu)))
+        odds.flat[: len(flow)] = np.maximum(flow, 0)
+        free = np.flatnonzero(odds.sum(axis=1) == 0)
+        odds[free, self._choices[free]] = 1
+        odds /= odds.sum(axis=1, keepdims=True)
+        return odds
+
+
+def _check_size(menu: Menu, horizon: int) -> None:
     if horizon * len(menu) > MAX_EDGES:
         raise InputError(
-            f"Too large to solve: a randomized optimum has horizon times options = "
-            f"{horizon * len(menu):,} variables, and the limit is {MAX_EDGES:,}. Use a shorter "
-            "horizon, or the deterministic form."
+            "Too large to solve: for a randomized optimum, horizon times options is "
+            f"{horizon * len(menu):,}, and the limit is {MAX_EDGES:,}. Use a shorter horizon, or "
+            "the deterministic form."
         )
-    tails, options = np.divmod(np.arange(horizon * len(menu)), len(menu))
-    heads = np.minimum(tails + menu.days[options], horizon).astype(np.int64)
-    return FlowProgram(tails, heads, menu.costs[options], menu.opts(horizon)[1:])
 
 
 def least_robustness(menu: Menu, horizon: int) -> float:
     """The least worst case, in expectation, of any randomized policy."""
-    return _program(menu, horizon).least_worst()
+    _check_size(menu, horizon)
+    return _Solver(menu, None, scenarios.prior(scenarios.UNIFORM, horizon)).least_worst()
 
 
 def best_odds(menu: Menu, robustness: float | None, first: Floats | None, then: Floats) -> Floats:
     """The policy of `FlowProgram.least_mean`. With no `robustness`, its cap is the least."""
-    horizon = len(then)
-    program, opt = _program(menu, horizon), menu.opts(horizon)
-    flow = None
-    if robustness is not None:
-        with contextlib.suppress(SolverError):
-            cap, flow = robustness, program.least_mean(robustness, first, then)
-    if flow is None:
-        cap = program.least_worst()
-        if robustness is not None and robustness < cap - SLACK:
-            raise shield.out_of_reach(robustness, cap, horizon)
-        if robustness is not None and robustness > cap + SLACK:
-            raise SolverError("The linear program was not solved, though its cap can be met.")
-        flow = program.least_mean(cap + SLACK, first, then)
-    odds = np.maximum(flow, 0).reshape(horizon, len(menu))
-    unreached = np.flatnonzero(odds.sum(axis=1) == 0)
-    odds[unreached, paths.shortest_paths(*menu.arrays, opt, then)[2][unreached]] = 1
-    odds /= odds.sum(axis=1, keepdims=True)
-    worst = (flows.payments(*menu.arrays, odds, horizon).cumsum() / opt[1:]).max()
-    if not worst <= cap + 1e-6:
-        raise SolverError(f"The solver's policy has a worst case of {worst:.7g}, not {cap:.7g}.")
-    return odds
+    return _Solver(menu, first, then).best(robustness)[0]

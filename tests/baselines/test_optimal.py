@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 import baselines
 from baselines.optimal import paths
 from baselines.optimal.beliefs import Past
-from baselines.optimal.programs import SolverError
 from baselines.studies.frontier import frontier
 from ski_env import InputError, Trips
 from tests.reference import all_paths
@@ -164,7 +163,7 @@ def test_the_frontier_has_exactly_the_undominated_policies():
     [
         ("pareto:robustness=1.5", 400, "least that it can is 1.81579"),
         ("bayes:robustness=1.4,randomized=true", 400, "least that it can is 1.496184"),
-        ("minimax:randomized=true", 10**6, "limit is 100,000"),
+        ("minimax:randomized=true", 3 * 10**6, "limit is 10,000,000"),
     ],
 )
 def test_what_cannot_be_solved_is_refused(name, horizon, cause):
@@ -176,13 +175,3 @@ def test_a_search_past_its_limit_is_an_error(monkeypatch):
     monkeypatch.setattr(paths, "MAX_LABELS", 10)
     with pytest.raises(InputError, match="limit of 10 labels"):
         baselines.audit("minimax", "transit")
-
-
-@pytest.mark.parametrize("status", [0, 1, 4])
-def test_a_failing_or_wrong_solver_is_an_error(monkeypatch, status):
-    def linprog(objective, *arguments, **options):
-        return scipy.optimize.OptimizeResult(status=status, message="no", x=np.ones(len(objective)))
-
-    monkeypatch.setattr(scipy.optimize, "linprog", linprog)
-    with pytest.raises(SolverError):
-        baselines.audit("pareto:robustness=2,randomized=true", "transit")

@@ -1,0 +1,136 @@
+"""The randomized optima, solved on a head of the horizon, against the whole program in money."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.optimize import linprog
+
+import baselines
+from baselines.optimal import _highs, flows, programs
+from baselines.optimal.programs import SolverError
+from ski_env import InputError, Menu
+from ski_env.files import load_menu
+from tests.support import INF, menus
+
+HORIZON = 48
+EVEN = np.full(HORIZON, 1 / HORIZON)
+
+
+class Plain:
+    """A variable for every purchase on every day, and a row for every trip length."""
+
+    def __init__(self, menu):
+        starts, options = np.divmod(np.arange(HORIZON * len(menu)), len(menu))
+        nodes = np.arange(HORIZON)[:, None]
+        self.balance = 1.0 * (starts == nodes) - (starts + menu.days[options] == nodes)
+        self.ratios = (starts <= nodes) * menu.costs[options] / menu.opts(HORIZON)[1:, None]
+        self.supply = np.eye(HORIZON)[0]
+
+    def least_worst(self):
+        rows, costs = np.c_[self.ratios, -np.ones(HORIZON)], [0] * self.ratios.shape[1] + [1]
+        balance = np.c_[self.balance, np.zeros(HORIZON)]
+        return linprog(costs, rows, np.zeros(HORIZON), balance, self.supply).fun
+
+    def least_mean(self, chances, cap, first=0 * EVEN, most=1):
+        rows, limits = np.r_[self.ratios, [first @ self.ratios]], [cap] * HORIZON + [most]
+        return linprog(chances @ self.ratios, rows, limits, self.balance, self.supply).fun
+
+
+def audited(menu, odds):
+    return flows.payments(*menu.arrays, odds, len(odds)).cumsum() / menu.opts(len(odds))[1:]
+
+
+@settings(max_examples=30)
+@given(menus(12, 4), st.floats(1.001, 1.5), st.lists(st.integers(0, HORIZON - 1), min_size=1))
+def test_a_head_and_a_tail_equal_the_plain_program(options, factor, past):
+    menu = Menu(options)
+    plain, belief = Plain(menu), np.bincount(past, minlength=HORIZON) / len(past)
+    least = plain.least_worst()
+    cap, best = least * factor, plain.least_mean(belief, least * factor)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(programs, "FIRST_HEAD", 3)
+        assert programs.least_robustness(menu, HORIZON) == pytest.approx(least, abs=1e-6)
+        safest = audited(menu, programs.best_odds(menu, None, None, EVEN))
+        capped = audited(menu, programs.best_odds(menu, cap, belief, EVEN))
+    assert safest.max() == pytest.approx(least, abs=1e-6)
+    assert capped.max() <= cap + 1e-7
+    assert capped @ belief == pytest.approx(best, abs=1e-6)
+    assert capped @ EVEN == pytest.approx(
+        plain.least_mean(EVEN, cap, belief, best + 1e-8), abs=1e-5
+    )
+
+
+def test_a_flow_program_serves_any_edges():
+    menu = Menu([(1, 2), (5, 6), (INF, 19)])
+    tails, options = np.divmod(np.arange(HORIZON * 3), 3)
+    heads = np.minimum(tails + menu.days[options], HORIZON).astype(int)
+    program = programs.FlowProgram(tails, heads, menu.costs[options], menu.opts(HORIZON)[1:])
+    plain, certain = Plain(menu), np.eye(HORIZON)[6]
+    assert program.least_worst() == pytest.approx(plain.least_worst())
+    for first, aim in (None, EVEN), (certain, certain):
+        ratios = plain.ratios @ program.least_mean(1.6, first, EVEN)
+        assert ratios @ aim == pytest.approx(plain.least_mean(aim, 1.6))
+
+
+@pytest.mark.parametrize("name", ["minimax:", "pareto:robustness=1.6,", "bayes:robustness=1.6,"])
+def test_a_longer_horizon_needs_no_larger_program(name, monkeypatch):
+    monkeypatch.setattr(programs, "MAX_HEAD_EDGES", 4 * programs.FIRST_HEAD)
+    found = baselines.audit(f"{name}randomized=true", "transit", 60_000, 100_000)
+    assert found.worst == pytest.approx(1.496183 if name == "minimax:" else 1.6, abs=1e-6)
+
+
+def test_a_cap_that_binds_past_the_largest_head_is_refused(monkeypatch):
+    monkeypatch.setattr(programs, "MAX_HEAD_EDGES", 300)
+    with pytest.raises(InputError, match="still binds after 150 days"):
+        programs.least_robustness(Menu([(1, 1), (INF, 200)]), 1000)
+
+
+def test_a_cap_out_of_reach_is_told_the_least_of_the_whole_horizon():
+    with pytest.raises(InputError, match=r"least that it can is 1\.579"):  # 1 / (1 - (1 - 1/b)^b)
+        baselines.audit("pareto:robustness=1.1,randomized=true", [(1, 1), (INF, 200)], horizon=600)
+
+
+def test_an_ill_conditioned_program_still_gives_its_optimum():
+    menu = Menu([(1, 0.97), (2, 1.63), (16, 12.14), (18, 16.64)])
+    least = programs.least_robustness(menu, 128)
+    policy = baselines.make("bayes", sigma=8, robustness=least, randomized=True)
+    for prediction in (5, 19):
+        assert baselines.audit(policy, menu, prediction, 128).worst <= least + 1e-6
+
+
+def test_a_lost_tie_break_keeps_the_optimum(monkeypatch):
+    name, solve = "pareto:robustness=1.6,randomized=true", _highs.LinearProgram.solve
+    expected = baselines.audit(name, "transit", horizon=60).consistency
+
+    def failing(self, most, limit, seconds):
+        if limit:
+            raise _highs.Unsolved
+        return solve(self, most, limit, seconds)
+
+    monkeypatch.setattr(_highs.LinearProgram, "solve", failing)
+    assert baselines.audit(name, "transit", horizon=60).consistency == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("name", ["minimax:", "pareto:robustness=2,"])
+def test_a_time_out_is_named_and_not_tried_again(name, monkeypatch):
+    solve, calls = _highs.LinearProgram.solve, []
+    monkeypatch.setattr(_highs.LinearProgram, "solve", lambda *a: calls.append(a) or solve(*a))
+    monkeypatch.setattr(programs, "TIME_LIMIT", 1e-9)
+    with pytest.raises(SolverError, match=r"timed out.*limit of 1e-09 seconds"):
+        baselines.audit(f"{name}randomized=true", "transit")
+    assert len(calls) == 1
+
+
+def test_a_wrong_or_failing_solver_is_an_error(monkeypatch):
+    def solved():
+        return programs.best_odds(load_menu("transit"), 2, EVEN, EVEN)
+
+    monkeypatch.setattr(_highs.LinearProgram, "solve", lambda _, most, *rest: np.ones(len(most)))
+    with pytest.raises(SolverError, match=r"worst case of .*, not 2"):
+        solved()
+    monkeypatch.undo()
+    monkeypatch.setitem(_highs.OPTIONS, "simplex_iteration_limit", 0)
+    monkeypatch.setitem(_highs.OPTIONS, "ipm_iteration_limit", 0)
+    with pytest.raises(SolverError, match="not solved: Iteration limit"):
+        solved()
