@@ -1,7 +1,7 @@
 """Running independent tasks here, on several cores, or on a Dask cluster."""
 
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError
+from concurrent.futures import BrokenExecutor, CancelledError
 from functools import partial
 from itertools import islice
 from typing import Any, TypeVar
@@ -13,6 +13,10 @@ R = TypeVar("R")
 CONNECT_SECONDS = 10
 IN_FLIGHT = 256
 """The most tasks that a cluster holds at once."""
+_CERTIFICATES = (
+    "The certificates' paths go in DASK_DISTRIBUTED__COMM__TLS__CA_FILE, "
+    "DASK_DISTRIBUTED__COMM__TLS__CLIENT__CERT and DASK_DISTRIBUTED__COMM__TLS__CLIENT__KEY."
+)
 
 
 def run(
@@ -51,20 +55,29 @@ def _call(packed: bytes, i: int, task: Any) -> tuple[int, Any]:
 def _on_cores(calls: Iterator[tuple[Any, ...]], jobs: int) -> Iterator[tuple[int, Any]]:
     from joblib import Parallel, delayed
 
-    return Parallel(jobs, return_as="generator_unordered")(delayed(_call)(*c) for c in calls)
+    try:
+        pool = Parallel(jobs, return_as="generator_unordered")
+    except ValueError:  # the backend in force, such as "multiprocessing", cannot stream results
+        pool = Parallel(jobs, "loky", return_as="generator_unordered")
+    try:
+        yield from pool(delayed(_call)(*call) for call in calls)
+    except BrokenExecutor as error:
+        raise InputError(
+            "A worker process died, as happens when memory runs out or a policy crashes Python. "
+            "Use fewer jobs; with one, the work runs in this process."
+        ) from error
 
 
 def _on_cluster(calls: Iterator[tuple[Any, ...]], address: str) -> Iterator[tuple[int, Any]]:
-    try:
-        from distributed import Client, KilledWorker, as_completed
-    except ImportError:
-        raise InputError("A scheduler needs the cluster extra: pip install '.[cluster]'") from None
-    try:
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"No Dask scheduler answers at {address}: {error}") from None
-    with client:
-        futures = (client.submit(partial(_call, *call), pure=False) for call in calls)
+    with _connect(address) as client:
+        from distributed import KilledWorker, as_completed
+
+        def submit(call: tuple[Any, ...]) -> Any:
+            if client.status != "running":
+                raise InputError(f"The Dask scheduler at {address} stopped answering.")
+            return client.submit(partial(_call, *call), pure=False)
+
+        futures = map(submit, calls)
         pending = as_completed(list(islice(futures, IN_FLIGHT)), loop=client.loop)
         for future in pending:
             try:
@@ -73,3 +86,22 @@ def _on_cluster(calls: Iterator[tuple[Any, ...]], address: str) -> Iterator[tupl
                 raise InputError(f"The cluster at {address} gave up on a task: {error}") from None
             future.release()
             pending.update(list(islice(futures, 1)))
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client, Security
+    except ImportError:
+        raise InputError("A scheduler needs the cluster extra: pip install '.[cluster]'") from None
+    if not str(address).strip():
+        raise InputError("The scheduler's address is empty. Give one such as tcp://127.0.0.1:8786.")
+    encrypted = str(address).startswith(("tls://", "wss://"))
+    try:
+        if encrypted and not Security().get_connection_args("client")["ssl_context"]:
+            raise ValueError("it is encrypted, and Dask's configuration names no certificates")
+        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except Exception as error:  # each protocol, and each step of a handshake, has its own
+        raise InputError(
+            f"No Dask scheduler answers at {address}: {str(error).rstrip('.')}."
+            + f" {_CERTIFICATES}" * encrypted
+        ) from error
