@@ -16,7 +16,13 @@ MOVED = {
     "paths": ["optimal.paths"],
     "planning": ["studies.planning"],
     "playing": ["scoring.playing"],
-    "plots": ["drawing", "scoring.pictures", "studies.pictures"],
+    "plots": [
+        "drawing",
+        "scoring.pictures",
+        "studies.bounds_picture",
+        "studies.frontier_picture",
+        "studies.reproduction_picture",
+    ],
     "programs": ["optimal.programs"],
     "published": [
         f"algorithms.{name}" for name in ("base", "doubling", "geometric", "anand", "simple")

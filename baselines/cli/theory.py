@@ -1,5 +1,6 @@
 """The commands on the paper's results: frontier, bounds and reproduce."""
 
+import itertools
 import math
 from dataclasses import asdict
 from pathlib import Path
@@ -14,6 +15,7 @@ from baselines.cli.flags import MENU_FLAGS, Files, reads_files
 from baselines.cli.shell import print_json, ratio, say, table
 from baselines.scoring import auditing
 from baselines.studies import reproduction
+from baselines.studies.frontier import Point
 from baselines.studies.frontier import frontier as find_frontier
 from ski_env.checks import InputError
 
@@ -34,21 +36,33 @@ def frontier(
 ) -> None:
     """Plot a menu's exact trade-off between consistency and robustness."""
     from baselines import drawing
-    from baselines.studies import pictures
+    from baselines.studies import frontier_picture
 
     found = find_frontier(files.menu(menu), prediction, horizon, billing, randomized, progress=True)
     if plot:
-        drawing.save(pictures.frontier(found), plot)
+        drawing.save(frontier_picture.frontier(found), plot)
     if json:
         print_json({"format": 1, "billing": billing} | vars(found) | {"menu": found.menu.pairs()})
         return
     say(f"Menu: {found.menu}", f"Prediction {found.prediction:,}, horizon {found.horizon:,} days.")
     rows = []
     for kind, points in ("deterministic", found.deterministic), ("randomized", found.randomized):
+        points = _worth_listing(points)
         picks = np.unique(np.linspace(0, len(points) - 1, min(ROWS, len(points))).round())
         rows += [(kind, ratio(points[int(i)][1]), ratio(points[int(i)][0])) for i in picks]
     table(("policy", "robustness", "least consistency"), dict.fromkeys(rows))
+    say(
+        "Robustness is the worst ratio over all trip lengths, and consistency is the ratio when the"
+        " prediction is right. Lower is better for both."
+    )
+    if len(found.deterministic) == 1:
+        say("Among deterministic policies there is no trade-off here: one is best on both counts.")
     say(f"Drew {plot}. --json has every point.")
+
+
+def _worth_listing(points: list[Point]) -> list[Point]:
+    """All but the points that the next one matches in consistency, with a lower worst case."""
+    return [a for a, b in itertools.pairwise(points) if b[0] > a[0] + 1e-6] + points[-1:]
 
 
 def bounds(
@@ -84,9 +98,9 @@ def bounds(
     curve = [(1 + lam, lower.trade_off(lam)) for lam in (0.1, 0.25, 0.5, 0.75, 1)]
     if plot:
         from baselines import drawing
-        from baselines.studies import pictures
+        from baselines.studies import bounds_picture
 
-        drawing.save(pictures.lower_bounds(programs), plot)
+        drawing.save(bounds_picture.lower_bounds(programs), plot)
     if json:
         content = {"format": 1, "lp": programs, "first_nonpositive": ends, "trade_off": curve}
         print_json(content | {"reduction": [game._asdict() for game in games]})
@@ -160,5 +174,9 @@ def reproduce(
             cell = f"{row['mean']:.3f} ±{row['ci95']:.3f}"
             cells.setdefault((row["lam"], row["sigma"]), []).append(cell)
     say(f"Scenario {scenario}, {billing} billing: {len(rows) * instances:,} episodes.")
-    table(("lam", "sigma", *reproduction.ALGORITHMS), ((*point, *c) for point, c in cells.items()))
+    table(("lam", "sigma", *reproduction.SERIES), ((*point, *c) for point, c in cells.items()))
+    say(
+        "Each cell is a mean ratio with its 95% interval; lower is better. The last two columns"
+        " read Anand et al.'s thresholds as lam/5 and as lam."
+    )
     say(f"Wrote figure.png, results.csv and results.json in {out}.")

@@ -1,5 +1,6 @@
 """A menu's exact trade-off between consistency and robustness."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +13,7 @@ from baselines.algorithms.geometric import GeometricPred, RandomizedPred
 from baselines.optimal import Pareto, paths, programs
 from baselines.progress import progress_bar
 from baselines.scoring.auditing import audit, default_horizon
+from ski_env import scenarios
 from ski_env.checks import InputError, as_prediction, whole
 from ski_env.files import load_menu
 from ski_env.menu import Menu
@@ -60,21 +62,35 @@ def frontier(
         result = audit(policy, menu, prediction, horizon, billing)
         return float(result.ratios[prediction - 1]), result.worst
 
-    published = {
-        kind.name: [point(kind(lam)) for lam in LAMS if lam <= kind.lams[1]] for kind in ALGORITHMS
-    }
-    safest = programs.least_robustness(menu, horizon) if randomized else None
-    least, corners, cap = paths.least_robustness(menu, horizon), [], None
-    while cap is None or cap >= least:
-        corners.append(point(Pareto(cap)))
-        cap = corners[-1][1] * (1 - 1e-9)
-    curve = []
-    if safest is not None:
-        caps = (
-            safest * max(corners[0][1] / safest, 1) ** np.linspace(1, 0, RANDOMIZED_POINTS) ** 1.3
-        )
-        with progress_bar("Solving", len(caps), progress) as advance:
-            for cap in caps.tolist():
-                curve.append((point(Pareto(cap, randomized=True))[0], cap))
+    steps = 2 + (1 + RANDOMIZED_POINTS) * randomized
+    with progress_bar("Solving", steps, progress) as advance:
+        safest = programs.least_robustness(menu, horizon) if randomized else None
+        advance(int(randomized))
+        published = {
+            kind.name: [point(kind(lam)) for lam in LAMS if lam <= kind.lams[1]]
+            for kind in ALGORITHMS
+        }
+        advance(1)
+        least, corners, cap = paths.least_robustness(menu, horizon), [], None
+        while cap is None or cap >= least:
+            corners.append(point(Pareto(cap)))
+            cap = corners[-1][1] * (1 - 1e-9)
+        advance(1)
+        curve = []
+        if safest is not None:
+            for solved in _curve(menu, prediction, horizon, corners[0][1], safest):
+                curve.append(solved)
                 advance(1)
     return Frontier(menu, prediction, horizon, corners, curve, published)
+
+
+def _curve(
+    menu: Menu, prediction: int, horizon: int, loosest: float, safest: float
+) -> Iterator[Point]:
+    """The randomized frontier. One solver serves every cap, so each starts from the last answer."""
+    certain = np.zeros(horizon)
+    certain[prediction - 1] = 1
+    solver = programs._Solver(menu, certain, scenarios.prior(scenarios.LOG_UNIFORM, horizon))
+    caps = safest * max(loosest / safest, 1) ** np.linspace(1, 0, RANDOMIZED_POINTS) ** 1.3
+    for cap in caps.tolist():
+        yield float(solver.best(cap)[1][prediction - 1]), cap

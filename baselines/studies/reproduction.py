@@ -2,6 +2,7 @@
 
 import csv
 import io
+import itertools
 import json
 import math
 from dataclasses import asdict, dataclass
@@ -15,8 +16,14 @@ from baselines.scoring.evaluation import evaluate
 from ski_env.atomic import atomic_write
 from ski_env.checks import InputError, number, one_of, whole
 
-FORMAT = 1
+FORMAT = 2
+"""Format 1 has the same fields, and no rows for the second reading of Anand et al."""
 ALGORITHMS = ("doubling-pred", "randomized-pred", "anand-pred")
+SERIES = {name: (name, 1) for name in ALGORITHMS} | {"anand-pred-5lam": ("anand-pred", 5)}
+"""Each row's name, with its policy and the multiple of lam that the policy is given.
+
+The thresholds of `anand-pred` are lam/5. Given 5 lam they are lam, which is the other reading.
+"""
 LAMS = (0.1, 0.3, 0.5, 0.7)
 MAX_SIGMA = 50
 COLUMNS = ("policy", "lam", "sigma", "episodes", "mean", "ci95", "worst")
@@ -40,10 +47,10 @@ class Experiment:
         one_of("scenario", self.scenario, ("paper", "paper-printed"))
 
     def measure(self, point: tuple[float, int]) -> list[Row]:
-        """A row per algorithm. They share the point's instances, which no other point has."""
+        """A row for each of SERIES. They share the point's instances, which no other point has."""
         lam, sigma = point
         results = evaluate(
-            [f"{name}:lam={lam}" for name in ALGORITHMS],
+            [f"{name}:lam={times * lam}" for name, times in SERIES.values()],
             self.instances,
             (self.seed * len(LAMS) + LAMS.index(lam)) * (MAX_SIGMA + 1) + sigma,
             billing=self.billing,
@@ -52,7 +59,7 @@ class Experiment:
         )
         return [
             dict(zip(COLUMNS, (name, lam, sigma, r.episodes, r.mean, r.ci95, r.worst), strict=True))
-            for name, r in zip(ALGORITHMS, results, strict=True)
+            for name, r in zip(SERIES, results, strict=True)
         ]
 
 
@@ -66,19 +73,22 @@ def reproduce(
 ) -> list[Row]:
     """Measure the points that `folder` lacks, and write results.json, results.csv and figure.png.
 
-    results.json is rewritten as each point finishes, so an interrupted run resumes from it.
+    results.json is rewritten as each point finishes, so an interrupted run resumes from it. The
+    rows that it holds are kept, and a point that lacks some of its rows gains them.
     """
     from baselines import drawing
-    from baselines.studies import pictures
+    from baselines.studies import reproduction_picture
 
     record = folder / "results.json"
-    rows = _finished(record, experiment)
+    stored = {_place(row): row for row in _finished(record, experiment)}
     sigmas = range(0, MAX_SIGMA + 1, whole("sigma_step", sigma_step, 1, MAX_SIGMA))
-    done = {(row["lam"], row["sigma"]) for row in rows}
-    points = [(lam, sigma) for lam in LAMS for sigma in sigmas if (lam, sigma) not in done]
-    with progress_bar("Measuring", len(done) + len(points), progress, len(done)) as advance:
+    wanted = sorted({*itertools.product(LAMS, sigmas), *(place[:2] for place in stored)})
+    points = [p for p in wanted if any((*p, i) not in stored for i in range(len(SERIES)))]
+    rows = sorted(stored.values(), key=_place)
+    with progress_bar("Measuring", len(wanted), progress, len(wanted) - len(points)) as advance:
         for _, measured in workers.run(experiment.measure, points, jobs, scheduler):
-            rows = sorted(rows + measured, key=lambda row: (row["lam"], row["sigma"]))
+            stored = {_place(row): row for row in measured} | stored
+            rows = sorted(stored.values(), key=_place)
             with atomic_write(record) as file:
                 content = {"format": FORMAT, "settings": asdict(experiment), "results": rows}
                 file.write(json.dumps(content).encode())
@@ -90,8 +100,12 @@ def reproduce(
     writer.writerows(rows)
     with atomic_write(folder / "results.csv") as file:
         file.write(table.getvalue().encode())
-    drawing.save(pictures.reproduction(rows, experiment), folder / "figure.png")
+    drawing.save(reproduction_picture.reproduction(rows, experiment), folder / "figure.png")
     return rows
+
+
+def _place(row: Row) -> tuple[float, int, int]:
+    return row["lam"], int(row["sigma"]), list(SERIES).index(row["policy"])
 
 
 def _finished(record: Path, experiment: Experiment) -> list[Row]:
@@ -100,10 +114,13 @@ def _finished(record: Path, experiment: Experiment) -> list[Row]:
     try:
         content = json.loads(record.read_bytes())
         version = whole("format", content["format"])
-        if version == FORMAT:
+        if version <= FORMAT:
             settings, rows = content["settings"], content["results"]
             for row in rows:
-                one_of("policy", row["policy"], ALGORITHMS)
+                one_of("policy", row["policy"], tuple(SERIES))
+                whole("sigma", row["sigma"], 0, MAX_SIGMA)
+                if row["lam"] not in LAMS or len(row) != len(COLUMNS):
+                    raise ValueError(f"this experiment has no such row as {row}")
                 for column in COLUMNS[1:]:
                     number(column, row[column])
     except (OSError, ValueError, KeyError, TypeError) as error:

@@ -33,6 +33,18 @@ def test_weak_duality(delta, buttons, epsilon):
     assert dual.w <= bounds.button_lp(dual.prices) + 1e-7 < math.e
 
 
+@pytest.mark.parametrize(("delta", "buttons", "epsilon"), [(2, 40, 0.8), (20, 2000, 0.2)])
+def test_the_dual_has_the_value_that_the_appendix_promises(delta, buttons, epsilon):
+    target = math.e - epsilon
+    c = math.ceil(-delta * (math.log(target) + math.log(math.log(math.e / target))))
+    promised = target * (buttons - c) / (buttons * math.exp(1 / delta))
+    assert (
+        promised
+        <= bounds.dual_solution(delta, buttons, epsilon).w
+        <= promised * math.exp(1 / delta)
+    )
+
+
 def test_the_dual_rises_toward_e_and_its_check_can_fail():
     duals = [bounds.dual_solution(delta, 10 * delta**2) for delta in (2, 6, 18)]
     assert duals[0].w < duals[1].w < 2.5 < duals[2].w < math.e

@@ -6,6 +6,7 @@ import sys
 import time
 from contextlib import ExitStack
 
+import joblib
 import numpy as np
 import pytest
 
@@ -90,6 +91,30 @@ def test_a_missing_scheduler_is_named(monkeypatch):
             baselines.evaluate(["doubling"], episodes=5, scheduler=address)
 
 
+def test_a_backend_that_cannot_stream_is_replaced():
+    with joblib.parallel_config(backend="multiprocessing"):
+        assert dict(workers.run(abs, [-1, -2, -3], jobs=2)) == {-1: 1, -2: 2, -3: 3}
+
+
+def test_a_dead_worker_is_named_and_a_policys_own_error_is_kept():
+    with pytest.raises(ValueError, match="invalid literal"):
+        list(workers.run(int, ["1", "x"], jobs=2))
+    with pytest.raises(InputError, match="worker process died"):
+        list(workers.run(os._exit, [1, 1], jobs=2))
+
+
+@pytest.mark.parametrize(
+    ("scheme", "cause"),
+    [("tls", "no certificates.*TLS__CA_FILE"), ("foo", "unknown address scheme")],
+)
+def test_a_protocol_that_cannot_be_used_is_named(scheme, cause):
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        address = f"{scheme}://127.0.0.1:{silent.getsockname()[1]}"
+        with pytest.raises(InputError, match=cause):
+            list(workers.run(abs, [1], scheduler=address))
+
+
 def test_an_interrupted_reproduction_resumes(tmp_path, monkeypatch):
     experiment, measure, measured = Experiment(instances=50), Experiment.measure, []
     whole = reproduce(tmp_path / "whole", experiment, sigma_step=25)
@@ -105,11 +130,11 @@ def test_an_interrupted_reproduction_resumes(tmp_path, monkeypatch):
         reproduce(tmp_path, experiment, sigma_step=25)
     assert reproduce(tmp_path, experiment, sigma_step=25) == whole
     assert len(measured) == len(reproduction.LAMS) * 3 + 1
-    assert len((tmp_path / "results.csv").read_text().splitlines()) == 1 + 36
+    assert len((tmp_path / "results.csv").read_text().splitlines()) == 1 + 48
 
     with pytest.raises(InputError, match="other settings"):
         reproduce(tmp_path, Experiment(instances=50, billing="upfront"))
-    for content, cause in ('{"format": 2}', "newer"), ('{"format": 1', "damaged"):
+    for content, cause in ('{"format": 3}', "newer"), ('{"format": 1', "damaged"):
         (tmp_path / "results.json").write_text(content)
         with pytest.raises(InputError, match=cause):
             reproduce(tmp_path, experiment)
