@@ -64,6 +64,21 @@ def test_rent_or_buy_guarantees_hold_for_any_price(name, b, prediction, lam):
         ("randomized-pred:lam=1", (math.e, math.e)),
         ("anand-pred:lam=0.5", (1.5, 15)),
         ("geometric-pred:lam=0.2", (1.25, baselines.bounds.trade_off(0.25))),
+        ("randomized-pred:lam=0.36", (1.36, math.exp(0.36) / 0.36)),
+        ("randomized-pred:lam=0.38", (1.380531, math.exp(0.38) / 0.38)),
+        ("randomized-pred:lam=0.2,base=4", (1.144270, 6.482447)),
+        ("randomized-pred:lam=0.3,base=4", (1.229157, 4.776140)),
+        ("randomized-pred:base=2", (INF, INF)),
+        ("anand", (4, 4)),
+        ("anand-pred:lam=5", (6, 6)),
+        ("trust", (1, INF)),
+        ("break-even", (2, 2)),
+        ("karlin", (2, 2)),
+        ("kumar-det:lam=0.25", (1.25, 5)),
+        ("kumar-rand:lam=0.5", (1.270747, 4)),
+        ("minimax", (4, 4)),
+        ("minimax:randomized=true", (math.e, math.e)),
+        ("pareto:robustness=3", (3, 3)),
         ("shortest", (INF, INF)),
     ],
 )
@@ -163,6 +178,7 @@ def test_the_documented_loop():
         ("doubling-pred:lam=half", "must be a number"),
         ("doubling-pred:0.3", "key=value"),
         ("geometric-pred:lam=0.6", "to 0.5"),
+        ("anand-pred:lam=5.1", "0 to 5"),
         ("randomized-pred:base=1", "base"),
         ("minimax:randomized=maybe", "true or false"),
         ("karlin", "two options"),
@@ -175,3 +191,69 @@ def test_the_documented_loop():
 def test_bad_policies(name, cause):
     with pytest.raises(InputError, match=cause):
         baselines.evaluate([name], episodes=1)
+
+
+@pytest.mark.parametrize("name", ["break-even", "karlin", "kumar-det", "kumar-rand"])
+@given(st.one_of(st.floats(0.3, 8), st.integers(1, 40)), st.integers(1, 50), LAMS)
+def test_a_bound_stated_without_a_menu_holds_on_every_menu(name, b, prediction, lam):
+    policy = make(name, lam)
+    found = baselines.audit(policy, [(1, 1), (INF, b)], prediction, 400)
+    assert found.consistency <= policy.consistency + 1e-9
+    assert found.worst <= policy.robustness + 1e-9
+
+
+@given(menus(longest=200, size=6), st.integers(1, 300), LAMS, st.floats(math.e, 30))
+def test_the_reconstructed_bounds_hold_at_any_larger_base(menu, prediction, lam, base):
+    policy = baselines.make("randomized-pred", lam=lam, base=base)
+    assert policy.consistency < INF
+    assert_keeps_its_guarantee(policy, menu, prediction, 600)
+
+
+@given(menus(longest=200, size=6), st.integers(1, 300), st.floats(1, 5))
+def test_anand_pred_keeps_its_bounds_up_to_lam_five(menu, prediction, lam):
+    assert_keeps_its_guarantee(baselines.make("anand-pred", lam=lam), menu, prediction, 600)
+
+
+STEEP = [(round(1.03 ** (3 * i)), 1.03**i) for i in (0, *range(8, 135))]  # cost = days^(1/3)
+
+
+@pytest.mark.parametrize(
+    ("name", "menu", "prediction", "bound", "share"),
+    [
+        ("doubling", [(1, 1), (1000, 64.01), (INF, 128)], 1, "robustness", 0.999),
+        ("doubling-pred:lam=0.25", [(1, 1), (999, 64.1), (INF, 256)], 9999, "consistency", 0.8),
+        ("doubling-pred:lam=0.25", [(1, 1), (999, 64.1), (INF, 255.9)], 9999, "robustness", 0.4),
+        ("randomized", STEEP, 1, "robustness", 0.9),
+        ("randomized-pred:lam=0.3", STEEP, 50_000, "consistency", 0.9),
+        ("randomized-pred:lam=0.5", STEEP, 50_000, "robustness", 0.85),
+        ("randomized-pred:lam=0.5,base=4", STEEP, 20_000, "consistency", 0.9),
+        ("randomized-pred:lam=0.5,base=4", STEEP, 50_000, "robustness", 0.85),
+        ("break-even", [(1, 1), (INF, 100.01)], 1, "robustness", 0.999),
+        ("karlin", [(1, 1), (INF, 1.999)], 1, "robustness", 0.999),
+        ("kumar-det:lam=0.25", [(1, 1), (INF, 400.1)], 999, "consistency", 0.999),
+        ("kumar-det:lam=0.25", [(1, 1), (INF, 400.1)], 1, "robustness", 0.999),
+        ("kumar-rand:lam=0.25", [(1, 1), (INF, 400)], 999, "consistency", 0.99),
+        ("kumar-rand:lam=0.25", [(1, 1), (INF, 7.999)], 999, "robustness", 0.999),
+    ],
+)
+def test_a_bound_is_nearly_reached(name, menu, prediction, bound, share):
+    found = baselines.audit(name, menu, prediction, max(2000, prediction), "upfront")
+    reached = found.worst if bound == "robustness" else found.consistency
+    assert share <= reached / getattr(baselines.make(name), bound) <= 1 + 1e-9
+
+
+@pytest.mark.parametrize(
+    ("prediction", "lam", "plans"),
+    [
+        (8, 0.25, [1, 1, 2, 8, 12]),  # SOL = lam P still doubles
+        (4, 0.5, [1, 1, 2, 4, 8, 16]),  # SOL = P still respects the prediction
+        (5, 0.5, [1, 1, 2, 5, 9]),
+        (3, 0.7, [1, 1, 2, 4, 8, 16]),  # SOL > P does not
+        (4, 0.25, [1, 1, 4, 6, 12]),  # opt(1) = lam P begins by doubling
+        (4, 0.2, [4, 4, 8, 16]),
+    ],
+)
+def test_the_boundaries_of_section_3_2(prediction, lam, plans):
+    runs = baselines.make("doubling-pred", lam=lam).schedule(Menu([(1, 1)]), prediction, 18, 0)
+    days = np.bincount(runs[:, schedule.PLAN].astype(int), runs[:, schedule.COUNT])
+    assert days[days > 0].tolist() == plans

@@ -1,0 +1,46 @@
+"""Wherever bayes is the yardstick, nothing beats it."""
+
+import numpy as np
+import pytest
+
+import baselines
+from baselines.optimal.beliefs import Past
+from ski_env import Trips
+
+
+def test_under_a_shield_chance_gains_nothing():
+    policies = ["bayes", "bayes:randomized=true", "bayes:robustness=2.1,randomized=true"]
+    setting = {"menu": "ski", "horizon": 40, "sigma": 3, "robustness": 2.1}
+    plain, *others = baselines.evaluate(policies, 500, **setting)
+    for other in others:
+        np.testing.assert_array_equal(other.ratios, plain.ratios)
+
+
+def test_it_is_no_yardstick_where_the_shield_changes_its_draws():
+    policy = "bayes:robustness=1.7,randomized=true"
+    (result,) = baselines.evaluate([policy], 5, menu="ski", horizon=20, robustness=2.1)
+    assert result.gap is None
+    assert "not the best possible" in result.note
+
+
+@pytest.mark.parametrize("given", [False, True])
+def test_it_knows_the_posterior_of_rows_drawn_at_random(given):
+    rows = {"durations": [1, 30, 1, 30] * 10, "predictions": [5, 6, 7, 8] * 10}
+    policy = baselines.make("bayes", **rows if given else {})
+    (result,) = baselines.evaluate([policy], 200, menu="ski", **rows)
+    assert result.worst == 1  # each prediction tells its trip
+
+
+def test_a_backtest_does_not_learn_its_rows_by_heart():
+    # Of the rows to fit on, only the one long trip was predicted at 7 days.
+    days, predictions = [30] + [1] * 99, [7, 6] + [6, 8] * 34 + [7] * 30
+    (result,) = baselines.evaluate(["bayes"], menu="ski", durations=days, predictions=predictions)
+    assert result.worst == 1
+
+
+def test_it_groups_predictions_that_scaling_cannot_explain():
+    predictions = np.tile([10, 20, 30, 40], 100)
+    days = np.tile([30, 1, 30, 1], 100)
+    assert Past(Trips(days, predictions)).groups == 4
+    (result,) = baselines.evaluate(["bayes"], menu="ski", durations=days, predictions=predictions)
+    assert result.worst == 1

@@ -1,0 +1,167 @@
+"""What is scored is what the policy object does, whichever way it is played."""
+
+import math
+import random
+
+import gymnasium as gym
+import numpy as np
+import pytest
+
+import baselines
+from baselines import schedule
+from baselines.algorithms.doubling import Doubling
+from baselines.optimal import Bayes
+from baselines.scoring import playing
+from tests.baselines.test_written import randomized
+from tests.support import BlackBox, play
+
+
+class Acts(Doubling):
+    def act(self, obs, info):
+        return 0
+
+
+class ActsInBatches(Doubling):
+    def act_batch(self, observations, infos):
+        return np.zeros(len(observations), int)
+
+
+class Schedules(Doubling):
+    def schedule(self, menu, prediction, horizon, seed):
+        return schedule.from_options(menu.arrays[0], np.zeros(int(horizon), int))
+
+
+class BayesActs(Bayes):
+    act = Acts.act
+
+
+class Wraps:
+    """Passes on every shortcut of another policy, but acts for itself."""
+
+    act = Acts.act
+
+    def __getattr__(self, name):
+        return getattr(Doubling(), name)
+
+
+class Namesakes:
+    """Has attributes that only share a name with the shortcuts."""
+
+    act, spend, payments = Acts.act, 3.0, ()
+
+    def reset(self, info, seed=None):
+        self.schedule = [1, 2]
+
+
+def patched():
+    policy = Doubling()
+    policy.act = lambda obs, info: 0
+    return policy
+
+
+@pytest.mark.parametrize(
+    "kind", [Acts, ActsInBatches, Schedules, BayesActs, Wraps, Namesakes, patched]
+)
+def test_a_changed_policy_is_what_gets_scored(kind):
+    ours, daily = baselines.evaluate([kind(), "shortest"], 20, menu="ski", horizon=60)
+    np.testing.assert_allclose(ours.ratios, daily.ratios)
+    assert ours.gap is None
+    found = baselines.audit(kind(), "ski")
+    assert (found.worst, found.guarantee.robustness) == (30, math.inf)
+    assert found.method.startswith("assumed deterministic")
+    assert baselines.bounds.play_buttons(kind(), [1, 2], 2).forced
+
+
+def test_a_changed_policy_states_no_bound_and_an_unchanged_one_does():
+    class Renamed(Doubling):
+        name = "mine"
+
+    assert (Acts().robustness, Schedules().consistency) == (math.inf, math.inf)
+    assert (Renamed().robustness, baselines.audit(Renamed(), "ski").method) == (
+        4,
+        "exact: one walk",
+    )
+
+
+def test_a_schedule_of_ones_own_is_billed_upfront():
+    class Same(Doubling):
+        def schedule(self, *arguments):
+            return super().schedule(*arguments)
+
+    ours, theirs = baselines.evaluate([Same(), "doubling"], 50, menu="transit", billing="upfront")
+    np.testing.assert_allclose(ours.ratios, theirs.ratios)
+    ours, theirs = (baselines.audit(p, "transit", billing="upfront") for p in (Same(), "doubling"))
+    np.testing.assert_allclose(ours.ratios, theirs.ratios)
+
+
+class Explores:
+    """Buys the longest option in one episode of five hundred."""
+
+    def reset(self, info, seed=None):
+        self.option = 3 * (random.Random(seed).random() < 0.002)
+
+    def act(self, obs, info):
+        return self.option
+
+
+def test_only_a_declared_deterministic_policy_is_audited_exactly():
+    def audited(**declared):
+        policy = Explores()
+        vars(policy).update(declared)
+        return baselines.audit(policy, "ski", horizon=1, samples=2000)
+
+    assert audited().method.startswith("assumed deterministic")
+    assert audited(deterministic=True).method == "exact: one walk"
+    sampled = audited(deterministic=False)
+    assert sampled.method == "sampled: 2,000 walks"
+    assert 1 < sampled.worst < 1 + 0.002 * 185 / 15 + 2 * sampled.ci95[0]
+
+
+class Remembers:
+    """Buys the season at once if the episode before was a long one."""
+
+    days = 0
+
+    def reset(self, info, seed=None):
+        self.option, self.days = 3 * (self.days > 3), 0
+
+    def act(self, obs, info):
+        self.days += 1
+        return self.option
+
+
+class Counts(Remembers):
+    """Changes its mind only after more episodes than a worker sees."""
+
+    episodes = 0
+
+    def reset(self, info, seed=None):
+        self.episodes += 1
+        self.option = 3 * (self.episodes > 150)
+
+
+class CountsItsCopies:
+    """Forgets every episode, so it need not be played in the calling process."""
+
+    def reset(self, info, seed=None):
+        self.played = True
+
+    def act(self, obs, info):
+        return 1
+
+
+def test_jobs_changes_no_result(monkeypatch):
+    monkeypatch.setattr(playing, "PART", 40)
+
+    def results(jobs):
+        policies = [Remembers(), Counts(), BlackBox("randomized"), randomized, CountsItsCopies()]
+        found = baselines.evaluate(policies, 400, menu="ski", horizon=6, jobs=jobs)
+        return [(r.ratios.tolist(), r.spent) for r in found], vars(policies[-1])
+
+    (here, played), (elsewhere, not_played) = results(1), results(2)
+    assert here == elsewhere
+    assert (played, not_played) == ({"played": True}, {})
+    env, policy = gym.make("MultiSkiRental-v0", menu="ski", horizon=6), Remembers()
+    env.reset(seed=0)
+    policy.days = env.unwrapped.game._trips[0]
+    assert here[0][0][1:] == [play(env, policy)[0]["ratio"] for _ in range(399)]
