@@ -115,9 +115,9 @@ def read_calendars(
     if id is not None and text(id) not in ids:
         has = f"Its ids are {listing(list(ids))}" if ids else "It has no column of ids"
         raise InputError(f"{table.source} has no id {quote(id)}. {has}.")
-    rows = (values[kept].astype(np.int64) for values in (who, first, last))
+    owners, starts, ends = (values[kept].astype(np.int64) for values in (who, first, last))
     only = None if id is None else ids[text(id)]
-    return cut(table, list(ids) or [""], *rows, only=only, yearly=split == "year")
+    return cut(table, list(ids) or [""], owners, starts, ends, only, yearly=split == "year")
 
 
 def load_calendars(value: Any, **options: Any) -> Calendars:
@@ -170,9 +170,11 @@ def _open(path: FilePath, given: tuple[Name, ...], encoding: str | None, sheet: 
         listed or 2 * sum(map(_is_dated, head)) > len(head)
     ):
         return table
-    lines = dropwhile(lambda row: _is_title(row[1]), enumerate(table.content.splitlines(), 1))
-    parts = ((i, part) for i, line in lines for part in (line.split(",") if listed else [line]))
-    rows = ((i, [cell]) for i, part in parts if (cell := _unbulleted(part)))
+    above = table.above[-1][0] if table.above and score(list(table.header)) else 0
+    numbered = enumerate(table.content.splitlines(), 1)
+    lines = dropwhile(lambda row: row[0] <= above or _is_title(row[1]), numbered)
+    pieces = ((i, part) for i, line in lines for part in (line.split(",") if listed else [line]))
+    rows = ((i, list[Cell]([cell])) for i, part in pieces if (cell := _unbulleted(part)))
     header = table.header if len(table.header) == 1 else [""]
     return Table(
         table.source,

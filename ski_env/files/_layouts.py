@@ -172,7 +172,8 @@ def of_group(table: Table, offers: list[Offer], choice: Name) -> list[Offer]:
     marked = []
     for offer in offers:
         beside = [cell for cell in map(text, offer.beside) if re.fullmatch(_GROUP, cell)]
-        title = " ".join(filter(None, [*beside, offer.name, text(offer.period)]))[:200]
+        worded = "" if offer.name and is_amount(offer.period) else text(offer.period)
+        title = ", ".join(dict.fromkeys(filter(None, [*beside, offer.name, worded])))[:200]
         group = " ".join(found[1] or found[0] for found in re.finditer(_GROUP, title))
         marked.append((" ".join(dict.fromkeys(names.words(group.lower()))), title, offer))
     examples = {group: title for group, title, _ in reversed(marked)}

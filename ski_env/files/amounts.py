@@ -49,7 +49,7 @@ def amount(cell: Cell) -> Amount:
     if isinstance(cell, int | float):
         return Amount(cell, cell) if abs(cell) < 1e300 else _NOTHING
     value = text(cell)
-    if len(value) > 60:
+    if len(value) > 60 or value.isalpha():
         return _NOTHING
     whole, point, fraction = value.partition(".")
     if whole.isdecimal() and (not point or (fraction.isdecimal() and len(fraction) != 3)):
@@ -87,7 +87,8 @@ def _currencies() -> dict[str, int]:
     """The decimal places of each currency, by its code and by the last word of its English name."""
     from babel import Locale, numbers
 
-    codes = {c for land in Locale("en").territories for c in numbers.get_territory_currencies(land)}
+    lands = map(str, Locale("en").territories)
+    codes = {code for land in lands for code in numbers.get_territory_currencies(land)}
     places = {code: numbers.get_currency_precision(code) for code in numbers.list_currencies()}
     for code, count in ((code, count) for code in codes for count in (1, 2)):
         word = numbers.get_currency_name(code, count, "en").split()[-1].lower()

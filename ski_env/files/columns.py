@@ -53,7 +53,9 @@ class Columns:
             self.first = self.first or cells
             statistics += cells[0] in _STATISTICS  # once is a label, and more often a category
             for column, is_date, seen, keep in stores:
-                cell = date_part(cells[column]) if is_date else cells[column]
+                cell = cells[column]
+                if is_date and (type(cell) is not str or ":" in cell):
+                    cell = date_part(cell)
                 keep(seen.setdefault(cell, len(seen)))
             if not TOTALS.isdisjoint(cells):
                 if _first(cells) in TOTALS:
@@ -69,7 +71,7 @@ class Columns:
 
     def summary(self, place: int, label: Cell) -> None:
         """Report a row of totals."""
-        cause = f"{quote(label)} looks like a total of other rows, not a trip; delete the row"
+        cause = f"{quote(label)} looks like a total of other rows; delete the row"
         self.table.problems.append((place, cause))
 
     def parse(self, column: int, what: str, read: Callable[[Cell], float]) -> Floats:

@@ -76,7 +76,8 @@ def read_menu(
     fix = flag("sheet", "menu-")
     table = read_table(path, score=score, encoding=encoding, sheet=sheet, sheet_flag=fix)
     table.skip = skip_bad_rows
-    if not given and not score(list(table.header)) and is_typed(table.content):
+    lines = len(table.header) == 1 and " " in table.content
+    if not given and not score(list(table.header)) and (lines or is_typed(table.content)):
         table.problems.clear()
         return build_menu(table, _layouts.of_group(table, typed_offers(table), item), decimal)
     rows = list(islice(table.rows, MAX_OPTIONS + 1))

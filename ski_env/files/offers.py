@@ -22,8 +22,9 @@ from ski_env.files.table import Table
 from ski_env.menu import Menu, period
 
 _REMARK = (
-    r"(?i)\*+$| ?\(?\b(?:one[ -](?:time|off)(?: payment| fee)?|once|each|flat|(?:in )?total"
-    r"|billed \w+|upfront|pp|per person|inc(?:l|luding)?\.? (?:vat|tax|gst))\)?$"
+    r"(?i)\*+$| ?\((?:save [^()]*|[^()]*\d ?(?:/|per )\w+)\)$| ?\(?\b(?:once|each|flat|upfront|pp"
+    r"|one[ -](?:time|off)(?: payment| fee)?|(?:in )?total|billed \w+|per person)\)?$"
+    r"| ?\(?(?:\+|\b(?:plus|ex|excl|inc|incl|including)\b\.?) ?(?:vat|tax|gst)\)?$"
 )
 _BILLED = r"(?i)(?:billed |paid |charged )?(?:week|month|quarter)ly"
 _HEADING = r"(?i)\b(?:prices|rates|fees)\b[a-z (]{0,25}\bper (?:day|night|week|month)\b"
@@ -108,7 +109,8 @@ def too_long(source: str) -> InputError:
 
 def _stem(name: Cell) -> tuple[str, str]:
     """The "model 3" and the "week" of "Model 3 week"."""
-    found = re.match(r"(.*[a-z] (?!1\b)\d+) (day|week|month|year)\b", text(name)[:200].lower())
+    units = "day|daily|week|weekly|month|monthly|year|yearly|annual"
+    found = re.match(rf"(.*[a-z] (?!1\b)\d+) ({units})\b", text(name)[:200].lower())
     return (found[1], found[2]) if found else ("", "")
 
 
@@ -162,7 +164,8 @@ def _doubts(table: Table, options: list[_Option]) -> Iterator[tuple[str, str]]:
     """What speaks against the reading: the kind of each doubt, and a sentence for the user."""
     advice = "If that is a rate, such as a price per month, give the price of the whole period."
     heading = re.search(_HEADING, table.content[:5000])
-    dearest = previous = None
+    dearest: _Option | None = None
+    previous: _Option | None = None
     for option in sorted(options, key=lambda option: option[:2]):
         days, cost, label, offer = option
         label, named = quote(label), _length(offer.name)
@@ -177,9 +180,12 @@ def _doubts(table: Table, options: list[_Option]) -> Iterator[tuple[str, str]]:
         for said in [heading[0]] if heading else filter(re.compile(_BILLED).fullmatch, beside):
             if _rate(said) < days and not _agree(_rate(said), days):
                 yield "rate", f"{quote(said)} stands by the price of {label}. {advice}"
+        whole = previous and previous.days >= 28 and cost > 1.5 * previous.cost
+        if re.search("(?i)contract|commitment", text(offer.period)) and days > 31 and not whole:
+            yield "rate", f"{label} is taken to cost {cost:,.10g} in all. {advice}"
         if previous and previous.days == days:
             if cost != previous.cost and offer.period is not None and not is_amount(offer.period):
-                twins = f"{quote(previous.label)} and {label} last equally long"
+                twins = f"{label} costs more than {quote(previous.label)} for the same days"
                 yield "twin", f"{twins}, so only the cheaper is bought. Remove any you cannot use."
             continue
         if dearest and cost < dearest.cost:

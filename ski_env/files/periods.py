@@ -6,6 +6,7 @@ unit must tell the same length, and no word may change what they mean.
 
 import math
 import re
+from functools import lru_cache
 
 from ski_env.files.amounts import _SIGN, amount
 from ski_env.files.cells import BadCell, Cell, text
@@ -20,8 +21,8 @@ _UNITS = {  # in days: words that may stand alone, and words that need a count
     90: ("quarter quarterly", "quarters"),
     365: ("year yr yearly annual annually annum jahr año", "years yrs y jahre años"),
 }
-_ABOUT = {1: (1 / 4, 1), 7: (5, 8), 14: (10, 15), 30: (20, 31), 90: (84, 93), 365: (360, 366)}
-"""What a count beside a unit may make of it, as in "Week (5 days)"."""
+_ABOUT: dict[float, tuple[float, float]] = {1: (1 / 4, 1), 7: (5, 8), 14: (10, 15), 30: (20, 31)}
+"""What a count beside a unit may make of it, as in "Week (5 days)". Others may be a tenth off."""
 _UNIT = "|".join(f"({'|'.join(' '.join(names).split())})" for names in _UNITS.values())
 _PERIOD = (
     r"(?:(\d+(?:[., ]\d{3})*(?:[.,]\d+)?)[ -]*(?:(?:full|consecutive|calendar) )?|\b)"
@@ -50,8 +51,8 @@ _SHORT = (
     r"|morning|afternoon|evening|twilight)\b"
 )
 _SCATTERED = (
-    r"(?i)\bnon[ -]?consecutive|\bnot consecutive|\b(?:carnet|punch|book of|pack of|out of)\b"
-    r"|\b(?:any|flexi?|flexible)\b(?!.*\bconsecutive).*\b(?!1\b)\d+[ -]days?\b"
+    r"(?i)\b(?:non|not\b).{0,12}consecutive|\b(?:carnet|punch|book of|pack of|out of)\b"
+    r"|\b(?:any|pick|choose|flexi?|flexible)\b(?!.*\bconsecutive).*\b(?!1\b)\d+[ -]days?\b"
     r"|\b(?!1\b)\d+[ -]days?\b.*\b(?:flexi?|flexible|pack|bundle|anytime|of your choice)\b"
     r"|\d[ -](?:pack|rides?|visits?|trips|entries)\b|\d days? (?:in|within|of) (?:any )?\d"
     r"|\b(?!1\b)\d+ day (?:passes|tickets)\b"
@@ -62,6 +63,7 @@ _QUALIFIER = (
     r"|add|next|few|several|couple|double|end|work|working|business|over|more|after|late|overdue"
     r"|thereafter|subsequent|insurance|waiver|deposit|penalty|surcharge|payments|install?ments?"
     r"|halbe?r?|demi|medio|zwei|drei|deux|trois|quatre|neuf|douze|dos|tres|second|third)\b"
+    r"|\b(?:(?:to|your) own)\b"
     r"|\b(?:under|below|aged?|ages|min|minimum|least|within|in|from|every|x)\b[ .:]*(?:of )?_"
     r"|_'? (?:old|free|notice|min|minimum|warranty|ahead|in advance|(?:and|or) (?:up|older))\b"
 )
@@ -109,6 +111,7 @@ def names_an_option(cell: Cell) -> bool:
     return is_worded_period(cell) or bool(re.search(_VAGUE, text(cell)))
 
 
+@lru_cache(maxsize=4096)
 def _length(cell: Cell) -> float:
     """The days that a cell names in words, which may be a fraction; or 0."""
     try:
@@ -171,8 +174,9 @@ def _worded(cell: Cell, decimal: str | None) -> float:
     if len(counted) == 2 and min(counted) > 0.9 * max(counted) and "(" in phrase:
         counted = {min(counted)}  # "1 year (12 months)"
     found = counted | bare
-    unlimited = re.search(r"\bunlimited\b", phrase) and not (found or re.search(_VAGUE, phrase))
-    if re.search(_FOREVER, phrase) or unlimited:
+    if re.search(_FOREVER, phrase) or re.fullmatch(
+        "unlimited(?: pass| access| use| plan)?", phrase
+    ):
         found.add(math.inf)
     if len(found) > 1:
         raise UnclearPeriod("names more than one length of time")

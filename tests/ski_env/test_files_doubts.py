@@ -58,6 +58,9 @@ def test_a_name_gives_its_length(saved, name, days):
         ("48 Hour Notice Monthly", "more than one length"),
         ("Day pass (valid for 90 days)", "more than one length"),
         ("5 days a week", "rate"),
+        ("Pick 3 days", "scattered"),
+        ("Bring your own board", "not a number of days"),
+        ("Unlimited rides", "not a number of days"),
         ("Any 4 days", "scattered"),
         ("6 non consecutive days", "scattered"),
         ("Ten day passes", "scattered"),
@@ -89,6 +92,8 @@ def test_a_name_that_speaks_against_itself_is_asked_about(saved, name, cause):
         ("Plan,Price\nPay as you go,$4/day\nWeekly,$2100 one-off", "$"),
         ("Days,Price per day,Total\n1,4,4\n7,300,2100", ""),
         ("Days,1,7\nPrice,4,2100", ""),
+        ("Name,Days,Price\nRed Line,1,4\nRed Line,7,2100", ""),
+        ("Day: $4 + VAT\n1 week: $2100 ($300/day)", "$"),
         ("Day,4\nWeek,2100", ""),
     ],
 )
@@ -116,6 +121,7 @@ def test_a_column_of_rates_is_named_as_one(saved, header, options):
         ("Plan,Price,Unit\nMonthly,10,per month\nAnnual,12,per month", "line 3.*rate"),
         ("Monthly: $12/month\nAnnual: $18/month", "line 2.*rate"),
         ("Plan,Term,Price\nSolo,month,5\nSolo,year,50\nDuo,month,9\nDuo,year,90", "'Solo', 'Duo'"),
+        ("Day: 12 shells\nWeek: 50 shells", "line 1: 'Day: 12 shells' is not a period with one"),
         ("Okres;Cena\n1 dzień;10\n7 dni;50", "English"),
     ],
 )
@@ -127,6 +133,7 @@ def test_neighbours_can_speak_against_a_reading(saved, content, cause):
 @pytest.mark.parametrize(
     ("content", "doubt"),
     [
+        (priced(("Monthly", 30), ("12-month contract", 35)), "taken to cost 35 in all"),
         ("Size,Monthly,1 year\nlarge,80,60", "'1 year' lasts longer than 'Monthly' and costs less"),
         ("Rates are per night\nDays,Price\n1,50\n3,55", "per night.*'3 days'"),
         ("Plan,Price,Notes\nMonthly,10,\nAnnual,12,billed monthly", "billed monthly.*'Annual'"),
