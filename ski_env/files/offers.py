@@ -15,6 +15,7 @@ from ski_env.files.periods import (
     _agree,
     _length,
     _mentions_time,
+    _plain,
     _UnderADay,
     period_days,
 )
@@ -110,7 +111,7 @@ def too_long(source: str) -> InputError:
 def _stem(name: Cell) -> tuple[str, str]:
     """The "model 3" and the "week" of "Model 3 week"."""
     units = "day|daily|week|weekly|month|monthly|year|yearly|annual"
-    found = re.match(rf"(.*[a-z] (?!1\b)\d+) ({units})\b", text(name)[:200].lower())
+    found = re.match(rf"(.*[a-z] (?!1\b)\d+) ({units})\b", _plain(name))
     return (found[1], found[2]) if found else ("", "")
 
 

@@ -94,6 +94,8 @@ def test_a_name_that_speaks_against_itself_is_asked_about(saved, name, cause):
         ("Days,1,7\nPrice,4,2100", ""),
         ("Name,Days,Price\nRed Line,1,4\nRed Line,7,2100", ""),
         ("Day: $4 + VAT\n1 week: $2100 ($300/day)", "$"),
+        (priced(("Zone 4 Day", 4), ("Zone 4 Week", 2100)), ""),
+        (priced(("Permit 2031 day", 4), ("Permit 2031 weekly", 2100)), ""),
         ("Day,4\nWeek,2100", ""),
     ],
 )
