@@ -46,6 +46,18 @@ def new_diary(copies: int, options: int, horizon: int, rho: float, observed: boo
     )
 
 
+def copies_at_once(setting: PermitSetting) -> int:
+    """How many episodes to play side by side: about 50 MB of them, or fewer."""
+    return max(1, min(2048, 2**20 // (setting.horizon + 2 * setting.options)))
+
+
+def optima(episodes: PermitEpisodes) -> Floats:
+    """opt(t) of each episode, for t from 0 to the horizon."""
+    tables = np.zeros((len(episodes.days), episodes.calendars.shape[1] + 1))
+    _rules.tabulate(episodes.days, episodes.costs, episodes.calendars, tables)
+    return tables
+
+
 def refuse_menu(diary: Diary, i: int) -> InputError:
     """The error for copy i, whose menu has more useful options than rho."""
     return _shield.out_of_reach(diary.rho, int(diary.useful[i].sum()))
@@ -129,17 +141,17 @@ class PermitGame(Copies):
             "action_mask": self.masks[MASK, i].copy(),
         }
 
-    def infos(self, copied: bool = True) -> dict[str, Any]:
-        """The same for all copies, a row each. Unless `copied`, the two long ones are read-only."""
-        state, keep = self.state, np.copy if copied else _read_only
+    def infos(self, shared_forecasts: bool = False) -> dict[str, Any]:
+        """The same for all copies, a row each. Shared forecasts are a view, until a restart."""
+        state, forecasts = self.state, self.diary.forecasts
         return {
             "day": state[:, DAY].astype(np.int64),
             "covered": state[:, COVERED].copy(),
             "spent": state[:, SPENT].copy(),
             "ratio": state[:, RATIO].copy(),
             "needed": state[:, NEEDED] != 0,
-            "history": keep(self.diary.history),
-            "forecast": keep(self.diary.forecasts),
+            "history": self.diary.history.copy(),
+            "forecast": read_only(forecasts) if shared_forecasts else forecasts.copy(),
             "horizon": np.full(self.copies, self.setting.horizon),
             "durations": self.menus[0].copy(),
             "costs": self.menus[1].copy(),
@@ -168,7 +180,8 @@ class PermitGame(Copies):
         return np.array(rows)
 
 
-def _read_only(array: Any) -> Any:
+def read_only(array: Any) -> Any:
+    """A view that cannot be written through."""
     view = array.view()
     view.flags.writeable = False
     return view

@@ -8,7 +8,7 @@ import numpy as np
 
 from ski_env._shared.copies import DAY
 from ski_env.checks import Floats
-from ski_env.compiled import lean_kernel
+from ski_env.compiled import inner_kernel
 from ski_env.optimum import at_most
 from ski_env.permits._diary import COUNT, OPT, RECENT, TO_COME, WEEKDAYS, Bits, Diary
 
@@ -25,13 +25,13 @@ CHI_SQUARE = 16.81
 """Weekdays that differ by chance alone pass this once in a hundred (6 degrees of freedom)."""
 
 
-@lean_kernel
+@inner_kernel
 def before(opt: Floats, day: int, days: float) -> float:
     """opt(day - days), which is 0 before day 1."""
     return opt[int(max(day - days, 0.0))]
 
 
-@lean_kernel
+@inner_kernel
 def fill_opt(days: Floats, costs: Floats, needed: Bits, opt: Floats, first: int, last: int) -> None:
     """Set opt(t) for t = first..last, from the earlier ones."""
     for day in range(first, last + 1):
@@ -43,14 +43,14 @@ def fill_opt(days: Floats, costs: Floats, needed: Bits, opt: Floats, first: int,
         opt[day] = least
 
 
-@lean_kernel
+@inner_kernel
 def _after(values: Floats, day: float, later: int, daily: float) -> float:
     """`values[day]`. Past its end come `later` more days, which cost `daily` each."""
     last = len(values) - 1
     return values[int(day)] if day <= last else daily * max(last + later - day, 0.0)
 
 
-@lean_kernel
+@inner_kernel
 def fill_to_come(
     days: Floats, costs: Floats, chances: Floats, values: Floats, later: int, daily: float
 ) -> None:
@@ -63,19 +63,19 @@ def fill_to_come(
         rest = values[t] = (1 - chances[t]) * rest + chances[t] * least
 
 
-@lean_kernel
+@inner_kernel
 def long_run_rate(count: float, days: int) -> float:
     """The share of days that were needed, with the prior's days counted in."""
     return (count + PRIOR_DAYS * PRIOR_RATE) / (days + PRIOR_DAYS)
 
 
-@lean_kernel
+@inner_kernel
 def steady_cost(days: float, cost: float, rate: float) -> float:
     """The cost a day of always buying one option, when each day is needed at this rate."""
     return cost / (days + (1 - rate) / rate)
 
 
-@lean_kernel
+@inner_kernel
 def weekday_weight(counts: Floats, day: int) -> float:
     """How far to believe the weekdays' own rates: from 0, if chance explains them, to 1."""
     rate = counts.sum() / day
@@ -89,13 +89,13 @@ def weekday_weight(counts: Floats, day: int) -> float:
     return min(1.0, 1 - (within / (day - 7)) / (between / 6))
 
 
-@lean_kernel
+@inner_kernel
 def _times_seen(weekday: int, day: int) -> int:
     """How many of the days 1..day are `weekday` modulo 7."""
     return (day + (7 - weekday) % 7) // 7
 
 
-@lean_kernel
+@inner_kernel
 def quote_meyerson(diary: Diary, i: int, quotes: Floats) -> None:
     """c + opt(t - d): the least cost of the needed days so far, with this option bought last."""
     day, opt = int(diary.state[i, DAY]), diary.tables[i, OPT]
@@ -103,7 +103,7 @@ def quote_meyerson(diary: Diary, i: int, quotes: Floats) -> None:
         quotes[k] = diary.menus[1, i, k] + before(opt, day, diary.menus[0, i, k])
 
 
-@lean_kernel
+@inner_kernel
 def quote_trust(diary: Diary, i: int, quotes: Floats) -> None:
     """The option's cost, and the least expected cost after it if the forecast is right."""
     yesterday, values = diary.state[i, DAY] - 1, diary.tables[i, TO_COME]
@@ -111,7 +111,7 @@ def quote_trust(diary: Diary, i: int, quotes: Floats) -> None:
         quotes[k] = diary.menus[1, i, k] + _after(values, yesterday + diary.menus[0, i, k], 0, 0.0)
 
 
-@lean_kernel
+@inner_kernel
 def quote_habit(diary: Diary, i: int, weekdays: bool, quotes: Floats) -> None:
     """The same, if the recent rate fades to the long-run one, by weekday where that helps."""
     days, costs, day = diary.menus[0, i], diary.menus[1, i], int(diary.state[i, DAY])
@@ -139,7 +139,7 @@ def quote_habit(diary: Diary, i: int, weekdays: bool, quotes: Floats) -> None:
         quotes[k] = costs[k] + _after(values, days[k] - 1, left - window, daily)
 
 
-@lean_kernel
+@inner_kernel
 def lowest(quotes: Floats, longest: bool) -> int:
     """The option with the lowest quote; of equals, the longest or the shortest."""
     least, chosen = np.inf, -1

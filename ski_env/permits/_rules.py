@@ -1,15 +1,15 @@
 """The rules of scattered days, as kernels over any number of copies of the game.
 
-Only `begin` and `advance` are given the calendars. They copy each day into the diary's history on
-its morning, and all that a policy is shown comes from there.
+The calendars are kept apart from the diary. Each day is copied into its history on that morning,
+and nothing that a policy is shown reads the history or opt(t) past today.
 """
 
 import math
 from typing import Any
 
 from ski_env._shared.copies import ALLOWED, BOUGHT, COVERED, DAY, DONE, MASK, RATIO, REWARD, SPENT
-from ski_env.checks import Ints
-from ski_env.compiled import lean_kernel
+from ski_env.checks import Floats, Ints
+from ski_env.compiled import inner_kernel, lean_kernel
 from ski_env.permits import _diary
 from ski_env.permits._diary import COUNT, EXPECTED, NEEDED, OPT, OPTIMUM, SEEN, Bits, Diary
 from ski_env.permits._passes import (
@@ -28,6 +28,13 @@ from ski_env.rules import COST, INCREMENT, TERMINAL, nearest
 
 
 @lean_kernel
+def tabulate(days: Floats, costs: Floats, calendars: Bits, tables: Floats) -> None:
+    """Fill each row of `tables`, which starts with a 0, with opt(t) of that row's episode."""
+    for i in range(len(tables)):
+        fill_opt(days[i], costs[i], calendars[i], tables[i], 1, calendars.shape[1])
+
+
+@inner_kernel
 def open_page(diary: Diary, i: int) -> bool:
     """Clear copy i for the menu and forecast that it now has. False if rho is below its K."""
     days, costs, table = diary.menus[0, i], diary.menus[1, i], diary.tables[i]
@@ -42,7 +49,7 @@ def open_page(diary: Diary, i: int) -> bool:
     return not diary.rho or mark_useful(days, costs, diary.useful[i]) <= diary.rho
 
 
-@lean_kernel
+@inner_kernel
 def learn(diary: Diary, i: int, calendar: Bits, today: int) -> None:
     """Add the days up to today to the history, and to what is noted about it."""
     notes, counts, history = diary.notes[i], diary.tables[i, COUNT], diary.history[i]
@@ -71,13 +78,13 @@ def learn(diary: Diary, i: int, calendar: Bits, today: int) -> None:
     diary.state[i, NEEDED] = today <= len(history) and history[today - 1] != 0
 
 
-@lean_kernel
+@inner_kernel
 def is_due(diary: Diary, i: int) -> bool:
     """Whether today is needed and not covered."""
     return diary.state[i, NEEDED] != 0 and diary.state[i, COVERED] < diary.state[i, DAY]
 
 
-@lean_kernel
+@inner_kernel
 def show(diary: Diary, i: int) -> None:
     """Write today's masks and observation."""
     due, shown, allowed = is_due(diary, i), diary.masks[MASK, i], diary.masks[ALLOWED, i]
@@ -95,7 +102,7 @@ def show(diary: Diary, i: int) -> None:
             _see_options(diary, i)
 
 
-@lean_kernel
+@inner_kernel
 def _wake(diary: Diary, i: int, calendar: Bits, jump: bool) -> None:
     """Go to the next morning; or with `jump`, to the next due one. Either may be past the end."""
     day = int(diary.state[i, DAY]) + 1

@@ -120,15 +120,14 @@ class PermitSetting:
 
     def rules(self, step: str) -> Self:
         """The same rules in another step mode, for episodes that the caller supplies."""
-        other = copy.copy(self)
-        other.step, other.reward, other.calendars, other.forecasts = step, "cost", None, None
+        other = self.listing(None, None)
+        other.step, other.reward = step, "cost"
         return other
 
-    def first(self, count: int) -> Self:
-        """The same with only the first of its listed calendars."""
+    def listing(self, calendars: Bits | None, forecasts: Floats | None) -> Self:
+        """The same with other listed calendars, which are checked already."""
         other = copy.copy(self)
-        if self.calendars is not None and self.forecasts is not None:
-            other.calendars, other.forecasts = self.calendars[:count], self.forecasts[:count]
+        other.calendars, other.forecasts = calendars, forecasts
         return other
 
     def truthful(self) -> Self:
@@ -144,6 +143,15 @@ class PermitSetting:
             days[:], costs[:] = self.menu.arrays
         shape = count, self.horizon
         return PermitEpisodes(days, costs, np.zeros(shape, np.int8), np.zeros(shape))
+
+    def numbered(self, key: int, start: int, stop: int, replayed: bool = False) -> PermitEpisodes:
+        """Episodes start..stop-1 of a key. If `replayed`, listed calendars come in their order."""
+        episodes, count = self.blank(stop - start), stop - start
+        self.deal(np.full(count, key), np.arange(start, stop), np.arange(count), episodes)
+        if replayed and self.calendars is not None and self.forecasts is not None:
+            episodes.calendars[:] = self.calendars[start:stop]
+            episodes.forecasts[:] = self.forecasts[start:stop]
+        return episodes
 
     def deal(self, keys: Ints, numbers: Ints, which: Ints, episodes: PermitEpisodes) -> None:
         """For each i in `which`, draw episode `numbers[i]` of `keys[i]` into row i.

@@ -4,7 +4,7 @@ import math
 
 from ski_env._shared.copies import DAY, SPENT
 from ski_env.checks import Floats, InputError
-from ski_env.compiled import lean_kernel
+from ski_env.compiled import inner_kernel, lean_kernel
 from ski_env.optimum import TOLERANCE, at_most
 from ski_env.permits._diary import OPT, Bits, Diary
 from ski_env.permits._passes import before
@@ -30,7 +30,7 @@ def mark_useful(days: Floats, costs: Floats, useful: Bits) -> int:
     return count
 
 
-@lean_kernel
+@inner_kernel
 def slack(diary: Diary, i: int, j: int) -> float:
     """What would be left of the allowance after buying option j today. Below 0, j is barred.
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ski_env.checks import Floats, Ints
-from ski_env.compiled import lean_kernel
+from ski_env.compiled import inner_kernel, lean_kernel
 from ski_env.draws import subkey, uniform
 from ski_env.permits._diary import Bits
 
@@ -14,7 +14,7 @@ WILD_SHARE = 0.2
 _MENU, _YEAR, _OTHER_YEAR, _NEEDS, _WILD, _ROW = range(6)
 
 
-@lean_kernel
+@inner_kernel
 def _menu(key: int, days: Floats, costs: Floats) -> None:
     exponent = 0.5 + 0.3 * uniform(key, 0)
     for i in range(len(days)):
@@ -22,13 +22,13 @@ def _menu(key: int, days: Floats, costs: Floats) -> None:
         costs[i] = days[i] ** exponent
 
 
-@lean_kernel
+@inner_kernel
 def _chance(key: int, position: int) -> float:
     u = uniform(key, position + 1)
     return 0.4 + 0.6 * u if uniform(key, position) < 0.4 else 0.15 * u
 
 
-@lean_kernel
+@inner_kernel
 def _year(key: int, sigma: float, chances: Floats) -> None:
     """The chances of this key's year, with each spell's drawn afresh with probability sigma."""
     start, position = 0, 0
@@ -40,7 +40,7 @@ def _year(key: int, sigma: float, chances: Floats) -> None:
         start, position = stop, position + 6
 
 
-@lean_kernel
+@inner_kernel
 def _episode(key: int, sigma: float, wild: float, calendar: Bits, forecast: Floats) -> None:
     """A calendar and its forecast. A year without a needed day is drawn again."""
     while True:

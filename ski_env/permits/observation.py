@@ -12,7 +12,7 @@ from gymnasium.spaces import Box
 
 from ski_env._shared.copies import COVERED, DAY, SPENT
 from ski_env.checks import Floats
-from ski_env.compiled import lean_kernel
+from ski_env.compiled import inner_kernel
 from ski_env.observation import BOUND, Observations, _clip, ahead
 from ski_env.permits import _diary
 from ski_env.permits._diary import COUNT, EXPECTED, NEEDED, OPT, WEEKDAYS, Diary
@@ -85,24 +85,24 @@ def observation_space(options: int) -> Box:
     return Box(-BOUND, BOUND, (GLOBALS + PER_OPTION * options,), np.float32)
 
 
-@lean_kernel
+@inner_kernel
 def _log(value: float) -> float:
     return _clip(math.log(value))
 
 
-@lean_kernel
+@inner_kernel
 def _squashed(value: float) -> float:
     """A logarithm that keeps the sign, and is 0 at 0."""
     return math.copysign(_log(1 + abs(value)), value)
 
 
-@lean_kernel
+@inner_kernel
 def _forecast_mean(expected: Floats, day: int, days: int) -> float:
     last = min(day + days, len(expected) - 1)
     return (expected[last] - expected[day]) / max(last - day, 1)
 
 
-@lean_kernel
+@inner_kernel
 def _see_day(diary: Diary, i: int) -> None:
     """Write the features that every day has, and clear the others."""
     seen, notes, table = diary.observations[i], diary.notes[i], diary.tables[i]
@@ -134,7 +134,7 @@ def _see_day(diary: Diary, i: int) -> None:
         seen[feature] = 0
 
 
-@lean_kernel
+@inner_kernel
 def _see_regrets(quotes: Floats, costs: Floats, ticket: float, blocks: Observations) -> float:
     """Write two features of how far each quote is above the lowest, and return the lowest.
 
@@ -150,7 +150,7 @@ def _see_regrets(quotes: Floats, costs: Floats, ticket: float, blocks: Observati
     return quotes[best]
 
 
-@lean_kernel
+@inner_kernel
 def _see_options(diary: Diary, i: int) -> None:
     """Write the features of a due day's purchase."""
     seen, table, day = diary.observations[i], diary.tables[i], int(diary.state[i, DAY])

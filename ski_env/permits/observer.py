@@ -7,10 +7,10 @@ import numpy as np
 
 from ski_env._shared.copies import COVERED, MASK, SPENT
 from ski_env.checks import Floats, InputError, Ints
-from ski_env.compiled import lean_kernel
+from ski_env.compiled import inner_kernel, lean_kernel
 from ski_env.observation import Masks, Observations
 from ski_env.permits._diary import OPT, SEEN, Bits, Diary
-from ski_env.permits._game import new_diary, refuse_menu
+from ski_env.permits._game import new_diary, read_only, refuse_menu
 from ski_env.permits._passes import fill_opt
 from ski_env.permits._rules import learn, open_page, show
 from ski_env.shield import as_robustness
@@ -79,12 +79,10 @@ class Observer:
 
 def _fixed(values: Any, dtype: Any) -> Any:
     """A read-only view, since a kernel compiles once for those and once for the others."""
-    view = np.ascontiguousarray(values, dtype).view()
-    view.flags.writeable = False
-    return view
+    return read_only(np.ascontiguousarray(values, dtype))
 
 
-@lean_kernel
+@inner_kernel
 def _kept(own: Any, given: Any) -> bool:
     """Whether the two arrays were equal. Afterwards they are."""
     differences = 0

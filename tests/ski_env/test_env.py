@@ -1,3 +1,5 @@
+"""The contract of both environments, and then what is the trip's own."""
+
 import copy
 import math
 import pickle
@@ -15,24 +17,25 @@ from hypothesis import strategies as st
 
 import ski_env
 from ski_env import InputError
+from tests.calendars import rollout
 from tests.reference import Optimum
 from tests.support import INF, ROOT, menus, python
 
-ID = "MultiSkiRental-v0"
+ID, PERMITS = "MultiSkiRental-v0", "ParkingPermit-v0"
+both = pytest.mark.parametrize("env_id", [ID, PERMITS])
+every_id = pytest.mark.parametrize("env_id", [*ski_env.IDS, PERMITS])
 
 
-def rollout(env, action_seed=0, **reset):
-    """Every (observation, reward, terminated, truncated, info) of an episode of random actions."""
-    rng = np.random.default_rng(action_seed)
-    obs, info = env.reset(**reset)
-    steps = [(obs, 0.0, False, False, info)]
-    while not steps[-1][2]:
-        steps.append(env.step(rng.integers(env.action_space.n)))
-    return steps
+def trip(env, days, prediction=20):
+    """The reset options of an unbroken trip. On scattered days, it is the calendar's first days."""
+    if env.spec.id != PERMITS:
+        return {"days": days, "prediction": prediction}
+    day = np.arange(1, env.unwrapped.setting.horizon + 1)
+    return {"calendar": day <= days, "forecast": day <= prediction}
 
 
-@pytest.mark.parametrize("env_id", ski_env.IDS)
-@pytest.mark.parametrize("arguments", [{}, {"step": "purchase", "robustness": 4}])
+@every_id
+@pytest.mark.parametrize("arguments", [{}, {"step": "purchase", "robustness": 5}])
 def test_gymnasium_accepts_it(env_id, arguments):
     check_env(gym.make(env_id, **arguments).unwrapped)
 
@@ -50,65 +53,68 @@ def test_an_episode_by_hand():
     assert steps[1][4]["prediction"] == 4
 
 
+@both
 @given(menus(), st.integers(1, 80), st.sampled_from(["day", "purchase"]))
-def test_every_reward_sums_to_minus_the_ratio(options, trip, step):
+def test_every_reward_sums_to_minus_the_ratio(env_id, options, days, step):
     for reward in ("cost", "increment", "terminal"):
-        env = gym.make(ID, menu=options, step=step, reward=reward)
-        steps = rollout(env, seed=0, options={"days": trip})
+        env = gym.make(env_id, menu=options, horizon=80, step=step, reward=reward)
+        steps = rollout(env, seed=0, options=trip(env, days))
         info = steps[-1][4]
-        assert info["ratio"] == pytest.approx(info["spent"] / Optimum(options).opt(trip))
+        assert info["ratio"] == pytest.approx(info["spent"] / Optimum(options).opt(days))
         assert sum(s[1] for s in steps) == pytest.approx(-info["ratio"])
         assert not any(s[3] for s in steps)
         if step == "day":
-            assert len(steps) - 1 == trip
+            assert len(steps) - 1 == (80 if env_id == PERMITS else days)
         if reward == "terminal":
             assert not any(s[1] for s in steps[:-1])
 
 
 @pytest.mark.parametrize("step", ["day", "purchase"])
-@pytest.mark.parametrize("robustness", [None, 4])
-@pytest.mark.parametrize("env_id", ski_env.IDS)
+@pytest.mark.parametrize("robustness", [None, 5])
+@every_id
 def test_the_length_of_the_trip_does_not_leak(env_id, step, robustness):
     env = gym.make(env_id, step=step, robustness=robustness, reward="increment")
     for seed in range(5):
-        short, long = (
-            rollout(env, seed=seed, options={"days": days, "prediction": 90}) for days in (150, 390)
-        )
-        assert data_equivalence(short[:-1], long[: len(short) - 1], exact=True)
+        short, long = (rollout(env, seed=seed, options=trip(env, days, 90)) for days in (150, 360))
+        shared = sum(info["day"] <= 150 for *_, info in short)
+        assert data_equivalence(short[:shared], long[:shared], exact=True)
 
 
+@both
 @pytest.mark.parametrize("mode", ["ansi", "rgb_array"])
-def test_renders_show_the_past_and_not_the_future(mode):
+def test_renders_show_the_past_and_not_the_future(env_id, mode):
     def frame(days, action):
-        env = gym.make(ID, menu="transit", render_mode=mode)
-        env.reset(options={"days": days, "prediction": 20})
+        env = gym.make(env_id, menu="transit", render_mode=mode)
+        env.reset(options=trip(env, days))
         for _ in range(9):
             env.step(action)
         return env.render()
 
-    assert np.array_equal(frame(10, 1), frame(400, 1))
+    assert np.array_equal(frame(10, 1), frame(360, 1))
     assert not np.array_equal(frame(10, 1), frame(10, 2))
 
 
-def test_human_rendering_prints_where_no_window_can_open(capsys):
-    env = gym.make(ID, menu="ski", render_mode="human")
-    env.reset(options={"days": 3})
+@both
+def test_human_rendering_prints_where_no_window_can_open(env_id, capsys):
+    env = gym.make(env_id, menu="ski", render_mode="human")
+    env.reset(options=trip(env, 3))
     env.step(2)
     pickle.dumps(env)
     env.close()
     assert "1 x Week at $90" in capsys.readouterr().out
 
 
+@both
 @pytest.mark.parametrize("robustness", [None, 4, 1e100])
 @pytest.mark.parametrize("prediction", [-5, 1, 10**7])
 @pytest.mark.parametrize(
     "menu",
     [[(1, 1e-150), (INF, 1e150)], [(INF, 1)], [(1, 1e12), (10**15, 1e-12)], [(3, 1), (10**7, 1e9)]],
 )
-def test_observations_stay_in_their_space(menu, prediction, robustness):
-    env = gym.make(ID, menu=menu, horizon=60, robustness=robustness)
+def test_observations_stay_in_their_space(env_id, menu, prediction, robustness):
+    env = gym.make(env_id, menu=menu, horizon=60, robustness=robustness)
     for days in (1, 60):
-        for obs, *_ in rollout(env, seed=0, options={"days": days, "prediction": prediction}):
+        for obs, *_ in rollout(env, seed=0, options=trip(env, days, prediction)):
             assert obs in env.observation_space
 
 
@@ -121,11 +127,13 @@ def test_the_limits_can_be_reached():
     assert obs in env.observation_space
 
 
+@both
 @given(menus(), st.sampled_from([1e-6, 1e6]))
-def test_the_currency_changes_no_observation(options, scale):
+def test_the_currency_changes_no_observation(env_id, options, scale):
     runs = [
         rollout(
-            gym.make(ID, menu=[(d, c * s) for d, c in options], horizon=50, robustness=4), seed=1
+            gym.make(env_id, menu=[(d, c * s) for d, c in options], horizon=50, robustness=5),
+            seed=1,
         )
         for s in (1, scale)
     ]
@@ -134,10 +142,11 @@ def test_the_currency_changes_no_observation(options, scale):
         assert one[4]["action_mask"].tolist() == other[4]["action_mask"].tolist()
 
 
+@both
 @pytest.mark.parametrize("seed", [0, 2**64 - 1])
-def test_one_seed_fixes_many_episodes_and_leaves_the_global_state_alone(seed):
+def test_one_seed_fixes_many_episodes_and_leaves_the_global_state_alone(env_id, seed):
     def episodes(seed):
-        env = gym.make(ID, step="purchase")
+        env = gym.make(env_id, step="purchase")
         return [rollout(env, seed=seed), *(rollout(env) for _ in range(4))]
 
     def global_state():
@@ -145,16 +154,17 @@ def test_one_seed_fixes_many_episodes_and_leaves_the_global_state_alone(seed):
 
     before, first = global_state(), episodes(seed)
     assert data_equivalence(first, episodes(seed), exact=True)
-    assert len({e[0][4]["costs"][0] for e in first + episodes(seed ^ 2**40)}) == 10
+    assert len({e[0][4]["costs"].sum() for e in first + episodes(seed ^ 2**40)}) == 10
     assert global_state() == before
 
 
-def test_what_is_returned_never_changes_and_keeps_its_types():
-    env = gym.make(ID, robustness=4)
+@both
+def test_what_is_returned_never_changes_and_keeps_its_types(env_id):
+    env = gym.make(env_id, robustness=5)
     results = [env.reset(seed=0)]
     copies = copy.deepcopy(results)
     for i in range(900):
-        obs, _, done, _, info = env.step(i % 15)
+        obs, _, done, _, info = env.step(i % env.action_space.n)
         results.append(env.reset() if done else (obs, info))
         copies.append(copy.deepcopy(results[-1]))
     assert data_equivalence(results, copies, exact=True)
@@ -163,18 +173,20 @@ def test_what_is_returned_never_changes_and_keeps_its_types():
     assert info["action_mask"].dtype == np.int8
 
 
+@both
 @pytest.mark.parametrize("action", [np.int8(1), np.uint64(1), np.array(1)])
-def test_numpy_actions(action):
-    env = gym.make(ID, menu="transit")
-    env.reset(seed=0)
+def test_numpy_actions(env_id, action):
+    env = gym.make(env_id, menu="transit")
+    env.reset(seed=0, options=trip(env, 9))
     assert env.step(action)[4]["spent"] == 20
 
 
+@both
 @pytest.mark.parametrize("clone", [copy.deepcopy, lambda env: pickle.loads(pickle.dumps(env))])
-@pytest.mark.parametrize("arguments", [{"robustness": 4}, {"menu": "ski", "render_mode": "ansi"}])
-def test_a_copy_continues_identically(clone, arguments):
-    env = gym.make(ID, **arguments)
-    env.reset(seed=3, options={"days": 40})
+@pytest.mark.parametrize("arguments", [{"robustness": 5}, {"menu": "ski", "render_mode": "ansi"}])
+def test_a_copy_continues_identically(env_id, clone, arguments):
+    env = gym.make(env_id, **arguments)
+    env.reset(seed=3, options=trip(env, 40))
     env.step(1)
     twin = clone(env)
     for i in range(39):
@@ -182,9 +194,16 @@ def test_a_copy_continues_identically(clone, arguments):
     assert data_equivalence(rollout(env), rollout(twin), exact=True)
 
 
-def test_the_spec_survives_json():
-    arguments = {"menu": [[1, 2], [None, 9]], "durations": [3, 8], "predictions": [2, 9]}
-    env = gym.make(ID, robustness=3, horizon=20, reward="terminal", **arguments)
+@pytest.mark.parametrize(
+    ("env_id", "arguments"),
+    [
+        (ID, {"durations": [3, 8], "predictions": [2, 9], "horizon": 20}),
+        (PERMITS, {"calendars": np.eye(3), "forecasts": np.full((3, 3), 0.3)}),
+        (PERMITS, {"calendars": ski_env.Calendars([[0, 1, 1], [1, 0, 1]])}),
+    ],
+)
+def test_the_spec_survives_json(env_id, arguments):
+    env = gym.make(env_id, menu=[[1, 2], [None, 9]], robustness=3, reward="terminal", **arguments)
     twin = gym.make(EnvSpec.from_json(env.spec.to_json()))
     assert data_equivalence(rollout(env, seed=1), rollout(twin, seed=1), exact=True)
 
@@ -200,30 +219,42 @@ def test_listed_trips_and_their_predictions():
     assert drawn(sigma=0) == {(2, 2, 30), (5, 5, 30), (30, 30, 30)}
 
 
-def test_a_pinned_menu_lasts_one_episode():
-    env = gym.make(ID, menu="ski", robustness=4)
+@both
+def test_a_pinned_menu_lasts_one_episode(env_id):
+    env = gym.make(env_id, menu="ski", robustness=4)
     before = rollout(env, seed=0)
     pinned = rollout(env, seed=0, options={"menu": "transit"})
-    assert data_equivalence(pinned, rollout(gym.make(ID, menu="transit", robustness=4), seed=0))
+    assert data_equivalence(pinned, rollout(gym.make(env_id, menu="transit", robustness=4), seed=0))
     assert data_equivalence(before, rollout(env, seed=0), exact=True)
 
 
+@both
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        ({"scenario": "hrad"}, "Did you mean 'hard'"),
         ({"robustnes": 3}, "Did you mean 'robustness'"),
         ({"step": "days"}, "Did you mean 'day'"),
         ({"reward": 1}, "Unknown reward"),
         ({"menu": "tranzit"}, "Did you mean 'transit'"),
         ({"sigma": -1}, "sigma"),
         ({"horizon": 10**12}, "10,000,000"),
+        ({"robustness": math.nan}, "NaN"),
+    ],
+)
+def test_bad_shared_arguments(env_id, arguments, cause):
+    with pytest.raises(InputError, match=cause):
+        gym.make(env_id, **arguments)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({"scenario": "hrad"}, "Did you mean 'hard'"),
         ({"durations": [10**9]}, "10,000,000"),
         ({"durations": [1.5]}, "whole number"),
         ({"durations": [9], "horizon": 5}, "past the horizon"),
         ({"durations": [9], "predictions": [1, 2]}, "1 durations but 2 predictions"),
         ({"predictions": [1]}, "need the durations"),
-        ({"robustness": math.nan}, "NaN"),
     ],
 )
 def test_bad_arguments(arguments, cause):
@@ -246,16 +277,18 @@ def test_bad_pins(options, cause):
         gym.make(ID).reset(options=options)
 
 
-def test_other_reset_options_only_warn():
+@both
+def test_other_reset_options_only_warn(env_id):
     with pytest.warns(UserWarning, match="minari_autoseed"):
-        gym.make(ID).reset(options={"minari_autoseed": False})
+        gym.make(env_id).reset(options={"minari_autoseed": False})
 
 
-def test_bad_steps_change_nothing():
-    env = gym.make(ID, menu="ski").unwrapped
+@both
+def test_bad_steps_change_nothing(env_id):
+    env = gym.make(env_id, menu="ski", horizon=1).unwrapped
     with pytest.raises(ResetNeeded):
         env.step(0)
-    env.reset(options={"days": 1})
+    env.reset(options=trip(env, 1))
     for action in (-1, 4, 2**70, 1.0, None, [0, 1]):
         with pytest.raises(InputError, match="from 0 to 3"):
             env.step(action)

@@ -11,7 +11,17 @@ from gymnasium.wrappers.vector import NormalizeObservation, RecordEpisodeStatist
 import ski_env
 from ski_env import InputError
 
-ID = "MultiSkiRental-v0"
+ID, PERMITS = "MultiSkiRental-v0", "ParkingPermit-v0"
+NATIVE = {ID: ski_env.SkiRentalVectorEnv, PERMITS: ski_env.ParkingPermitVectorEnv}
+both = pytest.mark.parametrize("env_id", NATIVE)
+
+
+def bursts(rng):
+    return (
+        [(1, 2), (rng.integers(2, 9), 5)],
+        np.arange(20) % rng.integers(1, 5) == 0,
+        rng.random(20),
+    )
 
 
 def assert_same(ours, theirs):
@@ -27,18 +37,25 @@ def assert_same(ours, theirs):
 
 @pytest.mark.parametrize("mode", AutoresetMode)
 @pytest.mark.parametrize(
-    "arguments",
+    ("env_id", "arguments"),
     [
-        {"horizon": 30},
-        {"scenario": "hard", "step": "purchase", "robustness": 4, "reward": "increment"},
-        {"scenario": "rent-or-buy", "step": "purchase", "sigma": 3, "reward": "terminal"},
-        {"menu": "ski", "durations": [1, 9, 20], "predictions": [2, 7, 50], "robustness": 2.5},
+        (ID, {"horizon": 30}),
+        (ID, {"scenario": "hard", "step": "purchase", "robustness": 4, "reward": "increment"}),
+        (ID, {"scenario": "rent-or-buy", "step": "purchase", "sigma": 3, "reward": "terminal"}),
+        (
+            ID,
+            {"menu": "ski", "durations": [1, 9, 20], "predictions": [2, 7, 50], "robustness": 2.5},
+        ),
+        (PERMITS, {"horizon": 20}),
+        (PERMITS, {"horizon": 60, "step": "purchase", "robustness": 5, "reward": "increment"}),
+        (PERMITS, {"scenario": bursts, "horizon": 20, "step": "purchase", "reward": "terminal"}),
+        (PERMITS, {"menu": "ski", "calendars": np.tri(6), "robustness": 4}),
     ],
 )
-def test_it_equals_single_environments_side_by_side(mode, arguments):
-    native = gym.make_vec(ID, 5, autoreset_mode=mode, **arguments)
-    peer = gym.make_vec(ID, 5, "sync", {"autoreset_mode": mode}, **arguments)
-    assert isinstance(native, ski_env.SkiRentalVectorEnv)
+def test_it_equals_single_environments_side_by_side(mode, env_id, arguments):
+    native = gym.make_vec(env_id, 5, autoreset_mode=mode, **arguments)
+    peer = gym.make_vec(env_id, 5, "sync", {"autoreset_mode": mode}, **arguments)
+    assert isinstance(native, NATIVE[env_id])
     assert native.metadata["autoreset_mode"] is mode
     pairs = [(native.reset(seed=4), peer.reset(seed=4))]
     rng, ends = np.random.default_rng(0), 0
@@ -55,8 +72,9 @@ def test_it_equals_single_environments_side_by_side(mode, arguments):
         assert_same(ours, theirs)
 
 
-def test_gymnasium_wrappers_work():
-    env = NormalizeObservation(RecordEpisodeStatistics(gym.make_vec(ID, 32, horizon=20)))
+@both
+def test_gymnasium_wrappers_work(env_id):
+    env = NormalizeObservation(RecordEpisodeStatistics(gym.make_vec(env_id, 32, horizon=20)))
     env.reset(seed=0)
     ends = 0
     for _ in range(200):
@@ -80,11 +98,12 @@ def test_pins_per_copy_rendering_and_pickling():
     assert env.step([0, 0])[4]["costs"][:, 0].tolist() == [15, 10]
 
 
-def test_bad_use():
-    env = gym.make_vec(ID, 2, autoreset_mode="Disabled")
+@both
+def test_bad_use(env_id):
+    env = gym.make_vec(env_id, 2, autoreset_mode="Disabled", horizon=1)
     with pytest.raises(ResetNeeded):
         env.step([0, 0])
-    env.reset(options={"days": [1, 5]})
+    env.reset()
     for actions in ([0], [0.0, 1.0], [0, 15]):
         with pytest.raises(InputError, match="integer"):
             env.step(actions)
@@ -92,6 +111,6 @@ def test_bad_use():
     with pytest.raises(ResetNeeded):
         env.step([0, 0])
     with pytest.raises(InputError, match="copies times horizon"):
-        gym.make_vec(ID, 1024, horizon=10**7)
+        gym.make_vec(env_id, 1024, horizon=10**7)
     with pytest.raises(InputError, match="autoreset_mode"):
-        gym.make_vec(ID, 2, autoreset_mode="never")
+        gym.make_vec(env_id, 2, autoreset_mode="never")
