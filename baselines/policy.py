@@ -51,6 +51,8 @@ class Extras:
     """Its label."""
     note: str = ""
     """What it learned by fitting."""
+    problem: str | None = None
+    """Either "trip" or "permits" (scattered days), if it is meant for only one of the two."""
     uses_prediction: bool = True
     needs_fit: bool = False
     """Whether it learns from past trips, so that a backtest must set some aside."""
@@ -74,6 +76,16 @@ class Extras:
     """See `Scheduled.spend`."""
     _spend_in: Callable[..., Floats] | None = None
     """The compiled loop of a built-in algorithm."""
+    _act_on: Callable[[Any], Ints] | None = None
+    """The actions of a built-in policy of scattered days, from the game's own diary."""
+    _on_rows: Callable[[int, int], Any] | None = None
+    """The policy for a range of a backtest's calendars, if it has learned from those before."""
+    _walking_forward: Callable[[Any], Any] | None = None
+    """In place of `fitted`, where a backtest sets no calendars aside."""
+    _truthful: bool = False
+    """Whether it is to be told the true chances in place of the forecast."""
+    _on_scattered_days: Callable[[], Any] | None = None
+    """For a name that both problems have, makes the policy that it is on scattered days."""
 
     # Claims, which nobody checks before relying on them.
     deterministic: bool | None = None
@@ -94,6 +106,7 @@ _STANDS_FOR = {
     "act_batch": _STEPPING,
     "skips_covered_days": (*_STEPPING, "act_batch"),
     **dict.fromkeys(("schedule", "payments", "spend", "_spend_in"), _PLAYING),
+    **dict.fromkeys(("_act_on", "_on_scattered_days"), _PLAYING),
     **dict.fromkeys(("deterministic", "memoryless", "yardstick", "guarantee"), _PLAYING),
 }
 
@@ -152,6 +165,7 @@ class Scheduled(ABC):
     bounds: ClassVar[str] = "none"
     deterministic = skips_covered_days = True
     appends_plans, accuracy = False, 0.0
+    problem: str | None = "trip"
 
     def __init__(self, **parameters: Any) -> None:
         self.parameters = parameters
@@ -185,14 +199,25 @@ class Scheduled(ABC):
 
     def reset(self, info: Info, seed: int | None = None) -> None:
         """Plan the episode."""
+        if "history" in info:
+            _check_problem(self, info)
+            return
         menu = Menu.from_arrays(info["durations"], info["costs"])
         self._runs = self.schedule(menu, info["prediction"], info["horizon"], as_key(seed))
 
     def act(self, obs: Any, info: Info) -> int:
         """The option that the schedule has for today, or 0 if today is covered."""
+        if "history" in info:
+            return self._as_scattered(info).act(obs, info)
         if self._runs is None:
             raise RuntimeError("Call the policy's reset(info) before its act().")
         return 0 if info["covered"] >= info["day"] else schedule.option_on(self._runs, info["day"])
+
+    def _as_scattered(self, info: Info) -> Any:
+        _check_problem(self, info)
+        if "_twin" not in vars(self):
+            self._twin = self._on_scattered_days()  # type: ignore[attr-defined]
+        return self._twin
 
     def __repr__(self) -> str:
         given = ",".join(
@@ -221,6 +246,25 @@ def _spend_by_schedule(
         runs = policy.schedule(own, predictions[i], horizon, seeds[i])
         totals[group] = schedule.paid_each(runs, *own.arrays, upfront, trips[group])
     return totals
+
+
+def _check_problem(policy: Any, info: Info) -> None:
+    """Refuse the info, or the infos, of a problem that the policy is not meant for."""
+    _meant_for("permits" if "history" in info else "trip", policy, policy)
+
+
+def _meant_for(problem: str, label: object, policy: Any) -> None:
+    own = getattr(policy, "problem", None)
+    if own == "trip" and problem != own:
+        raise InputError(
+            f"{label} is for one unbroken trip, not for scattered days. On those, try meyerson, "
+            "trust or habit."
+        )
+    if own == "permits" and problem != own:
+        raise InputError(
+            f"{label} is for scattered days (ParkingPermit-v0), not for one unbroken trip. Score "
+            "it on the scenario spells, or on calendars."
+        )
 
 
 def as_key(seed: int | np.integer | None) -> int:

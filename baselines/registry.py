@@ -3,12 +3,13 @@
 import contextlib
 import inspect
 import re
+from collections import ChainMap
 from collections.abc import Callable
 from importlib.metadata import entry_points
 from typing import Any
 
 from baselines import optimal
-from baselines.algorithms import anand, doubling, geometric, rent_or_buy, simple
+from baselines.algorithms import anand, doubling, geometric, rent_or_buy, scattered, simple
 from baselines.policy import Policy, Scheduled, _takes
 from baselines.scoring.fitting import FittedLam
 from ski_env._shared.given import imported
@@ -38,13 +39,25 @@ BUILT_IN: dict[str, type[Scheduled]] = {
         optimal.Bayes,
     )
 }
+"""The policies of a trip. Three of them play on scattered days too."""
+_SCATTERED = {
+    policy.name: policy
+    for policy in (
+        scattered.Meyerson,
+        scattered.Habit,
+        scattered.Always,
+        scattered.BestSingle,
+        scattered.Informed,
+    )
+}
+_KNOWN = ChainMap[str, Any](_SCATTERED, BUILT_IN)
 TEXT_ARGUMENTS = ("path", "name", "normalize", "durations", "predictions")
 WORDS = {"true": True, "false": False, "none": None}
 
 
 def names() -> list[str]:
     """Every name that `make` knows."""
-    return [*BUILT_IN, *sorted(entry_points(group=GROUP).names - BUILT_IN.keys())]
+    return [*_KNOWN, *sorted(entry_points(group=GROUP).names - _KNOWN.keys())]
 
 
 def make(name: str, /, **arguments: Any) -> Any:
@@ -58,8 +71,8 @@ def make(name: str, /, **arguments: Any) -> Any:
         raise InputError(f"A policy's name must be text, not {name!r}.")
     name, _, rest = name.strip().partition(":")
     factory: Callable[..., Any]
-    if name in BUILT_IN:
-        factory = BUILT_IN[name]
+    if name in _KNOWN:
+        factory = _KNOWN[name]
     elif name in entry_points(group=GROUP).names:
         factory = entry_points(group=GROUP)[name].load()
     elif re.fullmatch(r"\w[\w.]*:[\w.]+(:.*)?", f"{name}:{rest}"):
@@ -80,15 +93,15 @@ def make(name: str, /, **arguments: Any) -> Any:
         signature.bind(**arguments)
     except TypeError as error:
         raise InputError(f"{name} cannot be made: {error}.") from None
-    if name in BUILT_IN and arguments.get("lam") == "fit":
-        return FittedLam(BUILT_IN[name], {k: v for k, v in arguments.items() if k != "lam"})
+    if name in _KNOWN and arguments.get("lam") == "fit":
+        return FittedLam(_KNOWN[name], {k: v for k, v in arguments.items() if k != "lam"})
     return _checked(factory(**arguments))
 
 
 def describe(name: str) -> dict[str, Any]:
     """A policy's arguments, bounds and source, for a listing."""
-    if name in BUILT_IN:
-        factory, bounds, source = BUILT_IN[name], BUILT_IN[name].bounds, BUILT_IN[name].source
+    if name in _KNOWN:
+        factory, bounds, source = _KNOWN[name], _KNOWN[name].bounds, _KNOWN[name].source
     else:
         entry = entry_points(group=GROUP)[name]
         factory, bounds, source = entry.load(), "see its audit", entry.value
@@ -100,7 +113,7 @@ def resolve(policy: str | Policy) -> tuple[str, Any]:
     """A label and a policy, from either a name or a policy."""
     if isinstance(policy, str):
         return policy, make(policy)
-    if isinstance(policy, Scheduled | FittedLam):
+    if isinstance(policy, Scheduled | FittedLam | scattered._Scattered):
         return repr(policy), policy
     return str(getattr(policy, "name", type(policy).__name__)), _checked(policy)
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from baselines.algorithms._solution import Solution, append, b, opt, short, spent
 from baselines.algorithms.base import PAPER, Algorithm, WithLam
+from baselines.algorithms.scattered import _Trust
 from baselines.policy import Guarantee
 from ski_env.compiled import inner_kernel
 from ski_env.menu import Menu
@@ -50,8 +51,8 @@ class DoublingPred(WithLam):
 
 
 class Trust(DoublingPred):
-    """Buy the predicted trip, and double if it goes on."""
+    """Buy the predicted trip, and double if it goes on. On scattered days, follow the forecast."""
 
     name, source, bounds = "trust", "doubling-pred at lam = 0", "1, none"
-    lam = 0.0
+    lam, problem, _on_scattered_days = 0.0, None, _Trust
     __init__ = Algorithm.__init__

@@ -4,6 +4,7 @@ import numpy as np
 
 from baselines.algorithms._solution import APPENDED, Solution, buy, short
 from baselines.algorithms.base import Algorithm
+from baselines.algorithms.scattered import Always, _BestRate
 from baselines.optimal import flows
 from ski_env.checks import Floats
 from ski_env.compiled import inner_kernel
@@ -23,10 +24,10 @@ def _shortest(solution: Solution) -> None:
 
 
 class Shortest(Algorithm):
-    """Always the shortest option."""
+    """Always the shortest option, on a trip or on scattered days."""
 
     name, source, _steps = "shortest", "rule of thumb", _shortest
-    appends_plans = False
+    appends_plans, problem, _on_scattered_days = False, None, Always
 
 
 @inner_kernel
@@ -35,10 +36,10 @@ def _best_rate(solution: Solution) -> None:
 
 
 class BestRate(Algorithm):
-    """Always the option that is cheapest per day."""
+    """Always the option that is cheapest per day, on a trip or on scattered days."""
 
     name, source, _steps = "best-rate", "rule of thumb", _best_rate
-    appends_plans = False
+    appends_plans, problem, _on_scattered_days = False, None, _BestRate
 
 
 @inner_kernel

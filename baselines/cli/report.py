@@ -28,7 +28,7 @@ def describe_backtest(trips: Trips, scored: int) -> list[str]:
     return [how, f"Predictions: {source}."]
 
 
-def print_scores(results: Sequence[Result], menu: Menu | None) -> None:
+def print_scores(results: Sequence[Result], menu: Menu | None, yardstick: str = "bayes") -> None:
     """The table, with money if all episodes share a menu, and what the fitted policies learned."""
     columns = {
         "policy": [r.policy for r in results],
@@ -37,7 +37,7 @@ def print_scores(results: Sequence[Result], menu: Menu | None) -> None:
         "worst": [f"{r.worst:,.2f}" for r in results],
     }
     if all(r.gap is not None for r in results):
-        columns["vs bayes"] = [f"{r.gap:+.1%}" for r in results]
+        columns[f"vs {yardstick}"] = [f"{r.gap:+.1%}" for r in results]
     if menu is not None:
         columns["paid"] = [menu.price(r.spent) for r in results]
     table(list(columns), zip(*columns.values(), strict=True))
@@ -59,11 +59,12 @@ def print_losses(fitted: Result, others: Sequence[Result], menu: Menu | None) ->
         say(f"On the later rows, {fitted.policy} paid {more} more than {cheapest.policy}.")
 
 
-def print_next_step(context: Context, menu: str | None, flag: str, file: Path) -> None:
+def print_next_step(context: Context, menu: str | None, flag: str, file: Path, *more: str) -> None:
     """Name the `plan` command for the same files, read in the same way."""
-    words = ["ski-rental", "plan", "--menu", menu or "YOUR_MENU", flag, str(file)]
+    words = ["ski-rental", "plan", "--menu", menu or "YOUR_MENU", flag, str(file), *more]
     kept = {*flags.MENU_FLAGS, *flags.TRIP_FLAGS, *flags.CALENDAR_FLAGS, *flags.SHARED_FLAGS}
+    kept |= {"skip_bad_rows"} if flag == "--history" else {"skip_bad_rows", "robustness"}
     for name, value in context.params.items():
-        if name in {*kept, "skip_bad_rows", "robustness"} and value not in (None, False):
+        if name in kept and value not in (None, False):
             words += [f"--{name.replace('_', '-')}", *([] if value is True else [str(value)])]
     say(f"For what to buy next time, run: {shlex.join(words)}")

@@ -6,11 +6,20 @@ from typer import Context, Option
 
 from baselines import registry
 from baselines.algorithms.rent_or_buy import is_rent_or_buy
-from baselines.cli import flags, report
-from baselines.cli.flags import MENU_FLAGS, TRIP_FLAGS, Files, reads_files
+from baselines.cli import _scattered, flags, report
+from baselines.cli.flags import (
+    CALENDAR_FLAGS,
+    MENU_FLAGS,
+    SPLIT_FLAG,
+    TRIP_FLAGS,
+    Files,
+    reads_files,
+)
 from baselines.cli.shell import print_json, ratio, say, table
 from baselines.scoring import auditing, evaluation
+from ski_env._problems import is_scattered
 from ski_env._shared.own_scenario import is_own
+from ski_env.permits._setting import SPELLS
 from ski_env.setting import Setting
 
 QUICK_PROGRAM = 10_000
@@ -36,7 +45,7 @@ def usual_policies(setting: Setting, backtest: bool) -> list[str]:
     return chosen + ["bayes"] * (fits or not backtest)
 
 
-@reads_files(MENU_FLAGS, TRIP_FLAGS)
+@reads_files(MENU_FLAGS, TRIP_FLAGS, CALENDAR_FLAGS, SPLIT_FLAG)
 def evaluate(
     files: Files,
     context: Context,
@@ -45,6 +54,7 @@ def evaluate(
     sigma: flags.Sigma = None,
     menu: flags.OptionalMenu = None,
     durations: flags.Durations = None,
+    calendars: flags.Calendars = None,
     episodes: Annotated[
         int | None, Option(help="How many to draw: 10,000, or by default each row of a file once.")
     ] = None,
@@ -61,8 +71,13 @@ def evaluate(
     json: flags.Json = False,
     plot: flags.Plot = None,
 ) -> None:
-    """Compare policies by mean competitive ratio, on the same episodes."""
+    """Compare policies by mean competitive ratio, on the same episodes.
+
+    An episode is one unbroken trip; or, with --scenario spells or --calendars, scattered days.
+    """
     trips = files.trips(durations)
+    if calendars is not None and context.get_parameter_source("scenario").name == "DEFAULT":  # type: ignore[union-attr]
+        scenario = SPELLS
     arguments: dict[str, Any] = {
         "scenario": scenario,
         "sigma": sigma,
@@ -72,19 +87,16 @@ def evaluate(
         "step": step,
         "robustness": robustness,
     }
+    terms: dict[str, Any] = {"episodes": episodes, "seed": seed, "billing": billing}
+    terms |= {"fit_share": fit_share, "jobs": jobs, "scheduler": scheduler, "progress": True}
+    if is_scattered(arguments | {"calendars": calendars}):
+        given = {key: value for key, value in arguments.items() if value is not None}
+        given["calendars"] = files.calendars(calendars)
+        _scattered.evaluate(context, policy, given, calendars, terms, json, plot)
+        return
     setting = Setting(**arguments)
     backtest = evaluation.is_backtest(setting, episodes)
-    results = evaluation.evaluate(
-        policy or usual_policies(setting, backtest),
-        episodes,
-        seed,
-        billing=billing,
-        fit_share=fit_share,
-        jobs=jobs,
-        scheduler=scheduler,
-        progress=True,
-        **arguments,
-    )
+    results = evaluation.evaluate(policy or usual_policies(setting, backtest), **terms, **arguments)
 
     count = results[0].episodes
     noise = "" if is_own(scenario) else f", sigma {setting.sigma:g}"
@@ -134,6 +146,10 @@ def audit(
     policy: flags.Policies = None,
     menu: flags.MenuFlag = "transit",
     prediction: flags.Prediction = auditing.PREDICTION,
+    scenario: Annotated[str | None, Option(help="spells, to audit on scattered days.")] = None,
+    forecast: Annotated[
+        float | None, Option(help="On scattered days, the forecast's chance for each day: 0.5.")
+    ] = None,
     horizon: flags.Horizon = None,
     billing: flags.Billing = "lazy",
     robustness: flags.Shield = None,
@@ -142,9 +158,20 @@ def audit(
     json: flags.Json = False,
     plot: flags.Plot = None,
 ) -> None:
-    """Find policies' expected ratio for every trip length, and their worst case."""
+    """Find policies' expected ratio for every trip length, and their worst case.
+
+    On scattered days, find their worst calendars: among all up to 16 days, and by a search beyond.
+    """
     prices = files.menu(menu)
     terms: dict[str, Any] = {"robustness": robustness, "samples": samples, "seed": seed}
+    if auditing._is_scattered([registry.make(name) for name in policy or ()], scenario, forecast):
+        scattered = terms | {"scenario": SPELLS, "forecast": forecast, "progress": True}
+        found = [
+            auditing.audit(name, prices, prediction, horizon, billing, **scattered)
+            for name in policy or _scattered.AUDITED
+        ]
+        _scattered.print_audits(found, terms, json, plot)
+        return
     results = [
         auditing.audit(name, prices, prediction, horizon, billing, **terms)
         for name in policy or ("doubling", "randomized", "doubling-pred", "randomized-pred")
@@ -188,8 +215,8 @@ def audit(
         )
         for kind in kinds:
             command = "minimax:randomized=true" if kind == "randomized" else "minimax"
-            found = ratio(best[kind]) if kind in best else f"slow to find here; audit {command}"
-            say(f"Best possible worst case, {kind}: {found}.")
+            least = ratio(best[kind]) if kind in best else f"slow to find here; audit {command}"
+            say(f"Best possible worst case, {kind}: {least}.")
     if plot:
         from baselines import drawing
         from baselines.scoring import pictures
@@ -211,4 +238,6 @@ def policies(json: flags.Json = False) -> None:
     say(
         "Use one as --policy name:key=value,key=value. b is the price to buy over a day's rent.",
         "chi(lam) is 1 + lam below 1/e, and (e + 1) lam - ln lam - 1 from there.",
+        "meyerson, habit, always, best-single and informed are for scattered days, where K is the "
+        "number of useful options. shortest, best-rate and trust play there too, with no bound.",
     )

@@ -30,7 +30,8 @@ class Result:
         worst: The highest ratio seen.
         spent: The money paid over all episodes.
         optimum: The same for OPT.
-        gap: The mean over that of the best `bayes` in the same call, minus 1; or None.
+        gap: The mean over that of the best `bayes`, or of `informed`, in the same call,
+            minus 1; or None.
         note: What a fitted policy learned.
     """
 

@@ -9,12 +9,14 @@ import numpy as np
 
 from baselines import schedule
 from baselines.optimal import paths, programs
+from baselines.permits._auditing import audit_calendars
 from baselines.policy import Guarantee, Policy, _NotIntegrable, as_key, extras, fitted, guarantee_of
 from baselines.registry import resolve
 from baselines.scoring.playing import check_billing, policy_seeds, purchases
 from ski_env._shared.given import as_menu
-from ski_env.checks import MAX_DAYS, Floats, Ints, as_prediction, whole
+from ski_env.checks import MAX_DAYS, Floats, InputError, Ints, as_prediction, one_of, whole
 from ski_env.menu import Menu, period
+from ski_env.permits._setting import SPELLS
 from ski_env.setting import Setting
 
 PREDICTION = 30
@@ -117,10 +119,17 @@ def audit(
     robustness: float | None = None,
     samples: int = 1000,
     seed: int = 0,
-) -> Audit:
+    scenario: str | None = None,
+    forecast: Any = None,
+    progress: bool = False,
+) -> Any:
     """Find a policy's expected ratio for every trip length up to the horizon.
 
     A policy learns only that the trip goes on, so one walk to the horizon prices every length.
+
+    On scattered days it finds the policy's worst calendar instead: among all of them up to 16 days,
+    the default horizon, and by a search beyond that. The problem is scattered days if `scenario` or
+    `forecast` is given, or if the policy is meant for nothing else.
 
     Args:
         policy: A name for `make`, or a policy.
@@ -131,14 +140,31 @@ def audit(
         robustness: Audit the policy under the environment's shield.
         samples: The number of walks for a random policy that cannot be integrated.
         seed: Fixes the seeds of those walks.
+        scenario: "spells", to audit on scattered days.
+        forecast: The chance for each day, or for all, that the policy is given there; a half.
+        progress: Whether to show a progress bar there.
+
+    Returns:
+        An `Audit`; or on scattered days, a `baselines.permits.CalendarAudit`.
 
     Example:
         >>> result = audit("break-even", [(1, 1), ("forever", 100)], horizon=400)
         >>> round(result.worst, 6), result.worst_days
         (1.99, 100)
+        >>> result = audit("meyerson", [(1, 1), (5, 3)], horizon=8)
+        >>> round(result.worst, 3), result.needed, result.method
+        (1.667, [1, 2, 3], 'exact: all 255 calendars')
     """
     label, player = resolve(policy)
     menu, prediction = as_menu(menu), as_prediction(prediction)
+    if _is_scattered([player], scenario, forecast):
+        if prediction != PREDICTION or billing != "lazy":
+            raise InputError(
+                "prediction and billing are for one unbroken trip. An audit on scattered days "
+                "takes a forecast: the chance that a day is needed."
+            )
+        terms = forecast, horizon, robustness, whole("samples", samples, 2), seed, progress
+        return audit_calendars(label, player, menu, *terms)
     horizon = default_horizon(menu, prediction) if horizon is None else horizon
     setting = Setting(menu=menu, horizon=horizon, robustness=robustness)
     upfront, samples = check_billing(billing, setting), whole("samples", samples, 2)
@@ -160,6 +186,13 @@ def audit(
         proven = Guarantee(setting.robustness, setting.robustness)
     ci95 = None if spread is None else spread / opt
     return Audit(label, menu, prediction, spent / opt, ci95, method, proven, accuracy)
+
+
+def _is_scattered(policies: list[Any], scenario: str | None, forecast: Any) -> bool:
+    if scenario is not None:
+        one_of("scenario of an audit", scenario, [SPELLS])
+    own = any(extras(policy).problem == "permits" for policy in policies)
+    return own or scenario is not None or forecast is not None
 
 
 def _walked(

@@ -17,7 +17,7 @@ DRAWS, SEED = 5000, 2**64
 class FittedLam:
     """Stands for "name:lam=fit" until `evaluate` has trips to choose lam on."""
 
-    needs_fit = True
+    needs_fit, problem = True, "trip"
 
     def __init__(self, algorithm: Any, arguments: dict[str, Any]) -> None:
         lams = (lam for lam in LAMS if lam <= algorithm.lams[1])
