@@ -19,14 +19,14 @@ class CountsSteps:
     deterministic = False
 
     def reset(self, info, seed=None):
-        self.asked = seed % 2
+        self.asked = seed % 5
 
     def act(self, obs, info):
         self.asked += 1
         return 1 + (self.asked > 3)
 
 
-POLICIES = ["doubling-pred", f"{__name__}:CountsSteps"]
+POLICIES = ["doubling", "doubling-pred", f"{__name__}:CountsSteps"]
 
 
 def run(command, arguments, *more):
