@@ -11,6 +11,7 @@ from ski_env import rules, shield
 from ski_env.checks import InputError, Ints
 from ski_env.menu import Menu
 from ski_env.observation import Masks, Observations
+from ski_env.permits.observer import Observer
 
 
 class Agent(ABC):
@@ -21,8 +22,10 @@ class Agent(ABC):
     whether or not `reset` is called between episodes.
     """
 
-    deterministic = skips_covered_days = True
-    _shielded_view: View | None = None
+    deterministic = memoryless = skips_covered_days = True
+    problem: str | None = "trip"
+    """Which environment it is for: "trip", or "permits" for scattered days."""
+    _shielded_view: View | Observer | None = None
     _last: tuple[Info, Ints] | None = None
 
     def __init__(self, name: str, robustness: float | None, masked: bool) -> None:
@@ -63,7 +66,7 @@ class Agent(ABC):
         return int(self.act_batch(np.asarray(obs)[None], _batch_of_one(info))[0])
 
     def reset_batch(self, infos: Info, seeds: Ints | None = None) -> None:  # noqa: B027
-        """Begin a batch of episodes. Most agents have nothing to prepare."""
+        """Begin a batch of episodes."""
 
     def act_batch(self, observations: Observations, infos: Info) -> Ints:
         """Choose an action for each episode of the batch."""
@@ -82,13 +85,13 @@ class Agent(ABC):
         if self.shield is None:
             return observations, infos["action_mask"]
         if self._shielded_view is None or self._shielded_view.robustness != self.shield:
-            self._shielded_view = View(self.shield)
+            self._shielded_view = (Observer if self.problem == "permits" else View)(self.shield)
         observations, allowed = self._shielded_view.see(infos)
         return observations, infos["action_mask"] & allowed
 
     def _deciding(self, infos: Info) -> np.ndarray:
         """For each copy, whether it must buy today."""
-        return infos["covered"] < infos["day"]
+        return (infos["covered"] < infos["day"]) & np.asarray(infos.get("needed", True), bool)
 
     def __repr__(self) -> str:
         return self.name

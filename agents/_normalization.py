@@ -9,6 +9,13 @@ import numpy as np
 
 from ski_env.checks import InputError
 from ski_env.observation import GLOBAL_FEATURES, Observations
+from ski_env.permits.observation import GLOBAL_FEATURES as PERMIT_FEATURES
+
+_CALENDARS: dict[str, tuple[tuple[str, ...], str, int]] = {
+    "trip": (GLOBAL_FEATURES, "today", 1),
+    "permits": (PERMIT_FEATURES, "days seen", 3),
+}
+"""Each problem's features, the one that is the log of today, and what such logs are divided by."""
 
 
 class Normalization(NamedTuple):
@@ -27,13 +34,13 @@ class Normalization(NamedTuple):
         return np.clip(scaled, -self.limit, self.limit).astype(np.float32)
 
 
-def normalization_of(name: str, model: Any, given: Any) -> Normalization | None:
+def normalization_of(name: str, model: Any, problem: str, given: Any) -> Normalization | None:
     """From the VecNormalize or its file that is `given`, or else the one attached to the model."""
     from stable_baselines3.common.vec_env import VecNormalize
 
     source = model.get_vec_normalize_env() if given is None else given
     if source is None:
-        if _saw_normalized(model):
+        if _saw_normalized(model, problem):
             raise InputError(
                 f"{name} trained under VecNormalize, and would play wrongly without its statistics."
                 " Name the file that VecNormalize.save wrote (rl-zoo3's is vecnormalize.pkl), as "
@@ -48,7 +55,7 @@ def normalization_of(name: str, model: Any, given: Any) -> Normalization | None:
     if not isinstance(source, VecNormalize):
         raise InputError(f"normalize={given} is not a VecNormalize, or a file that one saved.")
     if not source.norm_obs:
-        if given is not None and _saw_normalized(model):
+        if given is not None and _saw_normalized(model, problem):
             raise InputError(f"normalize={given} has no statistics of observations for {name}.")
         return None
     shape = source.observation_space.shape
@@ -60,7 +67,7 @@ def normalization_of(name: str, model: Any, given: Any) -> Normalization | None:
     return Normalization(source.obs_rms, source.epsilon, source.clip_obs)
 
 
-def _saw_normalized(model: Any) -> bool:
+def _saw_normalized(model: Any, problem: str) -> bool:
     """Whether the model's observations were scaled.
 
     VecNormalize leaves `_last_original_obs` set. But so does one that scales only the rewards, and
@@ -70,12 +77,13 @@ def _saw_normalized(model: Any) -> bool:
         return False
     if model._last_obs is None:  # loading a model with an environment clears them
         return not hasattr(model, "replay_buffer")
-    return not _unscaled(np.asarray(model._last_obs, float))
+    return not _unscaled(np.asarray(model._last_obs, float), problem)
 
 
-def _unscaled(observations: np.ndarray) -> bool:
+def _unscaled(observations: np.ndarray, problem: str) -> bool:
     """Whether three features of the calendar agree, as they do only before any scaling."""
-    columns = (GLOBAL_FEATURES.index(name) for name in ("today", "days left", "today/horizon"))
+    features, day, unit = _CALENDARS[problem]
+    columns = (features.index(name) for name in (day, "days left", "today/horizon"))
     log_today, log_left, share = (observations[:, column] for column in columns)
-    today, left = np.exp(log_today), np.exp(log_left)
+    today, left = np.exp(unit * log_today), np.exp(unit * log_left)
     return np.allclose(share * (today + left - 1), today, rtol=1e-4)

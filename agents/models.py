@@ -11,8 +11,21 @@ import numpy as np
 from agents._agent import Agent
 from agents._normalization import normalization_of
 from baselines.policy import Info
+from ski_env import observation
 from ski_env.checks import InputError, Ints
-from ski_env.observation import GLOBALS, PER_OPTION, Masks, Observations
+from ski_env.observation import Masks, Observations
+from ski_env.permits import observation as permit_observation
+
+
+def _shape(problem: str | None, options: int) -> tuple[int]:
+    seen: Any = permit_observation if problem == "permits" else observation
+    return (seen.GLOBALS + seen.PER_OPTION * options,)
+
+
+def _problem_of(policy: Any) -> str:
+    """Which environment gives observations of the policy's size, with as many actions."""
+    options = getattr(policy.action_space, "n", 0)
+    return "permits" if policy.observation_space.shape == _shape("permits", options) else "trip"
 
 
 class ModelAgent(Agent):
@@ -29,18 +42,20 @@ class ModelAgent(Agent):
         masked = "action_masks" in inspect.signature(model.predict).parameters
         super().__init__(name, robustness or getattr(model, "robustness", None), masked)
         self._policy = model.policy
-        self._normalize = normalization_of(name, model, normalize)
+        self.problem = _problem_of(model.policy)
+        self._normalize = normalization_of(name, model, self.problem, normalize)
         self._recurrent = hasattr(model.policy, "lstm_actor")
         self.skips_covered_days = not self._recurrent
         self._memory: tuple[np.ndarray, ...] | None = None
 
     def reset_batch(self, infos: Info, seeds: Ints | None = None) -> None:
+        super().reset_batch(infos, seeds)
         self._check_size(infos)
         self._forget(infos["day"] > 0)  # the others are blank, and their episodes go on
 
     def _check_size(self, infos: Info) -> None:
         options, shape = infos["costs"].shape[1], self._policy.observation_space.shape
-        if shape != (GLOBALS + PER_OPTION * options,):
+        if shape != _shape(self.problem, options):
             raise InputError(
                 f"{self.name} takes observations of shape {shape}, which a menu of {options} "
                 "options does not give. Use a menu of the size that it was trained on."
@@ -53,11 +68,20 @@ class ModelAgent(Agent):
         else:
             self._memory = tuple(part * ~beginning[:, None] for part in self._memory)
 
+    def _beginning(self, infos: Info) -> np.ndarray:
+        """The copies at an episode's first step, which on scattered days need not be on day 1."""
+        unspent = infos["spent"] == 0
+        if self._last is None or self._last[1].shape != unspent.shape:
+            return unspent
+        waited = (self._last[0]["spent"] == 0) & ~self._deciding(self._last[0])
+        return unspent & (~waited | (infos["day"] == 1))
+
     def _see(self, observations: Observations, infos: Info) -> tuple[Observations, Masks]:
         self._check_size(infos)
-        self._forget(infos["day"] == 1)
+        if self._memory is not None:
+            self._forget(self._beginning(infos))
         seen, masks = super()._see(observations, infos)
-        if self._recurrent and self.shield is not None:
+        if self._recurrent and self.shield is not None and self.problem == "trip":
             # It reads covered days too, which differ in this feature alone.
             seen[:, 0] = observations[:, 0]
         return seen, masks

@@ -9,9 +9,9 @@ from gymnasium.vector import AutoresetMode
 from stable_baselines3.common.monitor import Monitor
 from stable_baselines3.common.vec_env.base_vec_env import VecEnv, VecEnvIndices, VecEnvStepReturn
 
+from ski_env._problems import vector_env_type
 from ski_env.checks import InputError
 from ski_env.observation import Observations
-from ski_env.vector import SkiRentalVectorEnv
 
 _METHODS = ("action_masks", "render")
 """Those of the vector environment that return a row for each copy."""
@@ -35,14 +35,16 @@ class SkiRentalVecEnv(VecEnv):
         num_envs: The number of copies.
         brief_infos: Leave out of a step's infos all that stable-baselines3 does not read, which
             saves most of the adapter's time. `reset_infos` is then set by `reset` alone.
-        **arguments: Those of the single environment.
+        **arguments: Those of the single environment. It is `ParkingPermit-v0` if they name
+            scenario="spells", calendars, or a scenario of your own that returns a calendar.
 
     Attributes:
         env: The native vector environment.
     """
 
     def __init__(self, num_envs: int = 256, *, brief_infos: bool = False, **arguments: Any) -> None:
-        self.env = SkiRentalVectorEnv(num_envs, autoreset_mode=AutoresetMode.SAME_STEP, **arguments)
+        native = vector_env_type(arguments)
+        self.env = native(num_envs, autoreset_mode=AutoresetMode.SAME_STEP, **arguments)
         self._brief = brief_infos
         metadata = {k: v for k, v in self.env.metadata.items() if k != "autoreset_mode"}
         self._shared = {

@@ -6,10 +6,12 @@ import pytest
 from sb3_contrib import RecurrentPPO
 
 import agents
+import baselines
+from agents.policy import NetworkAgent
 from ski_env import InputError
 from tests.support import play
 
-ID, COPIES, SEED = "MultiSkiRentalHard-v0", 12, 3
+ID, PERMITS, COPIES, SEED = "MultiSkiRentalHard-v0", "ParkingPermit-v0", 8, 3
 
 
 def alone(agent, episodes, **arguments):
@@ -21,9 +23,9 @@ def alone(agent, episodes, **arguments):
     return ratios
 
 
-def together(agent, episodes, mode, resets, **arguments):
+def together(agent, episodes, mode, resets, env_id=ID, **arguments):
     """The same from a vector environment. `resets` is how often `reset_batch` is called."""
-    env = gym.make_vec(ID, COPIES, autoreset_mode=mode, **arguments)
+    env = gym.make_vec(env_id, COPIES, autoreset_mode=mode, **arguments)
     (obs, infos), ratios = env.reset(seed=SEED), [[] for _ in range(COPIES)]
     if resets != "never":
         agent.reset_batch(infos)
@@ -56,9 +58,12 @@ def test_an_agent_plays_alike_in_every_autoreset_mode(name, step, horizon):
         np.testing.assert_allclose(found, expected, err_msg=str(loop))
 
 
-@pytest.mark.parametrize("robustness", [None, 4])
-def test_a_recurrent_model_forgets_each_episode(robustness):
-    env = gym.make(ID, horizon=8, robustness=robustness)
+@pytest.mark.parametrize(
+    ("env_id", "step", "robustness"),
+    [(ID, "day", None), (ID, "day", 4), (PERMITS, "day", 5), (PERMITS, "purchase", None)],
+)
+def test_a_recurrent_model_forgets_each_episode(env_id, step, robustness):
+    env = gym.make(env_id, horizon=8, step=step, robustness=robustness)
     model = RecurrentPPO("MlpLstmPolicy", env, policy_kwargs={"lstm_hidden_size": 8}, seed=1)
     for weights in model.policy.lstm_actor.parameters():
         weights.data *= 6  # so that its memory matters
@@ -71,8 +76,9 @@ def test_a_recurrent_model_forgets_each_episode(robustness):
                 action, state = model.predict(obs, state, deterministic=True)
                 obs, _, done, _, info = env.step(action)
             expected[-1].append(info["ratio"])
-    for loop in LOOPS:
-        np.testing.assert_allclose(together(agents.wrap(model), 3, *loop, horizon=8), expected)
+    for loop in LOOPS if env_id == ID else LOOPS[:2]:
+        found = together(agents.wrap(model), 3, *loop, env_id, horizon=8, step=step)
+        np.testing.assert_allclose(found, expected)
 
 
 def test_one_agent_serves_environments_in_turn_with_no_reset():
@@ -110,3 +116,15 @@ def test_infos_that_do_not_describe_the_observation_are_refused():
     obs, *_, infos = env.step(np.zeros(1, int))
     with pytest.raises(InputError, match="reset_infos"):
         agent.act(obs[0], infos[0])
+
+
+def test_a_subclass_that_acts_for_itself_states_no_bound():
+    class Renter(NetworkAgent):
+        def act(self, obs, info):
+            return 0
+
+    safe = agents.load(name="hard-safe")
+    renter = Renter("renter", safe.record, safe.weights)
+    assert (safe.consistency, safe.robustness) == (4, 4)
+    assert renter.consistency == renter.robustness == np.inf
+    assert baselines.audit(renter, "ski").worst == 30

@@ -120,22 +120,26 @@ def test_a_wrapped_model_that_trains_on_keeps_up_with_its_statistics():
     np.testing.assert_array_equal(one.ratios, other.ratios)
 
 
-def twins(max_episode_steps=None, brief_infos=False, **arguments):
+def twins(max_episode_steps=None, brief_infos=False, env_id=ID, **arguments):
     """The adapter, and the monitored single environments that it stands for."""
     arguments |= {"max_episode_steps": max_episode_steps}
     ours = agents.SkiRentalVecEnv(4, brief_infos=brief_infos, **arguments)
-    theirs = make_vec_env(made(**arguments), 4)
+    theirs = make_vec_env(lambda: gym.make(env_id, **arguments), 4)
     ours.seed(5), theirs.seed(5)
     return ours, theirs
 
 
 @pytest.mark.parametrize("brief", [False, True])
 @pytest.mark.parametrize("limit", [None, 2])
-def test_the_adapter_equals_monitored_single_environments(limit, brief):
-    ours, theirs = twins(limit, brief, scenario="hard", step="purchase", robustness=4)
+@pytest.mark.parametrize(
+    "problem",
+    [{"scenario": "hard"}, {"env_id": "ParkingPermit-v0", "scenario": "spells", "horizon": 20}],
+)
+def test_the_adapter_equals_monitored_single_environments(problem, limit, brief):
+    ours, theirs = twins(limit, brief, step="purchase", robustness=5, **problem)
     np.testing.assert_array_equal(ours.reset(), theirs.reset())
     ends = 0
-    for actions in np.random.default_rng(0).integers(10, size=(40, 4)):
+    for actions in np.random.default_rng(0).integers(ours.action_space.n, size=(40, 4)):
         (*one, infos), (*other, expected) = ours.step(actions), theirs.step(actions)
         for a, b in zip(one, other, strict=True):
             np.testing.assert_array_equal(a, b, strict=True)
