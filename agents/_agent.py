@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from agents._view import View, with_every_copy
-from baselines.policy import Guarantee, Info, guarantee_of
+from baselines.policy import Guarantee, Info, _check_problem, guarantee_of
 from ski_env import rules, shield
 from ski_env.checks import InputError, Ints
 from ski_env.menu import Menu
@@ -56,6 +56,7 @@ class Agent(ABC):
 
     def act(self, obs: Observations, info: Info) -> int:
         """Choose today's action."""
+        _check_problem(self, info)
         if "terminal_observation" in info:
             raise InputError(
                 "This info is the last of an episode, but a stable-baselines3 VecEnv has already "
@@ -65,11 +66,13 @@ class Agent(ABC):
             return 0
         return int(self.act_batch(np.asarray(obs)[None], _batch_of_one(info))[0])
 
-    def reset_batch(self, infos: Info, seeds: Ints | None = None) -> None:  # noqa: B027
+    def reset_batch(self, infos: Info, seeds: Ints | None = None) -> None:
         """Begin a batch of episodes."""
+        _check_problem(self, infos)
 
     def act_batch(self, observations: Observations, infos: Info) -> Ints:
         """Choose an action for each episode of the batch."""
+        _check_problem(self, infos)
         infos = with_every_copy(observations, infos, self._last)
         observations, masks = self._see(observations, infos)
         wanted = np.flatnonzero(self._deciding(infos) & ~infos.get("done", np.False_))

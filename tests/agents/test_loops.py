@@ -128,3 +128,16 @@ def test_a_subclass_that_acts_for_itself_states_no_bound():
     assert (safe.consistency, safe.robustness) == (4, 4)
     assert renter.consistency == renter.robustness == np.inf
     assert baselines.audit(renter, "ski").worst == 30
+
+
+def test_an_agent_refuses_the_other_problem():
+    agent = agents.load(name="hard")
+    obs, info = gym.make(PERMITS).reset(seed=0)
+    batch = gym.make_vec(PERMITS, 2).reset(seed=0)
+    for call in (
+        lambda: agent.reset(info),
+        lambda: agent.act(obs, info),
+        lambda: agent.act_batch(*batch),
+    ):
+        with pytest.raises(InputError, match="one unbroken trip"):
+            call()
