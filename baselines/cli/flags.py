@@ -119,7 +119,7 @@ class Files:
 
 def _annotation(name: str, text: str) -> Any:
     if name == "skip_bad_rows":
-        return Annotated[bool | None, Option("--skip-bad-rows", help=text, rich_help_panel=_PANEL)]
+        return Annotated[bool, Option("--skip-bad-rows", help=text, rich_help_panel=_PANEL)]
     return Annotated[str | None, Option(help=text, rich_help_panel=_PANEL)]
 
 
@@ -138,7 +138,7 @@ def reads_files(*groups: dict[str, str]) -> Callable[[Callable[..., None]], Call
             inspect.Parameter(
                 name,
                 inspect.Parameter.KEYWORD_ONLY,
-                default=None,
+                default=False if name == "skip_bad_rows" else None,
                 annotation=_annotation(name, text),
             )
             for name, text in flags.items()
