@@ -9,14 +9,16 @@ import typer
 from typer import Argument, Option
 
 import baselines
+from agents._worst_agent import WORST
 from agents.extra import require
 from agents.policy import load
 from agents.recipe import Recipe
+from agents.storage import read_record
 from baselines.cli import flags, report
 from baselines.cli.flags import MENU_FLAGS, TRIP_FLAGS, Files, reads_files
 from baselines.cli.shell import make_app, print_json, ratio, say, table
 from baselines.scoring.evaluation import FIT_SHARE, LEAST_ROWS_TO_FIT, Result
-from ski_env.checks import InputError
+from ski_env.checks import InputError, one_of
 from ski_env.trips import Trips
 
 FORECAST_USERS = ("doubling", "doubling-pred:lam=fit", "randomized-pred:lam=fit", "trust", "bayes")
@@ -30,6 +32,13 @@ def agent(
     algorithm: Annotated[
         str, Option("--algorithm", "--algo", help="maskable-ppo, ppo or dqn.")
     ] = Recipe.algorithm,
+    objective: Annotated[
+        str,
+        Option(
+            help="mean: the mean ratio in a scenario. worst: the highest expected ratio of any "
+            "trip up to --horizon on one --menu; by default ppo, for 8,000,000 steps."
+        ),
+    ] = "mean",
     scenario: flags.Scenario = "paper",
     sigma: flags.Sigma = None,
     menu: flags.OptionalMenu = None,
@@ -62,18 +71,24 @@ def agent(
         "horizon": horizon,
         "robustness": robustness,
     }
-    from agents import curve
+    one_of("objective", objective, ("mean", WORST))
+    from agents import _worst_report, curve
+    from agents._worst_training import WorstCaseRun
     from agents.training import Run
 
+    sources = {name: context.get_parameter_source(name) for name in context.params}
+    given = [name for name, source in sources.items() if source and source.name != "DEFAULT"]
+    command = shlex.join(["ski-train", *sys.argv[1:]])
     if resume:
-        run = Run.resume(out)
-        sources = {name: context.get_parameter_source(name) for name in context.params}
-        given = [name for name, source in sources.items() if source and source.name != "DEFAULT"]
+        worst = read_record(out).get("kind") == WORST
+        if "objective" in given and worst != (objective == WORST):
+            raise InputError("A resumed run keeps its settings, but objective differs.")
+        run = (WorstCaseRun if worst else Run).resume(out)
         run.check_unchanged(recipe, arguments, given)
+    elif objective == WORST:
+        run = WorstCaseRun.begin(out, recipe, given, overwrite, command, **arguments)
     else:
-        run = Run.start(
-            out, recipe, overwrite, shlex.join(["ski-train", *sys.argv[1:]]), **arguments
-        )
+        run = Run.start(out, recipe, overwrite, command, **arguments)
     prices = arguments["menu"] or run.setting.menu  # the run's own copy has no names or currency
     if prices is not None and not json:
         say(f"Menu: {prices}")
@@ -87,6 +102,9 @@ def agent(
         )
         raise typer.Exit(130) from None
 
+    if isinstance(run, WorstCaseRun):
+        _worst_report.finish(run, prices or run.menu, json)
+        return
     results = run.score([load(out), *run._lessons.rivals()])
     curve.draw(run.record["history"], results[1:], out / "learning_curve.png")
     if json:

@@ -8,6 +8,7 @@ import numpy as np
 
 from agents import network, storage
 from agents._agent import Agent
+from agents._worst_agent import WORST, WorstCaseAgent
 from agents.extra import require
 from agents.models import ModelAgent, open_zip
 from ski_env.checks import InputError, Ints, one_of
@@ -66,7 +67,8 @@ def load(
         raise InputError("A saved agent has no VecNormalize: normalize= is for a .zip model.")
     folder = folder.parent if folder.name == storage.RECORD else folder
     record = storage.read_record(folder)
-    return NetworkAgent(label, record, storage.read_weights(folder, record["training"]["width"]))
+    kind = WorstCaseAgent if record.get("kind") == WORST else NetworkAgent
+    return kind(label, record, storage.read_weights(folder, record["training"]["width"]))
 
 
 def wrap(model: Any, robustness: float | None = None, normalize: Any = None) -> Agent:
