@@ -85,49 +85,8 @@ def test_audit():
 
 def test_users_text_is_not_markup():
     Path("prices.csv").write_text("name,days,cost\n[bold]A[/x] $\\frac$,1,$5\nB,9,$20\n")
-    assert "[bold]A[/x] $\\frac$" in run("plan --menu prices.csv")
     run("audit --menu prices.csv --policy doubling --plot audit.png")
     assert_drawn("audit.png")
-
-
-def test_plan_without_a_prediction():
-    printed = json.loads(run("plan --menu '1 day=1, buy=100' --json"))
-    assert [(p["day"], p["times"], p["spent"]) for p in printed["purchases"]] == [
-        (1, 99, 99),
-        (100, 1, 199),
-    ]
-    assert (printed["worst"], printed["horizon"]) == (pytest.approx(1.99), 400)
-
-
-def test_plan_with_a_prediction_keeps_its_cap():
-    output = run("plan --menu ski --prediction 30 --robustness 3")
-    for words in (
-        "Season",
-        "$200",
-        "horizon of 400 days",
-        "always the shortest",
-        "cost of 30 days",
-    ):
-        assert words in output
-    for policy in ("", "--policy trust"):
-        printed = json.loads(run(f"plan --menu ski --prediction 30 --robustness 3 {policy} --json"))
-        assert 2 < printed["worst"] <= 3
-        assert printed["audits"][0]["consistency"] * 200 == pytest.approx(
-            printed["purchases"][-1]["spent"]
-        )
-
-
-def test_a_random_plan_states_the_worst_case_of_its_own_draw():
-    printed = json.loads(run("plan --menu ski --policy minimax:randomized=true --json"))
-    assert printed["audits"][0]["worst"] < 2 < printed["worst"]
-
-
-def test_plan_from_past_trips():
-    write_trips([1, 2, 40, 50] * 10)
-    output = run("plan --menu ski --durations trips.csv")
-    assert "first 28 of 40 rows" in output
-    printed = json.loads(run("plan --menu ski --durations trips.csv --json"))
-    assert [(p["day"], p["name"]) for p in printed["purchases"]] == [(1, "Day"), (3, "Season")]
 
 
 def test_policies_lists_them_all():
@@ -164,9 +123,6 @@ def test_reproduce():
         ("evaluate --plot scores.txt", ".png"),
         ("audit --prediction nan", "NaN"),
         ("audit --horizon 99999999999", "10,000,000"),
-        ("plan --menu ski --robustness 1.2", "least that it can is 2.025642"),
-        ("plan --menu ski --policy trust", "needs a prediction"),
-        ("plan --menu ski --policy bayes --prediction 9", "needs past durations"),
         ("frontier --prediction 50 --horizon 20", "past the horizon"),
         ("bounds --prices 1,x", "numbers"),
         ("reproduce --instances 0", "instances"),

@@ -1,0 +1,318 @@
+"""`ski-rental plan`, and its answers for days with gaps."""
+
+import itertools
+import json
+import shlex
+from datetime import date, datetime, timedelta
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from typer.testing import CliRunner
+
+from baselines.cli import app
+from baselines.permits import replay
+from baselines.studies.passes import advise_dates, advise_history, weekly_dates
+from ski_env import InputError, Menu
+from tests.support import menus
+
+pytestmark = pytest.mark.usefixtures("in_empty_folder")
+COMMUTE = "--menu 'day=10, week=45, month=130'"
+MARCH = "--from 2026-03-02 --to 2026-03-29"
+MONDAY = date(2026, 3, 2)
+
+
+def run(flags, code=0):
+    result = CliRunner().invoke(app, ["plan", *shlex.split(flags)], catch_exceptions=False)
+    assert result.exit_code == code, result.output
+    return " ".join((result.stderr if code else result.stdout).split())
+
+
+def printed(flags):
+    return json.loads(run(f"{flags} --json"))
+
+
+def lines(flags):
+    return [(p["day"], p["name"], p["times"]) for p in printed(flags)["purchases"]]
+
+
+def write_trips(days):
+    Path("trips.csv").write_text("days\n" + "\n".join(map(str, days)))
+
+
+def write_dates(dates):
+    Path("days.csv").write_text("date\n" + "\n".join(map(str, dates)))
+
+
+def test_the_advice_comes_first_then_the_table_then_what_it_assumes_and_risks():
+    output = run("--menu transit")
+    parts = [
+        'Buy "1 day" on day 1, then "7 days" up to 6 times, then renew "30 days" for as long as',
+        "day 2, then every 7 days to day 37 7 days $28 x 6 day 43 $178",
+        "day 44, then every 30 days 30 days $100 each",
+        "consecutive days, of any length",
+        "hindsight (the cheapest way",
+        "Worst case: 1.900 times hindsight's cost, if it lasts 2 days ($38 against $20)",
+        '(--exact) 1.816 16 days only ever "1 day" 3.000 30 days only ever "30 days" 10.000 1 day',
+    ]
+    places = [output.index(part) for part in parts]
+    assert places == sorted(places) and places[0] == 0
+
+
+def test_help_starts_from_the_three_situations():
+    start = run("--help").partition("Options")[0]
+    assert all(words in start for words in ("One trip: consecutive", "Known dates", "A history"))
+
+
+def test_json_keeps_its_released_keys():
+    answer = printed("--menu '1 day=1, buy=100' --seed 3")
+    assert answer["purchases"] == [
+        {"day": 1, "option": 0, "times": 99, "spent": 99, "name": "1 day", "cost": 1},
+        {"day": 100, "option": 1, "times": 1, "spent": 199, "name": "buy", "cost": 100},
+    ]
+    released = {"format": 1, "aim": "the least worst case", "horizon": 400, "backtest": []}
+    assert answer.items() >= (released | {"then": None, "any_length": True}).items()
+    assert [a["worst"] for a in answer["audits"]][:3] == pytest.approx([1.99, 4, 100])
+    assert answer["worst"] == pytest.approx(1.99)
+    settings = {"menu": [[1, 1], [None, 100]], "prediction": None, "seed": 3, "durations": None}
+    assert answer["settings"].items() >= (settings | {"robustness": None}).items()
+    assert printed("--menu ski --prediction 9")["settings"]["prediction"] == 9
+
+
+def test_exact_and_horizon():
+    assert printed("--menu transit")["then"] == 3
+    assert printed("--menu transit --exact")["worst"] == pytest.approx(69 / 38)
+    short = printed("--menu '1 day=1, buy=100' --horizon 120")
+    assert (short["worst"], short["horizon"], short["any_length"]) == (1.2, 120, False)
+    assert "up to 120 days long" in run("--menu ski --horizon 120")
+
+
+def test_a_prediction_keeps_its_cap():
+    output = run("--menu ski --prediction 30 --robustness 3")
+    assert all(words in output for words in ("Season", "$200", "cost of 30 days", "at most 3"))
+    for policy in ("", "--policy trust"):
+        answer = printed(f"--menu ski --prediction 30 --robustness 3 {policy}")
+        assert 2.6 < answer["worst"] <= 3  # the default cap is 2.54
+        assert answer["audits"][0]["consistency"] * 200 == pytest.approx(
+            answer["purchases"][-1]["spent"]
+        )
+
+
+def test_the_price_of_safety_names_a_cap_that_removes_it():
+    output = run(f"{COMMUTE} --prediction 30")
+    assert "raises the cost of 30 days from 130 to 200" in output
+    flags = output.partition("accept a worst case of 13: ")[2].partition(". ")[0]
+    assert lines(f"{COMMUTE} --prediction 30 {flags}") == [(1, "month", 1)]
+    assert "Price of safety: none" in run(f"{COMMUTE} --prediction 30 {flags}")
+    assert printed(f"{COMMUTE} --prediction 30 --robustness inf")["worst"] == 13
+
+
+def test_a_range_buys_at_once_and_states_the_risk_of_a_shorter_trip():
+    flags = "--menu '1 day=15, week=90, buy=200' --prediction 10-30"
+    output = run(flags)
+    assert output.startswith("Buy outright on day 1.")
+    assert "13.333 times hindsight's cost, if it lasts 1 day (200 against 15)" in output
+    assert "10 to 30 days: up to 1.481" in output and "A shorter trip: up to 13.333" in output
+    assert printed(f"{flags} --robustness 3")["worst"] <= 3
+
+
+def test_a_trip_under_way_counts_what_is_spent():
+    assert lines("--menu ski --covered 7 --spent 105") == [(8, "Week", 1), (15, "Season", 1)]
+    assert printed("--menu ski --covered 20 --spent 700")["worst"] == pytest.approx(900 / 200)
+    assert "covered already" in run("--menu ski --covered 7 --spent 90 --prediction 5")
+
+
+def test_past_trips_with_and_without_a_cap():
+    write_trips([1, 2, 40, 50] * 10)
+    assert "first 28 of 40 rows" in run("--menu ski --durations trips.csv")
+    assert lines("--menu ski --durations trips.csv") == [(1, "Day", 2), (3, "Season", 1)]
+    for policy in ("", "--policy bayes"):
+        answer = printed(f"--menu ski --durations trips.csv --robustness 2.5 {policy}")
+        assert 2.4 < answer["worst"] <= 2.5 and answer["backtest"][0]["worst"] <= 2.5
+
+
+def test_a_backtest_admits_a_loss():
+    write_trips([30] * 21 + [1] * 9)
+    output = run("--menu ski --durations trips.csv")
+    assert 'lost to another way (only ever "Day"' in output and "paid $1,665 more" in output
+
+
+def test_a_random_policy_states_the_worst_case_of_its_own_draw():
+    answer = printed("--menu ski --policy minimax:randomized=true")
+    assert answer["audits"][0]["worst"] < 2 < answer["worst"]
+    draws = {str(lines(f"--menu ski --policy randomized --seed {seed}")) for seed in (0, 0, 1)}
+    assert len(draws) == 2
+
+
+def test_a_users_policy_is_followed():
+    Path("my_buyer.py").write_text(
+        "class Weekly:\n"
+        "    deterministic, uses_prediction = True, False\n"
+        "    def reset(self, info, seed=None): pass\n"
+        "    def act(self, obs, info): return 2\n"
+    )
+    assert lines("--menu transit --policy my_buyer:Weekly --horizon 20") == [(1, "7 days", 3)]
+
+
+def test_a_users_algorithm_is_followed():
+    Path("my_steps.py").write_text(
+        "import baselines\n"
+        "@baselines.algorithm\n"
+        "def weeks(menu, prediction):\n"
+        "    while True: yield menu.plan(7)\n"
+    )
+    answer = printed("--menu transit --policy my_steps:weeks")
+    assert (answer["purchases"][0]["name"], answer["then"], answer["worst"]) == ("7 days", 3, 2.8)
+
+
+def test_all_lists_every_row():
+    flags = "--menu transit --policy shortest --robustness 2.5"
+    assert "more rows" in run(flags) and "days 361 to 379" not in run(flags)
+    assert "days 361 to 379" in run(f"{flags} --all")
+    year = f"{COMMUTE} --weekdays mon --from 2026-01-01 --to 2026-12-31"
+    assert "2026-06-01" not in run(year) and "2026-06-01" in run(f"{year} --all")
+
+
+def test_users_text_is_not_markup():
+    Path("prices.csv").write_text("name,days,cost\n[bold]A[/x] $\\frac$,1,$5\nB,9,$20\n")
+    assert run("--menu prices.csv").count("[bold]A[/x] $\\frac$") >= 3
+
+
+def test_the_flags_for_reading_files_reach_the_readers():
+    Path("prices.csv").write_text("what;long;money\nPass;1 week;90,50\nSingle;1 day;15,00\n")
+    Path("trips.csv").write_text("a,b\n1,7\n1,7\n")
+    menu = "--menu prices.csv --menu-days-column long --menu-cost-column money"
+    menu += " --menu-name-column what"
+    assert lines(f"{menu} --durations trips.csv --days-column b") == [(1, "Pass", 1)]
+    Path("days.csv").write_text("id,date\nAnn,01/02/2026\nBob,03/02/2026\n")
+    answer = printed(f"{menu} --dates days.csv --id Bob --date-order dmy")
+    assert [p["date"] for p in answer["purchases"]] == ["2026-02-03"]
+    assert "--id" in run(f"{menu} --dates days.csv --date-order dmy", code=2)
+
+
+def test_a_commuter_of_three_days_a_week_buys_day_passes():
+    flags = f"{COMMUTE} --weekdays mon,tue,thu {MARCH}"
+    assert run(flags).startswith('Buy "day" on each of your 12 days, for 120 in all.')
+    answer = printed(flags)
+    assert (answer["cost"], answer["alone"]) == (120, [120, 180, 130])
+    assert [answer["purchases"][i]["date"] for i in (0, -1)] == ["2026-03-02", "2026-03-26"]
+    assert lines(f"{COMMUTE} --weekdays mon-fri {MARCH}") == [(1, "month", 1)]
+
+
+def test_dates_from_a_file_may_cross_a_new_year():
+    write_dates([*weekly_dates("mon-sun", "2025-12-29", "2026-01-03"), "2027-06-01", "2027-06-01"])
+    output = run(f"{COMMUTE} --dates days.csv")
+    assert "Mon 2025-12-29 week 45 Sun 2026-01-04 6 Tue 2027-06-01 day 10" in output
+    assert advise_dates("day=10, week=45", "days.csv").cost == 55
+
+
+@settings(max_examples=30)
+@given(menus(12, 3), st.sets(st.integers(0, 25), min_size=1, max_size=5))
+def test_no_purchases_cover_known_dates_for_less(options, days):
+    menu = Menu(options)
+    plan = advise_dates(menu, [MONDAY + timedelta(day) for day in days])
+    costs = []
+    for choices in itertools.product(range(len(menu)), repeat=len(days)):
+        free_from, cost = 0, 0
+        for day, option in zip(sorted(days), choices, strict=True):
+            if day >= free_from:
+                free_from, cost = day + menu.days[option], cost + menu.costs[option]
+        costs.append(cost)
+    assert plan.cost == pytest.approx(min(costs))
+    assert plan.cost == pytest.approx(sum(menu.costs[p.option] for p in plan.passes))
+    served = [[d for d in plan.dates if p.first <= d <= (p.last or date.max)] for p in plan.passes]
+    assert [p.serves for p in plan.passes] == list(map(len, served))
+    assert list(itertools.chain(*served)) == plan.dates
+
+
+def test_dates_and_weekdays_in_the_forms_that_people_have():
+    forms = [MONDAY, datetime(2026, 3, 2, 9), "2 March 2026", np.datetime64("2026-03-02T10:00")]
+    assert advise_dates("ski", forms).dates == [MONDAY]
+    for text in ("Fri-Mon", "fridays, sat, Sun and Mon", "fr to mo", ["sat-mon", "Friday"]):
+        assert [d.day for d in weekly_dates(text, MONDAY, "2026-03-08")] == [2, 6, 7, 8]
+    for dates in ([], [3], 3):
+        with pytest.raises(InputError, match="date"):
+            advise_dates("ski", dates)
+
+
+def test_a_history_gives_todays_purchase_and_what_each_way_would_have_cost():
+    write_dates(weekly_dates("mon-fri", "2026-01-05", "2026-03-27"))  # 12 weeks, or 82 days
+    output = run(f"{COMMUTE} --history days.csv --today 2026-03-30")
+    assert output.startswith('If you need it today, Mon 2026-03-30, buy "month" for 130, which')
+    assert "you to Tue 2026-04-28" in output and "120 of this is wasted" in output
+    answer = printed(f"{COMMUTE} --history days.csv")
+    assert (answer["today"], answer["optimum"]) == ("2026-03-28", 390)
+    spent = {way["policy"]: way["spent"] for way in answer["backtest"]}
+    assert [spent[f"always:option={i}"] for i in range(3)] == [600, 540, 390]
+    assert 390 < spent["habit"] < 540  # it has to learn first
+    ending = printed(f"{COMMUTE} --history days.csv --today 2026-03-30 --horizon 3")
+    assert ending["purchases"][0]["name"] == "day"
+
+
+def test_a_history_is_used_only_up_to_today():
+    sparse = weekly_dates("mon", "2026-01-05", "2026-03-23")
+    dense = weekly_dates("mon-sun", "2026-03-30", "2026-06-30")
+    early, alone = (advise_history("transit", d, "2026-03-30") for d in (sparse + dense, sparse))
+    assert early.backtest == alone.backtest and early.purchase.option == 0
+    assert (early.later, early.optimum) == (len(dense), 120)
+    assert advise_history("transit", sparse + dense).purchase.option == 3
+
+
+@pytest.mark.parametrize("menu", ["transit", [(3, 10), (20, 31), (None, 200)]])
+def test_todays_purchase_is_the_one_that_the_backtested_method_makes(menu):
+    rng = np.random.default_rng(0)
+    calendar = np.append(1, rng.random(119) < np.repeat([0.1, 0.9, 0.3], 40)[1:])
+    dates = [MONDAY + timedelta(int(day)) for day in np.flatnonzero(calendar)]
+    for row, name in enumerate(("habit", "meyerson")):
+        for day, option in replay(name, menu, calendar).purchases[1:]:
+            decision = advise_history(menu, dates, MONDAY + timedelta(day - 1), 121 - day)
+            assert decision.backtest[row][:2] == (name, option)
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("--robustness 1.2", "least that it can is 2.025642"),
+        ("--robustness 1.2 --policy doubling", "least that it can is 2.025642"),
+        (
+            "--covered 20 --spent 700 --robustness 3",
+            "after what is spent. The least that it can is 4.5.",
+        ),
+        ("--policy trust", "needs a prediction"),
+        ("--policy bayes --prediction 9", "needs past durations"),
+        ("--policy trust --prediction 9-12", "not a range"),
+        ("--policy doubling --exact", "not both"),
+        ("--policy doubling --covered 1 --spent 15", "under way"),
+        ("--prediction 50 --horizon 20", "past the horizon"),
+        ("--covered 20 --spent 9 --horizon 20", "past the horizon"),
+        ("--durations trips.csv --horizon 20", "past the horizon"),
+        ("--prediction -3", "positive"),
+        ("--prediction 0-5", "positive"),
+        ("--prediction nan", "NaN"),
+        ("--prediction 30-10", "10-30"),
+        ("--prediction soon", "such as 14"),
+        ("--prediction 1e9", "limited to 10,000,000"),
+        ("--prediction 9 --durations trips.csv", "prediction column"),
+        ("--prediction 3-9 --durations trips.csv", "not both"),
+        ("--covered 3", "both covered"),
+        ("--spent 3", "both covered"),
+        ("--covered 0 --spent 3", "no day is covered"),
+        ("--covered 3 --spent -1", "spent must be"),
+        ("--weekdays mon --from 2026-03-02", "both --from and --to"),
+        ("--to 2026-03-02", "--to goes only with --weekdays"),
+        ("--dates days.csv --today 2026-03-02", "--today goes only with --history"),
+        ("--dates days.csv --history days.csv", "not both"),
+        ("--dates days.csv --prediction 3", "--prediction is for one trip"),
+        ("--history days.csv --exact", "--exact is for one trip"),
+        ("--history days.csv --today 2020-01-01", "no history before"),
+        (f"--weekdays t {MARCH}", "does not name a day"),
+        ("--weekdays sun --from 2026-03-02 --to 2026-03-04", "No day"),
+        ("--weekdays sun --from 2026-03-09 --to 2026-03-04", "before the first"),
+    ],
+)
+def test_errors_name_their_cause(flags, cause):
+    write_trips([30])
+    write_dates([MONDAY])
+    assert cause in run(f"--menu ski {flags}", code=2)
