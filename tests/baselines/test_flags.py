@@ -74,7 +74,7 @@ def test_evaluate(change):
         {"billing": "upfront"},
         {"robustness": 2},
         {"samples": 9},
-        {"seed": 3},
+        {"seed": 4},
     ],
     ids=lambda change: list(change)[-1],
 )
