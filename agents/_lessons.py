@@ -4,9 +4,14 @@ from abc import ABC, abstractmethod
 from typing import Any, ClassVar
 
 import baselines
+from agents import _wide
 from baselines.cli import report
+from baselines.cli._scattered import _labelled
 from baselines.scoring.evaluation import FIT_SHARE, LEAST_ROWS_TO_FIT, Result, rows_to_fit
+from ski_env._problems import is_scattered
 from ski_env.checks import InputError
+from ski_env.menu import Menu
+from ski_env.permits._setting import PermitSetting
 from ski_env.setting import Setting
 
 
@@ -34,6 +39,10 @@ class Lessons(ABC):
         """The training environment's arguments, which leave out a file's later rows."""
 
     @abstractmethod
+    def wide_environments(self, copies: int) -> list[Any]:
+        """Vector environments with so many copies in all, which deal from the wide family."""
+
+    @abstractmethod
     def score(self, policies: list[Any], episodes: int, seed: int) -> list[Result]:
         """Score on a file's later rows, or else on so many episodes of this seed."""
 
@@ -44,6 +53,10 @@ class Lessons(ABC):
     def describe(self, scored: int) -> list[str]:
         """What the agent was scored on."""
         return [f"Scored on {scored:,} episodes that it did not train on."]
+
+    def print_scores(self, results: list[Result], menu: Menu | None) -> None:
+        """The table of the agent and its rivals."""
+        report.print_scores(results, menu)
 
 
 class TripLessons(Lessons):
@@ -64,6 +77,9 @@ class TripLessons(Lessons):
                 arguments["predictions"] = trips.given_or_medians()[:first]
         return arguments
 
+    def wide_environments(self, copies: int) -> list[Any]:
+        return _wide.trip_environments(copies, self.to_learn_from())
+
     def score(self, policies: list[Any], episodes: int, seed: int) -> list[Result]:
         arguments = self.arguments
         if not self.setting.noisy:
@@ -81,6 +97,52 @@ class TripLessons(Lessons):
         return report.describe_backtest(self._trips, scored)
 
 
+class PermitLessons(Lessons):
+    """Scattered days."""
+
+    kind = "permit"
+
+    def __init__(self, **arguments: Any) -> None:
+        super().__init__(PermitSetting(**arguments))
+        self._calendars = self.setting.calendars
+        if self._calendars is not None and len(self._calendars) < 2:
+            raise InputError(
+                "Training takes at least 2 calendars, as the later ones are kept for scoring. "
+                "For a single calendar, use the shipped agent:name=permit."
+            )
+
+    def to_learn_from(self) -> dict[str, Any]:
+        if self._calendars is None:
+            return self.arguments
+        first = slice(rows_to_fit(self._calendars, FIT_SHARE))
+        return self.setting.listing(
+            self._calendars[first], self.setting.forecasts[first]
+        ).arguments()
+
+    def wide_environments(self, copies: int) -> list[Any]:
+        return _wide.permit_environments(copies, self.to_learn_from())
+
+    def score(self, policies: list[Any], episodes: int, seed: int) -> list[Result]:
+        if self._calendars is None:
+            return baselines.evaluate(policies, episodes, seed, **self.arguments)
+        return baselines.evaluate(policies, fit_share=FIT_SHARE, **self.arguments)
+
+    def rivals(self) -> list[str]:
+        return ["meyerson", "trust", "habit", "best-single"] + ["informed"] * self.setting.noisy
+
+    def describe(self, scored: int) -> list[str]:
+        if self._calendars is None:
+            return super().describe(scored)
+        count = len(self._calendars)
+        return [
+            f"Backtest: trained on the first {count - scored:,} of {count:,} calendars; "
+            f"every policy is scored on the later {scored:,}."
+        ]
+
+    def print_scores(self, results: list[Result], menu: Menu | None) -> None:
+        report.print_scores([_labelled(result) for result in results], menu, "informed")
+
+
 def lessons_for(arguments: dict[str, Any]) -> Lessons:
     """The lessons of the problem that these arguments of an environment describe."""
-    return TripLessons(**arguments)
+    return (PermitLessons if is_scattered(arguments) else TripLessons)(**arguments)

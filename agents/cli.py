@@ -15,23 +15,30 @@ from agents.policy import load
 from agents.recipe import Recipe
 from agents.storage import read_record
 from baselines.cli import flags, report
-from baselines.cli.flags import MENU_FLAGS, TRIP_FLAGS, Files, reads_files
+from baselines.cli.flags import CALENDAR_FLAGS, MENU_FLAGS, TRIP_FLAGS, Files, reads_files
 from baselines.cli.shell import make_app, print_json, ratio, say, table
 from baselines.scoring.evaluation import FIT_SHARE, LEAST_ROWS_TO_FIT, Result
+from ski_env._problems import is_scattered
 from ski_env.checks import InputError, one_of
 from ski_env.trips import Trips
 
 FORECAST_USERS = ("doubling", "doubling-pred:lam=fit", "randomized-pred:lam=fit", "trust", "bayes")
 
 
-@reads_files(MENU_FLAGS, TRIP_FLAGS)
+@reads_files(MENU_FLAGS, TRIP_FLAGS, CALENDAR_FLAGS)
 def agent(
     files: Files,
     context: typer.Context,
     out: Annotated[Path, Option(help="The run's folder.")] = Path("runs/agent"),
     algorithm: Annotated[
-        str, Option("--algorithm", "--algo", help="maskable-ppo, ppo or dqn.")
-    ] = Recipe.algorithm,
+        str | None,
+        Option(
+            "--algorithm",
+            "--algo",
+            help="maskable-ppo, ppo, dqn or soap-ppo. The default is maskable-ppo, or soap-ppo "
+            "with --wide and on scattered days.",
+        ),
+    ] = None,
     objective: Annotated[
         str,
         Option(
@@ -39,10 +46,20 @@ def agent(
             "trip up to --horizon on one --menu; by default ppo, for 8,000,000 steps."
         ),
     ] = "mean",
-    scenario: flags.Scenario = "paper",
+    scenario: Annotated[
+        str | None,
+        Option(
+            help="paper (the default), paper-printed, hard, rent-or-buy, spells (scattered days), "
+            "or your own module:function."
+        ),
+    ] = None,
     sigma: flags.Sigma = None,
     menu: flags.OptionalMenu = None,
     durations: flags.Durations = None,
+    calendars: flags.Calendars = None,
+    wide: Annotated[
+        bool, Option("--wide", help="Train on a wide family of menus, so as to serve any.")
+    ] = False,
     horizon: flags.Horizon = None,
     robustness: flags.Shield = None,
     steps: Annotated[int, Option(help="Purchases to learn from.")] = Recipe.steps,
@@ -50,7 +67,10 @@ def agent(
     width: Annotated[int, Option(help="Units in each layer.")] = Recipe.width,
     copies: Annotated[int, Option(help="Environments in parallel.")] = Recipe.copies,
     learning_rate: Annotated[
-        float | None, Option(help="It falls to 0 from this: by default 0.008, or 0.002 for dqn.")
+        float | None,
+        Option(
+            help="It falls to 0 from this: by default 0.008; 0.006 for soap-ppo, 0.002 for dqn."
+        ),
     ] = None,
     interval: Annotated[int, Option(help="Steps between checkpoints.")] = Recipe.interval,
     episodes: Annotated[int, Option(help="Episodes in each evaluation.")] = Recipe.episodes,
@@ -62,15 +82,20 @@ def agent(
     require("stable_baselines3", "sb3_contrib", "tensorboard")
     if resume and overwrite:
         raise InputError("Give --resume or --overwrite, not both.")
-    recipe = Recipe(algorithm, steps, seed, width, copies, learning_rate, interval, episodes)
     arguments: dict[str, Any] = {
         "scenario": scenario,
         "sigma": sigma,
         "menu": None if menu is None else files.menu(menu),
         "durations": files.trips(durations),
+        "calendars": files.calendars(calendars),
         "horizon": horizon,
         "robustness": robustness,
     }
+    arguments = {name: value for name, value in arguments.items() if value is not None}
+    algorithm = algorithm or ("soap-ppo" if wide or is_scattered(arguments) else Recipe.algorithm)
+    recipe = Recipe(
+        algorithm, steps, seed, width, copies, learning_rate, interval, episodes, wide=wide
+    )
     one_of("objective", objective, ("mean", WORST))
     from agents import _worst_report, curve
     from agents._worst_training import WorstCaseRun
@@ -89,7 +114,7 @@ def agent(
         run = WorstCaseRun.begin(out, recipe, given, overwrite, command, **arguments)
     else:
         run = Run.start(out, recipe, overwrite, command, **arguments)
-    prices = arguments["menu"] or run.setting.menu  # the run's own copy has no names or currency
+    prices = arguments.get("menu") or run.setting.menu  # the run's copy has no names or currency
     if prices is not None and not json:
         say(f"Menu: {prices}")
     try:
@@ -116,7 +141,7 @@ def agent(
     say(*run._lessons.describe(results[0].episodes))
     if run.setting.robustness is not None:
         say(f"Every policy here is shielded at {run.setting.robustness:g}.")
-    report.print_scores(results, prices)
+    run._lessons.print_scores(results, prices)
     say(f"The agent, learning_curve.png and the TensorBoard logs are in {out}.")
 
 
@@ -137,7 +162,9 @@ def forecast(
     from agents.forecast import forecast as predict
 
     prices, out = files.menu(menu), out or Path(f"{file.stem}-predicted.csv")
-    found = predict(file, out, ignore=ignore or (), overwrite=overwrite, **files.trip_options)
+    found = predict(
+        file, out, ignore=ignore or (), overwrite=overwrite, progress=True, **files.trip_options
+    )
     errors = {"forecast": found.error, "past median": found.median_error}
     scores: dict[str, list[Result]] = {}
     if len(found.trips) >= LEAST_ROWS_TO_FIT:
@@ -150,6 +177,7 @@ def forecast(
                 "out": str(out),
                 "features": found.features,
                 "left_out": found.left_out,
+                "verdict": found.verdict,
                 "errors": {name: error._asdict() for name, error in errors.items()},
                 "results": {name: [r.as_dict() for r in own] for name, own in scores.items()},
                 "settings": {"menu": prices.pairs(), "fit_share": FIT_SHARE},
@@ -162,6 +190,7 @@ def forecast(
         ("prediction", "mean error in days", "in log days"),
         ((name, f"{error.days:,.2f}", f"{error.log:.3f}") for name, error in errors.items()),
     )
+    say(found.verdict)
     if scores:
         split = report.describe_backtest(found.trips, scores["forecast"][0].episodes)[0]
         say(f"Menu: {prices}", split)

@@ -15,7 +15,7 @@ def draw(history: Sequence[dict[str, Any]], rivals: Sequence[Result], path: Path
     figure, axes = drawing.canvas(title, "training steps", "mean ratio on held-out episodes")
     axes.plot(steps, means, "o-", markersize=4, label=f"agent: {means[-1]:.3f}")
     for i, rival in enumerate(rivals, 1):
-        color = "k" if rival.policy == "bayes" else f"C{i}"
+        color = "k" if rival.policy in ("bayes", "informed") else f"C{i}"
         axes.axhline(
             rival.mean, c=color, ls="--", lw=1.2, label=f"{rival.policy}: {rival.mean:.3f}"
         )

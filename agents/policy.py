@@ -25,6 +25,7 @@ class NetworkAgent(Agent):
     def __init__(self, name: str, record: dict[str, Any], weights: network.Weights) -> None:
         super().__init__(name, record["environment"]["robustness"], record["masked"])
         self.record, self.weights = record, weights
+        self.problem = "permits" if record.get("kind") == "permit" else "trip"
 
     def choose(self, observations: Observations, masks: Masks, wanted: Ints) -> Ints:
         if not len(wanted):
@@ -67,8 +68,9 @@ def load(
         raise InputError("A saved agent has no VecNormalize: normalize= is for a .zip model.")
     folder = folder.parent if folder.name == storage.RECORD else folder
     record = storage.read_record(folder)
+    weights = storage.read_weights(folder, record["training"]["width"], record.get("kind"))
     kind = WorstCaseAgent if record.get("kind") == WORST else NetworkAgent
-    return kind(label, record, storage.read_weights(folder, record["training"]["width"]))
+    return kind(label, record, weights)
 
 
 def wrap(model: Any, robustness: float | None = None, normalize: Any = None) -> Agent:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from agents.storage import MAX_WIDTH
-from ski_env.checks import number, one_of, whole
+from ski_env.checks import InputError, number, one_of, whole
 
-ALGORITHMS = {"maskable-ppo": 8e-3, "ppo": 8e-3, "dqn": 2e-3}
+ALGORITHMS = {"maskable-ppo": 8e-3, "ppo": 8e-3, "dqn": 2e-3, "soap-ppo": 6e-3}
 """Each with its default learning rate."""
 
 
@@ -29,6 +29,8 @@ class Recipe:
     """Steps between evaluations, each of which writes a checkpoint."""
     episodes: int = 5_000
     """Episodes in each evaluation."""
+    wide: bool = False
+    """Whether to train on a wide family of menus, in place of the scenario's own."""
 
     def __post_init__(self) -> None:
         one_of("algorithm", self.algorithm, ALGORITHMS)
@@ -39,6 +41,11 @@ class Recipe:
         if self.learning_rate is None:
             object.__setattr__(self, "learning_rate", ALGORITHMS[self.algorithm])
         number("learning_rate", self.learning_rate, 1e-9, 1)
+        if self.wide and self.algorithm != "soap-ppo":
+            raise InputError(
+                f"Wide training mixes menus of several sizes, which {self.algorithm} cannot. "
+                "Use the algorithm soap-ppo."
+            )
 
     def hyperparameters(self) -> dict[str, Any]:
         """The rest of stable-baselines3's arguments."""
@@ -53,10 +60,7 @@ class Recipe:
                 "exploration_fraction": 0.2,
                 "exploration_final_eps": 0.02,
             }
-        return {
-            "n_steps": 32,
-            "batch_size": 4 * self.copies,
-            "n_epochs": 2,
-            "gae_lambda": 0.95,
-            "ent_coef": 0.002,
-        }
+        ppo = {"n_steps": 32, "gae_lambda": 0.95, "ent_coef": 0.002}
+        if self.algorithm == "soap-ppo":
+            return ppo | {"batch_size": 2 * self.copies, "n_epochs": 1}
+        return ppo | {"batch_size": 4 * self.copies, "n_epochs": 2}

@@ -10,10 +10,15 @@ from agents.network import Weights, shapes
 from ski_env import observation
 from ski_env.atomic import atomic_write
 from ski_env.checks import InputError, number, whole
+from ski_env.permits import observation as permit_observation
 
 FORMAT = 2
 """The newest format. It adds "kind"; an agent that needs none is still written in format 1."""
-_OBSERVATIONS: dict[str | None, Any] = {None: observation, "worst": observation}
+_OBSERVATIONS: dict[str | None, Any] = {
+    None: observation,
+    "worst": observation,
+    "permit": permit_observation,
+}
 """Each kind of agent, with the module that defines what it sees."""
 RECORD, WEIGHTS = "agent.json", "weights.npz"
 MAX_WIDTH = 1024

@@ -19,6 +19,7 @@ from stable_baselines3.common.vec_env import VecEnv
 
 from agents import storage, torch_network
 from agents._lessons import lessons_for
+from agents._mixed import MixedVecEnv
 from agents.models import open_zip
 from agents.network import Weights
 from agents.policy import NetworkAgent
@@ -35,6 +36,7 @@ MODELS: dict[str, tuple[Any, Any]] = {
     "maskable-ppo": (MaskablePPO, torch_network.MaskableSharedPolicy),
     "ppo": (PPO, torch_network.SharedPolicy),
     "dqn": (DQN, torch_network.SharedQPolicy),
+    "soap-ppo": (MaskablePPO, torch_network._SoapPolicy),
 }
 TRAINING, SCORING = range(2)
 
@@ -68,6 +70,8 @@ class Run:
     ) -> Self:
         """A new run. `arguments` are the environment's; `command` is kept in the record."""
         lessons = lessons_for({"step": "purchase"} | arguments)
+        if recipe.wide and arguments.get("menu") is not None:
+            raise InputError("Wide training draws its own menus: give --wide or --menu, not both.")
         if not overwrite and any((folder / n).exists() for n in (storage.RECORD, CHECKPOINT)):
             raise InputError(
                 f"{folder} holds a run already. Continue it with --resume, replace it with "
@@ -77,7 +81,7 @@ class Run:
             "command": command,
             "environment": lessons.arguments,
             "training": asdict(recipe),
-            "masked": recipe.algorithm == "maskable-ppo",
+            "masked": MODELS[recipe.algorithm][0] is MaskablePPO,
             "libraries": {name: version(name) for name in LIBRARIES},
             "finished": False,
             "history": [],
@@ -110,13 +114,15 @@ class Run:
         return self._lessons.score(policies, self.recipe.episodes, self._seed(SCORING))
 
     def _environment(self) -> VecEnv:
+        if self.recipe.wide:
+            return MixedVecEnv(self._lessons.wide_environments(self.recipe.copies))
         kind = _ScaledForDQN if self.recipe.algorithm == "dqn" else SkiRentalVecEnv
         return kind(self.recipe.copies, brief_infos=True, **self._lessons.to_learn_from())
 
     def _new_model(self, env: VecEnv) -> Any:
         algorithm, policy = MODELS[self.recipe.algorithm]
         rate = self.record["training"]["learning_rate"]
-        return algorithm(
+        model = algorithm(
             policy,
             env,
             learning_rate=partial(_falling, rate),
@@ -126,6 +132,10 @@ class Run:
             device="cpu",
             **self.recipe.hyperparameters(),
         )
+        if self.recipe.algorithm == "soap-ppo":
+            seen = _met_by_chance(env, np.random.default_rng(self._seed(TRAINING)))
+            model.policy.mlp_extractor.standardize(torch.as_tensor(seen))
+        return model
 
     def _weights(self, model: Any) -> Weights:
         return torch_network.export(model.policy)
@@ -178,10 +188,12 @@ class Run:
             return
         threads = torch.get_num_threads()
         torch.set_num_threads(1)  # the network is too small to gain from more
+        torch.set_flush_denormal(True)  # the gradients of very unlikely options would be slow
         try:
             self._train(self._model(), progress)
         finally:
             torch.set_num_threads(threads)
+            torch.set_flush_denormal(False)
 
     def _needs_masks(self) -> bool:
         """Whether a mask can ever rule out an action."""
@@ -229,6 +241,15 @@ class Run:
 def _falling(rate: float, left: float) -> float:
     """The learning rate. Checkpoints name it: a lambda would tie them to one version of Python."""
     return rate * max(left, 0)
+
+
+def _met_by_chance(env: VecEnv, generator: np.random.Generator) -> np.ndarray:
+    """The observations of a short stretch of random play."""
+    seen: list[Any] = [env.reset()]
+    for _ in range(16):
+        masks = np.array(env.env_method("action_masks"))
+        seen.append(env.step((generator.random(masks.shape) + masks).argmax(1))[0])
+    return np.concatenate(seen)
 
 
 class _ScaledForDQN(SkiRentalVecEnv):

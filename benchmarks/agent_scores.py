@@ -3,7 +3,8 @@
 With run folders as arguments, it scores those; without, the shipped agents.
 """
 
-import sys
+import argparse
+from pathlib import Path
 
 import gymnasium as gym
 
@@ -11,59 +12,78 @@ import agents
 import baselines
 from agents.policy import shipped_names
 from benchmarks.measure import header, row
+from ski_env import read_calendars
 from ski_env.price_lists import PRICE_LISTS
 
 EPISODES, SEED = 20_000, 20_261_220  # a seed that serves nothing else
 AUDITS = 300
 PREDICTIONS = (1, 3, 10, 30, 100, 300)
+PERMIT_BASELINES = ("meyerson", "trust", "habit", "shortest", "best-rate", "best-single")
 
 
-def best_for(agent):
-    return "bayes" if agent.shield is None else f"bayes:robustness={agent.shield:g}"
+def against_bayes(agent, menu=None):
+    """The results of the agent and of bayes on the same episodes, and the gap between them."""
+    best = "bayes" if agent.shield is None else f"bayes:robustness={agent.shield:g}"
+    scenario = agent.record["environment"]["scenario"]
+    own, best = baselines.evaluate([agent, best], EPISODES, SEED, scenario=scenario, menu=menu)
+    half_width = 1.96 * (own.ratios - best.ratios).std() / EPISODES**0.5 / best.mean
+    return own, best, f"{own.mean / best.mean - 1:.1%} ± {half_width:.1%}"
 
 
-def audited(agent, scenario):
+def worst_on_its_scenario(agent):
     """The worst case over every trip length, on menus and predictions drawn from the scenario."""
-    env, worst = gym.make("MultiSkiRental-v0", scenario=scenario), 0
+    env = gym.make("MultiSkiRental-v0", scenario=agent.record["environment"]["scenario"])
+    worst = 0
     for episode in range(AUDITS):
         _, info = env.reset(seed=None if episode else SEED)
         menu = list(zip(info["durations"], info["costs"], strict=True))
         worst = max(worst, baselines.audit(agent, menu, info["prediction"], info["horizon"]).worst)
-    return worst
+    return f"{worst:.2f}"
 
 
-def on_its_scenario(name, agent):
-    scenario = agent.record["environment"]["scenario"]
-    own, best = baselines.evaluate([agent, best_for(agent)], EPISODES, SEED, scenario=scenario)
-    half_width = 1.96 * (own.ratios - best.ratios).std() / EPISODES**0.5 / best.mean
-    seconds = agent.record["history"][-1]["seconds"]
-    gap = f"{own.mean / best.mean:.4f} ± {half_width:.4f}"
-    row(
-        f"`{name}`",
-        f"{own.mean:.4f}",
-        f"{best.mean:.4f}",
-        gap,
-        f"{audited(agent, scenario):.2f}",
-        f"{seconds:.0f} s",
-    )
-
-
-def on_a_real_menu(agent, menu):
-    scenario = agent.record["environment"]["scenario"]
-    own, best = baselines.evaluate(
-        [agent, best_for(agent)], EPISODES, SEED, scenario=scenario, menu=menu
-    )
+def worst_on(agent, menu):
     horizon = agent.record["environment"]["horizon"]
-    worst = max(baselines.audit(agent, menu, guess, horizon).worst for guess in PREDICTIONS)
-    return f"{own.mean:.3f} ({best.mean:.3f}), {worst:.2f}"
+    return f"{max(baselines.audit(agent, menu, p, horizon).worst for p in PREDICTIONS):.2f}"
+
+
+def on_trips(chosen):
+    header("agent", "its mean ratio", "that of `bayes`", "gap")
+    for name, agent in chosen.items():
+        own, best, gap = against_bayes(agent)
+        row(name, f"{own.mean:.3f}", f"{best.mean:.3f}", gap)
+    menus = [f"`{menu}`" for menu in PRICE_LISTS]
+    header("gap to `bayes`", *menus)
+    for name, agent in chosen.items():
+        row(name, *(against_bayes(agent, menu)[2] for menu in PRICE_LISTS))
+    header("worst case", "its scenario", *menus)
+    for name, agent in chosen.items():
+        row(name, worst_on_its_scenario(agent), *(worst_on(agent, menu) for menu in PRICE_LISTS))
+
+
+def on_scattered_days(chosen, files):
+    names = [*chosen, *(f"`{name}`" for name in PERMIT_BASELINES)]
+    policies = [*chosen.values(), *PERMIT_BASELINES]
+    drawn = baselines.evaluate(policies, EPISODES, SEED, scenario="spells")
+    columns = {"`spells`": [f"{r.mean:.3f} ± {r.ci95:.3f}" for r in drawn]}
+    for file in files:
+        for menu in ("transit", "ski"):
+            results = baselines.evaluate(policies, menu=menu, calendars=read_calendars(file))
+            columns[f"{file.stem}, `{menu}`"] = [f"{r.mean:.3f}" for r in results]
+    header("mean ratio", *columns)
+    for cells in zip(names, *columns.values(), strict=True):
+        row(*cells)
 
 
 if __name__ == "__main__":
-    chosen = {path: agents.load(path) for path in sys.argv[1:]}
-    chosen = chosen or {name: agents.load(name=name) for name in shipped_names()}
-    header("agent", "mean ratio", "`bayes`", "agent / `bayes`", "audited worst", "training")
-    for name, agent in chosen.items():
-        on_its_scenario(name, agent)
-    header("agent", *(f"`{menu}`" for menu in PRICE_LISTS))
-    for name, agent in chosen.items():
-        row(f"`{name}`", *(on_a_real_menu(agent, menu) for menu in PRICE_LISTS))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("runs", nargs="*", help="Folders of runs.")
+    parser.add_argument(
+        "--calendars", type=Path, action="append", default=[], help="A file to backtest on."
+    )
+    given = parser.parse_args()
+    loaded = {f"`{path}`": agents.load(path) for path in given.runs}
+    loaded = loaded or {f"`{name}`": agents.load(name=name) for name in shipped_names()}
+    if trips := {k: a for k, a in loaded.items() if "kind" not in a.record}:
+        on_trips(trips)
+    if permits := {k: a for k, a in loaded.items() if a.record.get("kind") == "permit"}:
+        on_scattered_days(permits, given.calendars)

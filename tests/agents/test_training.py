@@ -26,7 +26,7 @@ TINY = "--copies 16 --episodes 100 --interval 1024 --out run"
 def run(command, code=0):
     result = CliRunner().invoke(app, shlex.split(command), catch_exceptions=False)
     assert result.exit_code == code, result.output
-    return result.output
+    return result.output if code else result.stdout
 
 
 def record():
@@ -121,7 +121,9 @@ def test_forecast_reports_errors_and_ratios():
     assert trust["forecast"]["mean"] == pytest.approx(1)
     assert trust["past median"]["mean"] > 1.2
     assert "exists" in run("forecast log.csv", code=2)
-    assert "Wrote log-predicted.csv" in run("forecast log.csv --overwrite")
+    output = " ".join(run("forecast log.csv --overwrite").split())
+    assert "Wrote log-predicted.csv" in output
+    assert printed["verdict"] in output
 
 
 @pytest.mark.parametrize("command", ["agent", "forecast log.csv"])

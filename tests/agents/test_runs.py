@@ -1,0 +1,59 @@
+"""Runs that began under an earlier release, and runs on a user's own scenario."""
+
+import shutil
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import agents
+import baselines
+from agents.recipe import Recipe
+from agents.training import Run
+from ski_env import InputError
+from tests.agents.test_training import record, run
+
+pytestmark = pytest.mark.usefixtures("in_empty_folder")
+
+
+class Stopping(Run):
+    def _after_update(self, model):
+        if len(self.record["history"]) > 1:
+            raise KeyboardInterrupt
+
+
+@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="its checkpoint holds 3.11's bytecode")
+def test_a_run_that_release_0_1_saved_resumes():
+    shutil.copytree(Path(__file__).parent / "stopped-run", "run")
+    before, weights = record(), agents.load("run").weights
+    assert "width differs" in run("agent --resume --out run --width 5", code=2)
+    run("agent --resume --out run --menu ski --width 4")
+    assert (before["finished"], record()["finished"], record()["format"]) == (False, True, 1)
+    assert record()["history"][:2] == before["history"]
+    assert [point["steps"] for point in record()["history"]] == [0, 512, 1024]
+    moved = np.abs(agents.load("run").weights["hidden.weight"] - weights["hidden.weight"]).max()
+    assert 0 < moved < 0.15  # it went on from those weights, and did not draw new ones
+
+
+def test_a_users_scenario_trains_and_resumes_and_its_agent_plays_without_it(monkeypatch):
+    Path("my_trips.py").write_text("def long(rng):\n    return 'ski', int(rng.integers(30, 40)), 1")
+    monkeypatch.syspath_prepend(Path.cwd())
+    from my_trips import long
+
+    recipe = Recipe(steps=2048, copies=16, interval=1024, episodes=50)
+    with pytest.raises(KeyboardInterrupt):
+        Stopping.start(Path("run"), recipe, scenario=long, horizon=40).train()
+    assert record()["environment"]["scenario"] == "my_trips:long"
+    run("agent --resume --out run --scenario my_trips:long")
+    assert record()["finished"]
+
+    Path("my_trips.py").write_text("raise SystemExit('imported')")
+    del sys.modules["my_trips"]
+    (result,) = baselines.evaluate(["agent:path=run"], menu="ski", durations=[35], horizon=40)
+    assert result.mean == 1  # it learned to buy the season at once, whatever the prediction
+
+
+def test_a_scenario_without_a_name_is_refused_before_any_training():
+    with pytest.raises(InputError, match="top level of a module"):
+        Run.start(Path("run"), Recipe(), scenario=lambda rng: ("ski", 3, 3))
