@@ -13,6 +13,7 @@ import numpy as np
 from baselines import schedule
 from ski_env.checks import Floats, InputError, Ints, whole
 from ski_env.menu import Menu
+from ski_env.permits._setting import PermitSetting
 from ski_env.setting import Episodes, Setting
 
 Info = dict[str, Any]
@@ -272,7 +273,7 @@ def as_key(seed: int | np.integer | None) -> int:
     return secrets.randbits(63) if seed is None else whole("seed", seed, 0, math.inf) % 2**63
 
 
-def fitted(policy: Any, setting: Setting) -> Any:
+def fitted(policy: Any, setting: Setting | PermitSetting) -> Any:
     """The policy as it plays in this setting: itself, unless it can adapt to one."""
     fit = extras(policy).fitted
     return policy if fit is None else fit(setting)

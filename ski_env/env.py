@@ -1,5 +1,9 @@
 """The Gymnasium environment."""
 
+from typing import Any
+
+from gymnasium import Env
+
 from ski_env._shared.single import Problem, SingleEnv
 from ski_env.game import Game
 from ski_env.observation import observation_space
@@ -12,7 +16,7 @@ class _Trip(Problem):
     _observation_space = staticmethod(observation_space)
 
 
-class SkiRentalEnv(_Trip, SingleEnv):
+class SkiRentalEnv(_Trip, SingleEnv, Env[Any, Any]):  # skrl reads only the direct bases
     """Cover a trip of unknown length T from a menu of options, given a prediction of T.
 
     The **action** is an index into the menu. On an uncovered day that option is bought; on a

@@ -1,12 +1,14 @@
 """The native vector environment."""
 
+from gymnasium.vector import VectorEnv
+
 from ski_env._shared.vector import Flags as Flags
 from ski_env._shared.vector import NativeVectorEnv
 from ski_env.env import _Trip
 from ski_env.setting import Setting
 
 
-class SkiRentalVectorEnv(_Trip, NativeVectorEnv):
+class SkiRentalVectorEnv(_Trip, NativeVectorEnv, VectorEnv):  # skrl reads only the direct bases
     """Many copies of `SkiRentalEnv`, stepped by one compiled loop.
 
     It returns what Gymnasium's `SyncVectorEnv` of single environments would, for the same seed.

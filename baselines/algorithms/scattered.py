@@ -233,7 +233,8 @@ class _BestRate(_Scattered):
 class _OneEach(_Scattered):
     """For each listed calendar, an option of its own."""
 
-    name, note = "best-single", "takes for each calendar the best option on those before it"
+    name = "best-single"
+    note = "takes for each calendar the best option on those before it, and the shortest at first"
 
     def __init__(self, options: Ints) -> None:
         super().__init__()

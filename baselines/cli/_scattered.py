@@ -25,13 +25,18 @@ from ski_env.permits._setting import SPELLS, PermitSetting, useful_options
 AUDITED = ("meyerson", "trust", "habit", "shortest")
 SAFE = 5
 """The robustness of the shipped agent permit-safe."""
+SINGLES = 8
+"""For one calendar alone, so many of the options are each tried throughout."""
 LISTED = 200
 """The most stretches of days that are printed in one list."""
 
 
 def usual_policies(setting: PermitSetting) -> list[str]:
     """What to compare when the user names nothing."""
-    chosen = ["shortest", "best-single", "meyerson", "trust", "habit"]
+    singles = ["best-single"]
+    if setting.calendars is not None and len(setting.calendars) == 1:  # it has none to learn from
+        singles += [f"always:option={k}" for k in range(1, min(setting.options, SINGLES))]
+    chosen = ["shortest", *singles, "meyerson", "trust", "habit"]
     if "agent" in registry.names():
         options = setting.options if setting.menu is None else useful_options(setting.menu)
         for name in ["agent:name=permit"] + ["agent:name=permit-safe"] * (options <= SAFE):
@@ -55,7 +60,7 @@ def evaluate(
     results = evaluation.evaluate(chosen, **terms, **arguments)
     count, backtest = results[0].episodes, calendars is not None and terms["episodes"] is None
     notes = _describe(setting, calendars, count, backtest, terms["seed"])
-    shown = [_labelled(result) for result in results]
+    shown = [_labelled(result, setting.menu) for result in results]
     if json:
         settings = setting.listing(None, None).arguments() | {
             "calendars": path and str(path),
@@ -84,7 +89,10 @@ def evaluate(
         drawing.save(pictures.scores(shown, f"{title}\n{setting.menu or ''}".strip()), plot)
 
 
-def _labelled(result: Result) -> Result:
+def _labelled(result: Result, menu: Menu | None) -> Result:
+    option = result.policy.removeprefix("always:option=")
+    if menu is not None and option.isdecimal():
+        return dataclasses.replace(result, policy=f"{result.policy} ({menu.names[int(option)]})")
     if result.note != Informed.note:
         return result
     return dataclasses.replace(result, policy=f"{result.policy} (yardstick)", note="")

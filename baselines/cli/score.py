@@ -165,7 +165,11 @@ def audit(
     prices = files.menu(menu)
     terms: dict[str, Any] = {"robustness": robustness, "samples": samples, "seed": seed}
     if auditing._is_scattered([registry.make(name) for name in policy or ()], scenario, forecast):
-        scattered = terms | {"scenario": SPELLS, "forecast": forecast, "progress": True}
+        scattered: dict[str, Any] = terms | {
+            "scenario": SPELLS,
+            "forecast": forecast,
+            "progress": True,
+        }
         found = [
             auditing.audit(name, prices, prediction, horizon, billing, **scattered)
             for name in policy or _scattered.AUDITED

@@ -1,7 +1,7 @@
 """An episode so far as a calendar, in text or as a picture. Nothing here reads a later day."""
 
 import string
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from gymnasium.error import ResetNeeded
@@ -103,14 +103,14 @@ def draw(figure: "Figure", scene: Scene) -> None:
     cells[y[plain], x[plain], 3] = np.where(days[plain] <= scene.today, 0.14, 0.03)
     axes.pcolormesh(np.arange(ROW + 1) - 0.5, np.arange(rows + 1) - 0.5, cells, edgecolors="w")
 
-    keys = []
-    for shown, label, style in (
-        (scene.history[days - 1] > 0, "needed", {"marker": "o", "ms": 3.5}),
-        (np.isin(days, [day for day, _ in scene.purchases]), "bought", {"marker": "o", "ms": 9}),
-        (days == scene.today, "today", {"marker": "s", "ms": 13}),
+    keys: list[Any] = []
+    for shown, label, marker, size in (
+        (scene.history[days - 1] > 0, "needed", "o", 3.5),
+        (np.isin(days, [day for day, _ in scene.purchases]), "bought", "o", 9),
+        (days == scene.today, "today", "s", 13),
     ):
         fill = "k" if label == "needed" else "none"
-        keys += axes.plot(x[shown], y[shown], "k", ls="", mfc=fill, label=label, **style)
+        keys += axes.plot(x[shown], y[shown], f"k{marker}", ms=size, mfc=fill, label=label)
     for k, option in enumerate(options[:12]):
         keys.append(Patch(facecolor=tuple(colours[k]), label=scene.label(option, 12)))
     axes.set_yticks(range(rows), [f"{day:,}" for day in page[::ROW]])

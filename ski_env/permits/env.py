@@ -1,5 +1,10 @@
 """The Gymnasium environments of scattered days, single and vector."""
 
+from typing import Any
+
+from gymnasium import Env
+from gymnasium.vector import VectorEnv
+
 from ski_env._shared.single import Problem, SingleEnv
 from ski_env._shared.vector import NativeVectorEnv
 from ski_env.permits._game import PermitGame
@@ -13,7 +18,7 @@ class _ScatteredDays(Problem):
     _observation_space = staticmethod(observation_space)
 
 
-class ParkingPermitEnv(_ScatteredDays, SingleEnv):
+class ParkingPermitEnv(_ScatteredDays, SingleEnv, Env[Any, Any]):  # skrl reads only direct bases
     """Cover the needed ones of the days 1..H, learning of each on its morning, given a forecast.
 
     This is Meyerson's parking permit problem. The **action** is an index into the menu. On a day
@@ -56,7 +61,7 @@ class ParkingPermitEnv(_ScatteredDays, SingleEnv):
     game: PermitGame
 
 
-class ParkingPermitVectorEnv(_ScatteredDays, NativeVectorEnv):
+class ParkingPermitVectorEnv(_ScatteredDays, NativeVectorEnv, VectorEnv):
     """Many copies of `ParkingPermitEnv`, stepped by one compiled loop.
 
     It returns what Gymnasium's `SyncVectorEnv` of single environments would, for the same seed.

@@ -64,12 +64,17 @@ class Observer:
             and menus.shape[1:2] == history.shape[:1] == covered.shape == spent.shape == copies
         ):
             raise InputError("The infos must have a row per copy, as a vector environment's have.")
+        if not day.min() >= 1:
+            raise InputError(
+                "These infos come from a reset of some copies, and are blank for the others. For "
+                "those copies, keep the values from the infos of the last step."
+            )
         diary = self._diary
         if diary is None or (diary.menus.shape, diary.history.shape) != (
             menus.shape,
             history.shape,
         ):
-            sizes = *menus.shape[1:], history.shape[1]
+            sizes = len(day), menus.shape[2], history.shape[1]
             diary = self._diary = new_diary(*sizes, self.robustness or 0.0, self._observed)
         i = _catch_up(tuple(diary), menus, forecasts, history, day.astype(np.int64), covered, spent)
         if i >= 0:
@@ -106,8 +111,6 @@ def _catch_up(
     """Bring each copy to its day. Returns one whose menu cannot meet rho, or -1."""
     diary = Diary(*fields)
     for i in range(len(days)):
-        if days[i] < 1:  # a vector environment blanks the rows that a partial reset leaves out
-            continue
         seen, own = int(diary.notes[i, SEEN]), diary.menus[:, i]
         goes_on = _kept(own[0], menus[0, i]) & _kept(own[1], menus[1, i]) & (0 < seen <= days[i])
         goes_on &= _kept(diary.forecasts[i], forecasts[i])

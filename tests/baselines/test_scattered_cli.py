@@ -51,6 +51,7 @@ def test_one_calendar_is_scored_whole():
     write_days(3)
     text = run("evaluate --menu ski --calendars days.csv --id n01 --robustness 4")
     assert "Replaying it once" in text
+    assert "always:option=3 (Season)" in text
     assert text.rstrip().endswith("--history days.csv --id n01")
 
 

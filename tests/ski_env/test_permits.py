@@ -155,6 +155,18 @@ def test_the_observer_needs_only_the_info(step, mode):
         obs, *_, info = env.step(np.arange(6) * i % 3)
 
 
+def test_the_observer_refuses_infos_that_it_cannot_read():
+    env = gym.make_vec(ID, 2)
+    env.reset()
+    for infos, cause in (
+        (env.reset(options={"reset_mask": np.array([True, False])})[1], "blank"),
+        (gym.make(ID).reset()[1], "a row per copy"),
+        (gym.make_vec("RentOrBuy-v0").reset()[1], "unbroken trip"),
+    ):
+        with pytest.raises(InputError, match=cause):
+            Observer().see(infos)
+
+
 def test_spells_is_drawn_as_described():
     setting = PermitSetting()
     days, costs, calendars, forecasts = setting.numbered(1, 0, 4000)

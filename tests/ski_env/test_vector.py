@@ -87,6 +87,12 @@ def test_gymnasium_wrappers_work(env_id):
     assert abs(obs.mean()) < 0.5
 
 
+@both
+def test_gymnasiums_classes_are_direct_bases_as_skrl_needs(env_id):
+    assert gym.vector.VectorEnv in NATIVE[env_id].__bases__
+    assert gym.Env in type(gym.make(env_id).unwrapped).__bases__
+
+
 def test_pins_per_copy_rendering_and_pickling():
     env = gym.make_vec(ID, 2, menu="ski", render_mode="ansi")
     _, info = env.reset(seed=0, options={"days": [1, 2], "prediction": 5, "menu": "transit"})
