@@ -60,7 +60,9 @@ def imported(module: str, attribute: str) -> Any:
 
 def import_name(function: Callable[..., Any]) -> str | None:
     """The "module:attribute" under which this very function is found, if there is one."""
-    module, attribute = (getattr(function, key, "") for key in ("__module__", "__qualname__"))
+    module, attribute = (
+        getattr(function, key, None) or "" for key in ("__module__", "__qualname__")
+    )
     try:
         return f"{module}:{attribute}" if imported(module, attribute) is function else None
     except InputError:
