@@ -30,7 +30,7 @@ class Problem:
     """A function of the number of options."""
 
 
-class SingleEnv(Problem, PlainSpec, gym.Env[Any, Any]):  # type: ignore[misc]
+class SingleEnv(Problem, PlainSpec, gym.Env[Any, Any]):
     """Seeding, stepping and rendering. `config` holds arguments too, as RLlib passes them."""
 
     metadata = METADATA

@@ -22,7 +22,7 @@ Flags = NDArray[np.bool_]
 Observations = NDArray[np.float32]
 
 
-class NativeVectorEnv(Problem, PlainSpec, VectorEnv):  # type: ignore[misc]
+class NativeVectorEnv(Problem, PlainSpec, VectorEnv):
     """Seeding, the three autoreset modes and the time limit, as `SyncVectorEnv` has them."""
 
     metadata = {**METADATA, "autoreset_mode": AutoresetMode.NEXT_STEP}  # noqa: RUF012

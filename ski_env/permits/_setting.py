@@ -194,8 +194,8 @@ def useful_options(menu: Any) -> int:
         >>> useful_options([(1, 2), (7, 15), (30, 40)])
         2
     """
-    menu = as_menu(menu)
-    return _shield.mark_useful(*menu.arrays, np.empty(len(menu), np.int8))
+    days, costs = as_menu(menu).arrays
+    return _shield.mark_useful(days, costs, np.empty(len(days), np.int8))
 
 
 ARGUMENTS = tuple(inspect.signature(PermitSetting).parameters)[:-1]
