@@ -36,7 +36,7 @@ def passes_as_dict(plan: Passes, menu: Menu) -> dict[str, Any]:
 def print_passes(plan: Passes, menu: Menu, notes: Sequence[str], everything: bool) -> None:
     """The advice, its table, what it assumes and risks, and what one kind of pass would cost."""
     say(_sentence(plan, menu))
-    rows = []
+    rows: list[tuple[str, ...]] = []
     for option, run in groupby(plan.passes, lambda bought: bought.option):
         own, name, price = list(run), menu.names[option], menu.price(menu.costs[option])
         if menu.days[option] == 1 and len(own) > 2 and len(plan.passes) > ROWS and not everything:

@@ -102,7 +102,8 @@ def _lines(advice: Advice, menu: Menu) -> list[tuple[Purchase, bool]]:
 
 
 def _sentence(advice: Advice, menu: Menu) -> str:
-    lines, parts = _lines(advice, menu), []
+    lines = _lines(advice, menu)
+    parts: list[str] = []
     for (day, option, times, _), endless in lines:
         name = spoken(menu, option)
         if parts and name == "outright":
@@ -178,7 +179,7 @@ def _risks(advice: Advice, menu: Menu) -> list[str]:
 def _score(advice: Advice, menu: Menu, score: float) -> tuple[str, str]:
     """What the choices are scored by, and a score in its terms."""
     if advice.from_past:
-        return "mean ratio on past trips", f"{score:,.3f}"
+        return "mean ratio", f"{score:,.3f}"
     shortest, longest = advice.expected or (0, 0)
     if shortest == longest:
         return f"cost of {period(shortest)}", menu.price(score)
@@ -208,21 +209,25 @@ def _habits(menu: Menu) -> dict[str, str]:
 def _compare(advice: Advice, menu: Menu) -> None:
     labels = {
         "plan": "this plan",
-        "exact": "the very best, in more lines (--exact)",
+        "exact": "the very best (--exact)",
         "uncapped": "the very best with no cap",
         "safest": "the safest plan",
     } | _habits(menu)
     aimed = advice.from_past or advice.expected is not None
-    rows: dict[tuple[str, ...], str] = {}  # a choice with another's figures would add nothing
+    habits, only = _habits(menu), {purchase.option for purchase, _ in _lines(advice, menu)}
+    rows: dict[str, tuple[str, ...]] = {}
     for name, label in labels.items():
         if name in advice.choices:
             score, (ratio, days, *_) = advice.choices[name]
             worst = "no limit" if ratio == math.inf else f"{ratio:,.3f}"
             when = "very long" if days is None else period(days)
-            rows.setdefault((*[_score(advice, menu, score)[1]] * aimed, worst, when), label)
+            figures = *[_score(advice, menu, score)[1]] * aimed, worst, when
+            # Equal figures mean the same plan again, except for a habit beside a plan that mixes.
+            if figures not in rows.values() or (name in habits and len(only) > 1):
+                rows[label] = figures
     headers = "compared with", *[_score(advice, menu, 0)[0]] * aimed, "worst case", "if it lasts"
     if len(rows) > 1:
-        table(headers, ((label, *figures) for figures, label in rows.items()))
+        table(headers, ((label, *figures) for label, figures in rows.items()))
 
 
 def _backtest(advice: Advice, menu: Menu, trips: Trips, predicted: bool) -> None:
@@ -234,7 +239,8 @@ def _backtest(advice: Advice, menu: Menu, trips: Trips, predicted: bool) -> None
     say(
         "Backtest, a test on trips that the method had not seen:",
         f"  It learned from the first {len(trips) - own.episodes:,} of {len(trips):,} rows, and "
-        f"bought for the later {own.episodes:,}. The plan above learned from all.",
+        f"bought for the later {own.episodes:,}.",
+        "  The plan above learned from all the rows.",
     )
     if not predicted:
         say("  A trip's predicted length is here the median of the trips before it.")

@@ -88,7 +88,10 @@ def weekly_dates(weekdays: str | Iterable[str], first: date | str, last: date | 
     """
     text = weekdays if isinstance(weekdays, str) else ",".join(map(str, weekdays))
     wanted = set()
-    for part in re.findall(r"[^\s,;/]+", re.sub(r"\s*(-|\u2013|\bto\b)\s*", "-", text.lower())):
+    spelled = re.sub(
+        r"weekends?", "sat-sun", re.sub(r"weekdays?|workdays?", "mon-fri", text.lower())
+    )
+    for part in re.findall(r"[^\s,;/]+", re.sub(r"\s*(-|\u2013|\bto\b)\s*", "-", spelled)):
         if part != "and":
             start, _, end = part.partition("-")
             low, high = _weekday(start), _weekday(end or start)

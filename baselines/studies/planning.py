@@ -78,6 +78,7 @@ def advise(
         default_horizon(asked.menu, min(max(asked.guess, longest), _WALKED)), longest
     )
     others: dict[str, Plan] = {}
+    method: Any
     if policy is None:
         planner, cap = _planner(asked), asked.cap
         if robustness is None and isinstance(aim, Span) and asked.single:
@@ -88,7 +89,7 @@ def advise(
                 "On this menu, a plan of still more lines can do slightly better, though none "
                 f"has a worst case below {math.floor(planner.floor * 1e4) / 1e4}."
             )
-        plan, words = _ended(plan, asked.horizon), _in_words(aim)
+        plan, words = _ended(plan, asked.horizon), _in_words(aim, asked)
         method = _Learner(asked, exact) if isinstance(aim, Mean) else None
     else:
         label, method = checked(policy, asked, exact)
@@ -164,11 +165,13 @@ def _best(
     return plan, others
 
 
-def _in_words(aim: Aim | None) -> str:
+def _in_words(aim: Aim | None, asked: Question) -> str:
     if aim is None:
         return "the least worst case"
     if isinstance(aim, Mean):
-        return "the least mean ratio on past trips"
+        return "the least mean ratio on past trips" + " like this" * (
+            asked.single or asked.covered > 0
+        )
     if aim.shortest == aim.longest:
         return f"the least cost for {period(aim.shortest)}"
     return f"the least worst case over trips of {aim.shortest:,} to {period(aim.longest)}"

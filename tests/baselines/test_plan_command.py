@@ -16,7 +16,7 @@ from baselines.cli import app
 from baselines.permits import replay
 from baselines.studies.passes import advise_dates, advise_history, weekly_dates
 from ski_env import InputError, Menu
-from tests.support import menus
+from tests.support import ROOT, menus
 
 pytestmark = pytest.mark.usefixtures("in_empty_folder")
 COMMUTE = "--menu 'day=10, week=45, month=130'"
@@ -59,6 +59,12 @@ def test_the_advice_comes_first_then_the_table_then_what_it_assumes_and_risks():
     ]
     places = [output.index(part) for part in parts]
     assert places == sorted(places) and places[0] == 0
+
+
+def test_the_manual_shows_a_plan_as_it_prints():
+    page = (ROOT / "docs" / "plan.md").read_text(encoding="utf-8")
+    shown = page.partition("```text")[2].partition("```")[0]
+    assert shown.split() == run("--menu transit").split()
 
 
 def test_help_starts_from_the_three_situations():
@@ -230,7 +236,13 @@ def test_no_purchases_cover_known_dates_for_less(options, days):
 def test_dates_and_weekdays_in_the_forms_that_people_have():
     forms = [MONDAY, datetime(2026, 3, 2, 9), "2 March 2026", np.datetime64("2026-03-02T10:00")]
     assert advise_dates("ski", forms).dates == [MONDAY]
-    for text in ("Fri-Mon", "fridays, sat, Sun and Mon", "fr to mo", ["sat-mon", "Friday"]):
+    for text in (
+        "Fri-Mon",
+        "fridays, sat, Sun and Mon",
+        "fr to mo",
+        "weekends,mon,fri",
+        ["sat-mon", "Friday"],
+    ):
         assert [d.day for d in weekly_dates(text, MONDAY, "2026-03-08")] == [2, 6, 7, 8]
     for dates in ([], [3], 3):
         with pytest.raises(InputError, match="date"):

@@ -10,7 +10,7 @@ import numpy as np
 
 from baselines.studies._planner import search
 from baselines.studies._planner.pricing import Hindsight, Plan
-from ski_env.checks import Floats, InputError
+from ski_env.checks import Floats, InputError, Ints
 from ski_env.menu import Menu
 from ski_env.optimum import TOLERANCE
 
@@ -256,9 +256,7 @@ class _Graph:
             self.weights = np.append(shares[::-1].cumsum()[::-1], self.weights[aim.longest :])
         self._values: dict[int | None, Floats] = {}
 
-    def _balances(
-        self, most: Floats, weights: Floats, endings: Floats, lines: int | None
-    ) -> Floats:
+    def _balances(self, most: Floats, weights: Floats, endings: Ints, lines: int | None) -> Floats:
         last = np.full((self.nodes, len(self.days)), -np.inf)
         renewed = search.renewals(self.days[endings], self.costs[endings], most, weights)
         last[:, endings] = renewed[: self.nodes]
