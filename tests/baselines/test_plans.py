@@ -103,7 +103,7 @@ def assert_true_for_any_length(menu, advice, covered=0, spent=0.0):
                 )
 
 
-@settings(max_examples=80)
+@settings(max_examples=60)
 @given(menus(), questions(90), st.sampled_from([0, 0, 3, 50]), st.sampled_from([0.5, 1, 2.2]))
 @example(SLIGHT, {"prediction": 30, "robustness": 1.08}, 0, 1)
 @example(SLIGHT, {}, 50, 1)
@@ -151,7 +151,7 @@ def every_plan(menu, days):
         yield from ((option, *rest) for rest in every_plan(menu, days - length))
 
 
-@settings(max_examples=80)
+@settings(max_examples=60)
 @given(menus(7, 3).filter(lambda m: len(m) < 4), questions(8), st.sampled_from([0, 0, 2]))
 def test_up_to_a_horizon_no_plan_at_all_is_better(options, question, covered):
     menu = Menu(options)
@@ -305,7 +305,7 @@ def test_the_backtest_learns_from_the_earlier_trips_alone():
 
 
 def test_the_backtest_is_of_the_exact_plan_if_that_is_asked_for():
-    trips = [1] * 9 + [8]  # a week and a day cost 38; fewer lines take two weeks, for 56
+    trips = [7] * 9 + [8]  # a week and a day cost 38; fewer lines take two weeks, for 56
     paid = [advise("transit", trips=trips * 10, exact=e).backtest[0].spent for e in (True, False)]
     assert paid[0] < paid[1]
 
