@@ -14,11 +14,12 @@ from ski_env.trips import Trips
 from ski_env.vector import SkiRentalVectorEnv
 
 if TYPE_CHECKING:
-    from ski_env.files import load_menu, read_calendars, read_menu, read_trips
+    from ski_env.files import FileWarning, load_menu, read_calendars, read_menu, read_trips
 
 __all__ = [
     "IDS",
     "Calendars",
+    "FileWarning",
     "InputError",
     "Menu",
     "ParkingPermitEnv",

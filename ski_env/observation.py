@@ -11,7 +11,7 @@ from gymnasium.spaces import Box
 from numpy.typing import NDArray
 
 from ski_env.checks import Floats
-from ski_env.compiled import lean_kernel
+from ski_env.compiled import inner_kernel, lean_kernel
 from ski_env.shield import after, ceiling
 
 VERSION = 0
@@ -50,7 +50,7 @@ def observation_space(options: int) -> Box:
     return Box(-BOUND, BOUND, (GLOBALS + PER_OPTION * options,), np.float32)
 
 
-@lean_kernel
+@inner_kernel
 def _clip(value: float) -> float:
     return min(max(value, -BOUND), BOUND)
 
@@ -61,7 +61,7 @@ def ahead(days: float) -> float:
     return 1 - 1 / (1 + days)
 
 
-@lean_kernel
+@inner_kernel
 def see_menu(
     days: Floats, costs: Floats, opt: Floats, logs: Floats, observation: Observations
 ) -> None:
@@ -75,7 +75,7 @@ def see_menu(
         observation[GLOBALS + PER_OPTION * i + 2] = _clip(logs[0, i] - logs[1, i] - best)
 
 
-@lean_kernel
+@inner_kernel
 def see_decision(
     days: Floats,
     costs: Floats,

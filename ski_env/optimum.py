@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ski_env.checks import Floats, Ints
-from ski_env.compiled import kernel, lean_kernel
+from ski_env.compiled import inner_kernel, kernel, lean_kernel
 
 TOLERANCE = 1e-12
 """Costs this close, relatively, are equal; so the currency's unit changes no purchase."""
@@ -159,7 +159,7 @@ def find_steps(days: Floats, costs: Floats, limit: int) -> Steps:
     return Steps(rows[: last + 1], tail, best, days[best], costs[best], finite, forever_cost)
 
 
-@lean_kernel
+@inner_kernel
 def _rows_below(rows: Floats, column: int, value: float) -> int:
     low, high = 0, len(rows)
     while low < high:
@@ -171,14 +171,14 @@ def _rows_below(rows: Floats, column: int, value: float) -> int:
     return low
 
 
-@lean_kernel
+@inner_kernel
 def _periods(steps: Steps, excess: float, period: float) -> float:
     if excess > 0 and steps.tail == UNKNOWN:
         raise TableTooShort
     return np.ceil(excess / period) if excess > 0 else 0.0
 
 
-@lean_kernel
+@inner_kernel
 def _plan(steps: Steps, row: int, repeats: float) -> Plan:
     days = steps.rows[row, DAYS] + (repeats * steps.best_days if repeats else 0.0)
     cost = steps.rows[row, COST] + repeats * steps.best_cost

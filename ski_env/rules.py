@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from ski_env._shared.copies import ALLOWED, BOUGHT, COVERED, DAY, DONE, MASK, RATIO, REWARD, SPENT
 from ski_env.checks import Floats, Ints
-from ski_env.compiled import kernel, lean_kernel
+from ski_env.compiled import inner_kernel, kernel, lean_kernel
 from ski_env.observation import Masks, Observations, ahead, see_decision, see_menu
 from ski_env.optimum import tabulate
 from ski_env.shield import fill_room
@@ -50,7 +50,7 @@ def prepare(fields: _Fields, which: Ints) -> int:
     return -1
 
 
-@lean_kernel
+@inner_kernel
 def _look(board: _Board, i: int) -> None:
     state = board.state
     table = board.tables[int(state[i, TABLE])]
@@ -69,7 +69,7 @@ def _look(board: _Board, i: int) -> None:
     )
 
 
-@lean_kernel
+@inner_kernel
 def _show_mask(masks: Masks, i: int, covered: bool) -> None:
     shown, allowed = masks[MASK, i], masks[ALLOWED, i]
     for option in range(len(shown)):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ski_env.checks import MAX_DAYS, Floats, Ints
-from ski_env.compiled import kernel, lean_kernel
+from ski_env.compiled import inner_kernel, lean_kernel
 from ski_env.draws import normal, subkey, uniform
 from ski_env.menu import Menu
 
@@ -35,7 +35,7 @@ SCENARIOS = {
 }
 
 
-@lean_kernel
+@inner_kernel
 def _paper_menu(key: int, falling: bool, days: Floats, costs: Floats) -> None:
     """The footnote of section 6."""
     n, chosen = len(days), 0
@@ -55,7 +55,7 @@ def _paper_menu(key: int, falling: bool, days: Floats, costs: Floats) -> None:
         costs[i] = rates[i] * days[i]
 
 
-@lean_kernel
+@inner_kernel
 def _power_law_menu(key: int, days: Floats, costs: Floats) -> None:
     exponent = 0.4 + 0.4 * uniform(key, 0)
     for i in range(len(days)):
@@ -63,13 +63,13 @@ def _power_law_menu(key: int, days: Floats, costs: Floats) -> None:
         costs[i] = days[i] ** exponent
 
 
-@kernel
+@inner_kernel
 def _trip(key: int, position: int, kind: int, longest: int) -> int:
     u = uniform(key, position)
     return min(longest, 1 + int(u * longest) if kind == UNIFORM else int((longest + 1.0) ** u))
 
 
-@kernel
+@inner_kernel
 def _prediction(key: int, kind: int, longest: int, sigma: float, trip: int) -> int:
     noise = sigma * normal(key, 1)
     if kind == UNIFORM:

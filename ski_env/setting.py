@@ -56,6 +56,8 @@ class Setting:
         robustness: float | None = None,
         **misspelt: Any,
     ) -> None:
+        if scenario == "spells" or "calendars" in misspelt:
+            raise InputError("Scattered days have an environment of their own, ParkingPermit-v0.")
         known_arguments("argument", misspelt, ARGUMENTS)
         if is_own(scenario):
             if sigma is not None:

@@ -17,7 +17,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 APPS = {"ski-rental": baselines.cli.app, "ski-train": agents.cli.app}
 SMALLER = {
     "reproduce": "--instances 20 --sigma-step 25",
-    "agent": "--steps 512 --copies 16 --episodes 50",
+    "agent": "--steps 512 --copies 16",
     "frontier": "--horizon 100",
 }
 
@@ -25,7 +25,9 @@ SMALLER = {
 def run(line):
     program, command, *flags = shlex.split(line, comments=True)
     flags += SMALLER.get(command, "").split()
-    if command == "evaluate" and "--durations" not in flags:
+    if command == "agent" and "--objective" not in flags:
+        flags += ["--episodes", "50"]
+    if command == "evaluate" and not {"--durations", "--calendars"} & {*flags}:
         flags += ["--episodes", "100"]
     result = CliRunner().invoke(APPS[program], [command, *flags], catch_exceptions=False)
     assert result.exit_code == 0, f"{line}\n{result.output}"

@@ -62,15 +62,15 @@ def split(batch: Batch, size: int) -> Iterator[Batch]:
 @kernel
 def _tabulate(days: Floats, costs: Floats, rows: Floats, heads: Floats) -> int:
     """Find the steps of as many menus as fit in `rows`, and return how many that is."""
-    cells, start = rows.reshape(-1), 0
+    start = 0
     for i in range(len(days)):
         steps = find_steps(days[i], costs[i], MAX_STEPS)
         stop = start + len(steps.rows)
         if stop > len(rows):
             return i
-        source, target = steps.rows.reshape(-1), cells[5 * start :]
-        for cell in range(len(source)):
-            target[cell] = source[cell]
+        source, target = steps.rows, rows[start:stop]
+        for cell in range(source.size):
+            target.flat[cell] = source.flat[cell]
         head = heads[i]
         head[0], head[1], head[2], head[3] = start, stop, steps.tail, steps.best
         head[4], head[5] = steps.best_days, steps.best_cost

@@ -11,7 +11,7 @@ from ski_env.optimum import at_most
 
 
 @inner_kernel
-def anand(solution: Solution, limit: float = np.inf) -> None:
+def anand(solution: Solution, limit: float) -> None:
     """opt(1), then b(2 opt(tau)); for as long as opt(tau + 1) is below `limit`."""
     tau = solution.totals[LAST_DAYS]
     while short(solution) and not at_most(limit, opt(solution, tau + max(1.0, tau * 1e-15)).cost):
@@ -24,6 +24,7 @@ class Anand(Algorithm):
     """Spend twice the last plan's cost."""
 
     name, source, bounds, _steps = "anand", "Anand et al. (2021)", "4, 4", anand
+    _arguments = (np.inf,)
 
     def guarantee(self, menu: Menu | None = None) -> Guarantee:
         return Guarantee(4, 4)

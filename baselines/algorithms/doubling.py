@@ -12,7 +12,7 @@ from ski_env.optimum import at_most
 
 
 @inner_kernel
-def doubling(solution: Solution, limit: float = np.inf) -> None:
+def doubling(solution: Solution, limit: float) -> None:
     """Section 3.1: opt(1), then b(all that is spent so far). It stops once that exceeds `limit`."""
     if not spent(solution):
         append(solution, opt(solution, 1.0))
@@ -24,6 +24,7 @@ class Doubling(Algorithm):
     """Spend again all that is spent so far. It is 4-competitive."""
 
     name, source, bounds, _steps = "doubling", f"{PAPER} 3.1", "4, 4", doubling
+    _arguments = (np.inf,)
 
     def guarantee(self, menu: Menu | None = None) -> Guarantee:
         return Guarantee(4, 4)

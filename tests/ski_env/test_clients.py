@@ -9,7 +9,7 @@ from gymnasium.envs.registration import EnvSpec
 from gymnasium.vector import AutoresetMode
 
 import ski_env
-from ski_env import Menu, Trips
+from ski_env import InputError, Menu, Trips
 from tests.ski_env.test_own_scenario import weekends
 
 ID = "MultiSkiRental-v0"
@@ -80,3 +80,8 @@ def test_call_answers_for_each_copy_as_skrl_expects():
         np.testing.assert_equal(native.call(name), peer.call(name))
     with pytest.raises(AttributeError):
         native.call("nothing")
+
+
+def test_the_trip_points_to_the_other_environment():
+    with pytest.raises(InputError, match="ParkingPermit-v0"):
+        gym.make(ID, scenario="spells")
