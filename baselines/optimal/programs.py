@@ -17,13 +17,14 @@ from baselines.optimal._highs import LinearProgram, SolverError, Unsolved
 from ski_env import scenarios, shield
 from ski_env.checks import Floats, InputError, Ints
 from ski_env.menu import Menu
+from ski_env.optimum import TOLERANCE
 
 MAX_EDGES = 10**7
 """The most that horizon times options may be."""
 MAX_HEAD_EDGES = 100_000
 """The most that the head's days times options may be."""
-FIRST_HEAD = 128
-"""Days in the first head that is tried."""
+FIRST_HEAD = 128, 2048
+"""The fewest and the most days in the first head that is tried."""
 TIME_LIMIT = 600
 """Seconds that one solve may take."""
 SLACK = 1e-8
@@ -120,8 +121,7 @@ class _Solver:
         chances = np.array([np.zeros_like(then) if first is None else first, then])
         self._weights = _tails.weights(chances, self._opt)
         self._values, self._choices = _tails.best(*menu.arrays, self._weights, SLACK)
-        self.head = 0
-        self._grow()
+        self._build(_first_head(menu, self._opt))
 
     def best(self, robustness: float | None) -> tuple[Floats, Floats]:
         """The best policy's odds and audited ratios. With no `robustness`, its cap is the least."""
@@ -146,15 +146,17 @@ class _Solver:
 
     def _grow(self) -> None:
         """Double the head. Past half of the horizon, it is quicker to take it all."""
-        size, most = len(self.menu), MAX_HEAD_EDGES // len(self.menu)
-        if self.head >= most:
+        if self.head >= MAX_HEAD_EDGES // len(self.menu):
             raise InputError(
-                f"Too large to solve: on this menu the cap on the ratio still binds after {most:,} "
-                f"days, and the limit for those days times options is {MAX_HEAD_EDGES:,}. Use a "
-                "shorter horizon, or the deterministic form."
+                f"Too large to solve: on this menu the cap on the ratio still binds after "
+                f"{self.head:,} days, and the limit for those days times options is "
+                f"{MAX_HEAD_EDGES:,}. Use a shorter horizon, or the deterministic form."
             )
-        head = max(FIRST_HEAD, 2 * self.head)
-        self.head = head = min(head if 2 * head <= self.horizon else self.horizon, most)
+        self._build(2 * self.head if 4 * self.head <= self.horizon else self.horizon)
+
+    def _build(self, head: int) -> None:
+        size = len(self.menu)
+        self.head = head = min(head, self.horizon, MAX_HEAD_EDGES // size)
         tails, options = np.divmod(np.arange(head * size), size)
         ends = np.minimum(tails + self.menu.days[options], self.horizon).astype(np.int64)
         prices = self.menu.costs[options]
@@ -192,6 +194,13 @@ class _Solver:
         odds[free, self._choices[free]] = 1
         odds /= odds.sum(axis=1, keepdims=True)
         return odds
+
+
+def _first_head(menu: Menu, opt: Floats) -> int:
+    """A tight cap binds until a little after the longest useful option ends, or opt levels off."""
+    spans = np.minimum(menu.days, opt.argmax() + 1).astype(np.int64)
+    useful = menu.costs <= opt[spans - 1] * (1 + TOLERANCE)
+    return int(np.clip(1.25 * spans[useful].max(initial=1), *FIRST_HEAD))
 
 
 def _check_size(menu: Menu, horizon: int) -> None:

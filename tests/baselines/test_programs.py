@@ -49,7 +49,7 @@ def test_a_head_and_a_tail_equal_the_plain_program(options, factor, past):
     least = plain.least_worst()
     cap, best = least * factor, plain.least_mean(belief, least * factor)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(programs, "FIRST_HEAD", 3)
+        patch.setattr(programs, "FIRST_HEAD", (3, 3))
         assert programs.least_robustness(menu, HORIZON) == pytest.approx(least, abs=1e-6)
         safest = audited(menu, programs.best_odds(menu, None, None, EVEN))
         capped = audited(menu, programs.best_odds(menu, cap, belief, EVEN))
@@ -75,7 +75,7 @@ def test_a_flow_program_serves_any_edges():
 
 @pytest.mark.parametrize("name", ["minimax:", "pareto:robustness=1.6,", "bayes:robustness=1.6,"])
 def test_a_longer_horizon_needs_no_larger_program(name, monkeypatch):
-    monkeypatch.setattr(programs, "MAX_HEAD_EDGES", 4 * programs.FIRST_HEAD)
+    monkeypatch.setattr(programs, "MAX_HEAD_EDGES", 4 * 128)
     found = baselines.audit(f"{name}randomized=true", "transit", 60_000, 100_000)
     assert found.worst == pytest.approx(1.496183 if name == "minimax:" else 1.6, abs=1e-6)
 
