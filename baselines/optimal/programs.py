@@ -101,7 +101,7 @@ class FlowProgram:
         def flow(cap: float) -> Floats:
             best = one.solve(self._most(cap), 0, TIME_LIMIT)
             with contextlib.suppress(Unsolved):  # rounding may lose the tie-break, not the optimum
-                best = two.solve(self._most(cap), best @ aim + SLACK, TIME_LIMIT)
+                best = two.solve(self._most(cap), float(best @ aim) + SLACK, TIME_LIMIT)
             return best[: self.edges]
 
         return flow

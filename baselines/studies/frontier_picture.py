@@ -58,11 +58,11 @@ def _proofs(axes: Axes) -> None:
 def _best(axes: Axes, found: Frontier) -> None:
     """Each frontier as the edge of what can be reached, from the top of the axes to their right."""
     right, top = axes.get_xlim()[1], axes.get_ylim()[1]
-    for kind, points, color, style, drawstyle in (
-        ("deterministic", found.deterministic, "k", "-", "steps-post"),
-        ("randomized", found.randomized, "C4", "--", "default"),
+    for kind, points, style, drawstyle in (
+        ("deterministic", found.deterministic, "k-", "steps-post"),
+        ("randomized", found.randomized, "C4--", "default"),
     ):
         if points:
             line = [(points[0][0], max(top, points[0][1])), *points, (right, points[-1][1])]
-            look = {"color": color, "linestyle": style, "drawstyle": drawstyle}
-            axes.plot(*np.transpose(line), label=f"best {kind}, this menu", zorder=1.9, **look)
+            label = f"best {kind}, this menu"
+            axes.plot(*np.transpose(line), style, drawstyle=drawstyle, label=label, zorder=1.9)

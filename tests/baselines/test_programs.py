@@ -93,10 +93,9 @@ def test_a_cap_out_of_reach_is_told_the_least_of_the_whole_horizon():
 
 def test_an_ill_conditioned_program_still_gives_its_optimum():
     menu = Menu([(1, 0.97), (2, 1.63), (16, 12.14), (18, 16.64)])
-    least = programs.least_robustness(menu, 128)
+    least = programs.least_robustness(menu, 405)
     policy = baselines.make("bayes", sigma=8, robustness=least, randomized=True)
-    for prediction in (5, 19):
-        assert baselines.audit(policy, menu, prediction, 128).worst <= least + 1e-6
+    assert baselines.audit(policy, menu, 97, 405).worst <= least + 1e-6
 
 
 def test_a_lost_tie_break_keeps_the_optimum(monkeypatch):
