@@ -12,7 +12,7 @@ from baselines.policy import Info, as_key
 from ski_env.checks import Floats, InputError, Ints, whole
 from ski_env.draws import uniform
 from ski_env.menu import Menu
-from ski_env.observation import Masks, Observations
+from ski_env.observation import GLOBALS, OPTION_FEATURES, PER_OPTION, Masks, Observations
 
 WORST = "worst"
 _OPTIONS_AT_ONCE = 2**14
@@ -30,6 +30,15 @@ def observations_by_day(menu: Menu, horizon: int, count: int | None = None) -> O
     covered = np.arange(horizon if count is None else count)
     days, costs = (np.broadcast_to(row, (len(covered), len(menu))) for row in menu.arrays)
     return _seen(View(None), days, costs, covered, horizon)
+
+
+def prior(observations: Observations) -> Observations:
+    """What is added to the network's scores: alone, it makes each chance inverse to the price.
+
+    From even chances, the first lesson would be never to buy a dear option, which would then go
+    untried.
+    """
+    return -observations[:, GLOBALS + OPTION_FEATURES.index("cost/opt(today)") :: PER_OPTION]
 
 
 class WorstCaseAgent(Agent):
@@ -101,5 +110,6 @@ class WorstCaseAgent(Agent):
     def _chances(self, observations: Observations, options: int) -> Floats:
         blocks = np.array_split(observations, 1 + len(observations) * options // _OPTIONS_AT_ONCE)
         scores = np.concatenate([network.scores(self.weights, b) for b in blocks if len(b)])
+        scores += prior(observations)
         chances = np.exp(scores - scores.max(axis=1, keepdims=True))
         return chances / chances.sum(axis=1, keepdims=True)

@@ -13,6 +13,7 @@ from stable_baselines3.common.policies import ActorCriticPolicy
 from torch import Tensor
 
 from agents import torch_network
+from agents._worst_agent import prior
 from agents.network import Weights
 from ski_env.checks import Floats, Ints
 from ski_env.compiled import kernel
@@ -37,12 +38,14 @@ class FlowPolicy(ActorCriticPolicy):
         common, *of_common = _standardized(table[:, :GLOBALS])
         blocks, *of_blocks = _standardized(table[:, GLOBALS:].reshape(-1, PER_OPTION))
         self._inputs = torch.tensor(np.hstack((common, blocks.reshape(len(table), -1)))).float()
+        self._prior = torch.tensor(prior(table))
         self._scaling = {"shared.weight": of_common, "option.weight": of_blocks}
         self._known: Tensor | None = None
 
     def _build(self, lr_schedule: Any) -> None:
         self.network = torch_network.SharedNetwork(*self.net_arch)  # type: ignore[arg-type]
-        self.optimizer = torch.optim.Adam(self.parameters(), lr_schedule(1), betas=(0.9, 0.99))
+        # Little momentum, as the adversary answers every update.
+        self.optimizer = torch.optim.Adam(self.parameters(), lr_schedule(1), betas=(0.5, 0.99))
 
     def set_training_mode(self, mode: bool) -> None:
         super().set_training_mode(mode)
@@ -50,11 +53,10 @@ class FlowPolicy(ActorCriticPolicy):
 
     def log_odds(self) -> Tensor:
         """The log of each option's chance in each state. It is kept until the next update."""
-        if self.training:
-            return self.network.forward_actor(self._inputs).log_softmax(1)
-        if self._known is None:
-            with torch.no_grad():
-                self._known = self.network.forward_actor(self._inputs).log_softmax(1)
+        if self.training or self._known is None:
+            with torch.set_grad_enabled(self.training):
+                scores = self.network.forward_actor(self._inputs) + self._prior
+                self._known = scores.log_softmax(1)
         return self._known
 
     def forward(self, obs: Tensor, deterministic: bool = False) -> tuple[Tensor, Tensor, Tensor]:
@@ -64,10 +66,14 @@ class FlowPolicy(ActorCriticPolicy):
         return actions, self.predict_values(obs), logs[states, actions]
 
     def evaluate_actions(self, obs: Any, actions: Tensor) -> tuple[Tensor, Tensor, Tensor]:
+        """In place of the entropy, the mean log chance of an action drawn from the prior.
+
+        Entropy lets go of an option as its chance nears zero, and this does not.
+        """
         logs, states = self.log_odds(), obs.flatten().long()
         taken = logs.flatten().index_select(0, states * logs.shape[1] + actions)
-        entropies = -(logs.exp() * logs).sum(1)
-        return self.predict_values(obs), taken, entropies.index_select(0, states)
+        bonuses = (self._prior.softmax(1) * logs).sum(1)
+        return self.predict_values(obs), taken, bonuses.index_select(0, states)
 
     def predict_values(self, obs: Any) -> Tensor:
         return torch.zeros(len(obs), 1)

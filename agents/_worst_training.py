@@ -3,6 +3,7 @@
 docs/worst-case.md explains the method.
 """
 
+import math
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -26,7 +27,7 @@ from ski_env.menu import Menu
 from ski_env.observation import GLOBAL_FEATURES, Observations
 from ski_env.setting import Setting
 
-DEFAULTS = {"algorithm": "ppo", "steps": 8_000_000, "learning_rate": 0.01, "interval": 500_000}
+DEFAULTS = {"algorithm": "ppo", "steps": 8_000_000, "learning_rate": 0.005, "interval": 500_000}
 """Where the recipe differs from the one for the mean."""
 FLAGS = {"menu", "horizon", "seed", "width", "copies", *DEFAULTS}
 """The settings that apply."""
@@ -37,8 +38,8 @@ ROLLOUT = 8
 """Steps of each copy in an update."""
 SHARPNESS = 3.0, 100.0
 """The adversary's exponent at the start and at the end."""
-ENTROPY = 0.05
-"""The weight of the entropy bonus at the start. It falls in a straight line to zero."""
+EXPLORATION = 0.05
+"""The first weight of the bonus for trying every option. It falls in a straight line to 0."""
 WARM_UP = 0.05
 """The share of the run over which the learning rate first rises."""
 
@@ -60,7 +61,7 @@ class WeighedTrips(VecEnvWrapper):
     def __init__(self, copies: int, menu: Menu, horizon: int) -> None:
         trips = {"menu": menu, "durations": [horizon], "step": "purchase"}
         super().__init__(SkiRentalVecEnv(copies, brief_infos=True, **trips), Discrete(horizon))
-        self._opt = menu.opts(horizon)[1:]
+        self._days, self._opt = menu.days, menu.opts(horizon)[1:]
         self.weigh(np.full(horizon, 1 / horizon))
 
     def weigh(self, chances: Floats) -> None:
@@ -68,7 +69,18 @@ class WeighedTrips(VecEnvWrapper):
         self._factors = self._opt[-1] * (chances / self._opt)[::-1].cumsum()[::-1]
 
     def reset(self) -> Ints:
-        return self._covered_in(self.venv.reset())
+        """Spread the copies evenly over the days, or they would all meet the same few at a time.
+
+        Their first trips end on different days, and all renew the shortest option until the last.
+        """
+        horizon, shortest = len(self._opt), np.full(self.num_envs, self._days.argmin())
+        first_trips = np.linspace(horizon, 1, self.num_envs).astype(int)
+        native = self.unwrapped.env  # type: ignore[attr-defined]
+        self.venv.reset()
+        observations, _ = native.reset(options={"days": first_trips})
+        for _ in range(math.ceil(horizon / min(self._days.min(), horizon))):
+            observations, *_ = native.step(shortest)
+        return self._covered_in(observations)
 
     def step_wait(self) -> VecEnvStepReturn:
         observations, rewards, dones, infos = self.venv.step_wait()
@@ -151,7 +163,7 @@ class WorstCaseRun(Run):
         spent = flows.payments(*self.menu.arrays, odds, self.horizon).cumsum()
         ratios = spent / self.menu.opts(self.horizon)[1:]
         model.get_env().weigh(adversary(ratios, first * (last / first) ** done))
-        model.ent_coef = ENTROPY * (1 - done)
+        model.ent_coef = EXPLORATION * (1 - done)
 
     def _weights(self, model: Any) -> Weights:
         return model.policy.export()

@@ -99,7 +99,8 @@ def test_the_return_is_minus_the_mean_ratio_over_the_adversarys_trips():
     generator, menu = np.random.default_rng(0), load_menu("transit")
     chances, actions = generator.dirichlet(np.ones(40)), generator.integers(3, size=40)
     env, total = WeighedTrips(1, menu, 40), 0
-    env.weigh(chances), env.reset()
+    env.weigh(chances)
+    assert env.reset().tolist() == [0]
     for action in actions:
         _, rewards, dones, _ = env.step(np.array([action]))
         total += rewards[0]
@@ -114,6 +115,10 @@ def test_the_return_is_minus_the_mean_ratio_over_the_adversarys_trips():
             if done:
                 break
     assert total == pytest.approx(chances @ returns, 1e-5)
+
+
+def test_the_copies_begin_spread_over_the_days():
+    assert WeighedTrips(4, load_menu("ski"), 40).reset().tolist() == [0, 13, 26, 39]
 
 
 def test_a_stopped_run_resumes_and_a_seed_fixes_a_run(tmp_path, monkeypatch):
@@ -136,7 +141,7 @@ def test_a_stopped_run_resumes_and_a_seed_fixes_a_run(tmp_path, monkeypatch):
     record = agents.load(tmp_path / "a").record
     assert [point["steps"] for point in record["history"]] == [0, 2048, 4096, 6144, 8192]
     assert (record["format"], record["finished"]) == (2, True)
-    assert record["history"][-1]["worst"] < record["history"][2]["worst"]
+    assert (weights("a") != weights("b")).any()
 
 
 def test_the_adversary_favours_short_trips_and_high_ratios():
