@@ -120,8 +120,8 @@ def extras(policy: Any) -> Extras:
     """
     names = [field.name for field in dataclasses.fields(Extras)]
     found = {name: getattr(policy, name) for name in names if hasattr(policy, name)}
-    for name in found.keys() & {"schedule", "payments", "spend"}:  # words with other uses too
-        if not (_takes(policy, name, *range(4)) and _takes(policy, "payments", *range(4))):
+    for name in ("payments", "schedule", "spend"):  # words with other uses too
+        if name in found and not ("payments" in found and _takes(policy, name, *range(4))):
             del found[name]
     offered = {*found, *(name for name in _STEPPING if hasattr(policy, name))}
     for name in found.keys() & _STANDS_FOR.keys():

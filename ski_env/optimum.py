@@ -210,20 +210,30 @@ def within(steps: Steps, budget: float) -> Plan:
     return _plan(steps, max(row, 0), repeats)
 
 
+@inner_kernel
+def spell(steps: Steps, plan: Plan, parts: Floats) -> int:
+    """Write a plan as rows of (option, count), longest option first, and return how many.
+
+    `parts` needs as many rows as the table has.
+    """
+    forever = plan.days == np.inf
+    parts[0, 0], parts[0, 1] = (steps.forever, 1.0) if forever else (steps.best, plan.repeats)
+    size, row = 1 if parts[0, 1] else 0, plan.row
+    while row:
+        option, place = steps.rows[row, OPTION], size
+        while place and parts[place - 1, 0] < option:
+            parts[place, 0], parts[place, 1] = parts[place - 1, 0], parts[place - 1, 1]
+            place -= 1
+        parts[place, 0], parts[place, 1] = option, steps.rows[row, COUNT]
+        size, row = size + 1, int(steps.rows[row, REST])
+    return size
+
+
 @kernel
 def contents(steps: Steps, plan: Plan) -> list[tuple[int, float]]:
     """A plan as (option, count) pairs, longest option first."""
-    parts = [(steps.forever, 1.0)] if plan.days == np.inf else [(steps.best, plan.repeats)]
-    if not parts[0][1]:
-        parts.pop()
-    row = plan.row
-    while row:
-        option, place = int(steps.rows[row, OPTION]), len(parts)
-        while place and parts[place - 1][0] < option:
-            place -= 1
-        parts.insert(place, (option, steps.rows[row, COUNT]))
-        row = int(steps.rows[row, REST])
-    return parts
+    parts = np.empty((len(steps.rows), 2))
+    return [(int(parts[i, 0]), parts[i, 1]) for i in range(spell(steps, plan, parts))]
 
 
 @kernel

@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from baselines.algorithms._solution import APPENDED, REPEATS, ROW, Solution
+from baselines.schedule import COUNT, OPTION, PLAN, START
 from ski_env.checks import Floats, Ints
 from ski_env.compiled import inner_kernel, kernel, lean_kernel
 from ski_env.menu import MAX_STEPS
-from ski_env.optimum import Plan, Steps, contents, cover, find_steps
+from ski_env.optimum import Plan, Steps, cover, find_steps, spell
 
-ROWS_AT_ONCE = 2**14
-"""The steps of opt that a batch holds, which is about what a processor's cache does."""
+ROWS_AT_ONCE = 2**15
+"""The steps of opt that a batch holds, 1.3 MB: more would not stay in a processor's cache."""
 
 
 class Batch(NamedTuple):
@@ -86,20 +87,24 @@ def _steps(rows: Floats, head: Floats) -> Steps:
 
 def runs(steps: Any, arguments: tuple[float, ...], batch: Batch) -> tuple[Floats, Ints]:
     """The runs of every episode's schedule in one array, and how many belong to each episode."""
-    ends, totals = np.empty(len(batch.draws), np.int64), np.empty(5)
+    (ends, sizes), totals = np.empty((2, len(batch.draws)), np.int64), np.empty(5)
     plans = np.empty((32 * len(ends), 2))
-    while True:
-        _loop(steps)(tuple(batch), arguments, totals, plans, ends)
-        if ends[-1] <= len(plans):
-            return _runs(batch.rows, batch.heads, batch.days, plans, ends)
-        plans = np.empty((ends[-1], 2))
+    while (needed := _loop(steps)(tuple(batch), arguments, totals, plans, ends)) > len(plans):
+        plans = np.empty((needed, 2))
+    parts, table = np.empty((len(batch.rows), 2)), np.empty((3 * needed, 4))
+    while (needed := _spell_out(tuple(batch), plans, ends, parts, table, sizes)) > len(table):
+        table = np.empty((needed, 4))
+    return table[:needed], sizes
 
 
 @functools.cache
-def _loop(steps: Callable[..., None]) -> Callable[..., None]:
-    """The kernel that calls `steps(solution, *arguments)` for each episode of a batch."""
+def _loop(steps: Callable[..., None]) -> Callable[..., int]:
+    """The kernel that calls `steps(solution, *arguments)` for each episode of a batch.
 
-    def loop(fields: Any, arguments: Any, totals: Floats, plans: Floats, ends: Ints) -> None:
+    It returns the rows that `plans` needs.
+    """
+
+    def loop(fields: Any, arguments: Any, totals: Floats, plans: Floats, ends: Ints) -> int:
         batch, used = Batch(*fields), 0
         for i in range(len(ends)):
             menu, trip = min(i, len(batch.heads) - 1), min(i, len(batch.untils) - 1)
@@ -117,29 +122,33 @@ def _loop(steps: Callable[..., None]) -> Callable[..., None]:
             )
             steps(solution, *arguments)
             ends[i] = used = used + int(totals[APPENDED])
+        return used
 
     loop.__qualname__ = f"loop_{steps.__name__}"  # which names its files in the cache
     return lean_kernel(loop)
 
 
-@kernel
-def _runs(rows: Floats, heads: Floats, days: Floats, plans: Floats, ends: Ints) -> tuple[Any, Any]:
-    """Spell the plans out as purchases, in the form of `baselines.schedule`."""
-    listed, sizes = [(0.0, 0.0, 0.0, 0.0) for _ in range(0)], np.empty(len(ends), np.int64)
+@lean_kernel
+def _spell_out(
+    fields: Any, plans: Floats, ends: Ints, parts: Floats, table: Floats, sizes: Ints
+) -> int:
+    """Write the plans as runs of `baselines.schedule`. Returns the rows that `table` needs."""
+    batch, used = Batch(*fields), 0
     for i in range(len(ends)):
-        menu, before, covered = min(i, len(heads) - 1), len(listed), 0.0
-        steps = _steps(rows, heads[menu])
+        menu, before, covered = min(i, len(batch.heads) - 1), used, 0.0
+        steps = _steps(batch.rows, batch.heads[menu])
         for place in range(ends[i - 1] if i else 0, ends[i]):
             row, repeats, appended_at = int(plans[place, ROW]), plans[place, REPEATS], covered
-            parts = contents(steps, Plan(0.0, 0.0, row, repeats)) if row >= 0 else [(~row, repeats)]
-            for option, count in parts:
-                listed.append((covered, float(option), count, appended_at))
-                covered += count * days[menu, option]
-        sizes[i] = len(listed) - before
-    table = np.empty((len(listed), 4))
-    for i in range(len(listed)):
-        table[i, 0], table[i, 1], table[i, 2], table[i, 3] = listed[i]
-    return table, sizes
+            parts[0, 0], parts[0, 1] = -1 - row, repeats
+            for part in range(1 if row < 0 else spell(steps, Plan(0.0, 0.0, row, repeats), parts)):
+                option, count = parts[part, 0], parts[part, 1]
+                if used < len(table):
+                    run = table[used]
+                    run[START], run[OPTION], run[COUNT] = covered, option, count
+                    run[PLAN] = appended_at
+                used, covered = used + 1, covered + count * batch.days[menu, int(option)]
+        sizes[i] = used - before
+    return used
 
 
 @lean_kernel

@@ -124,8 +124,8 @@ def _only(contest: Playable, rows: list[int]) -> Playable:
 def _play(contest: Playable, task: tuple[int, Any, Any]) -> tuple[tuple[Floats, Floats], list[int]]:
     """Play a part. Also list the policies that then play the probe unlike a fresh copy."""
     _, part, probe = task
-    rows = [i for i, policy in enumerate(contest.policies) if not extras(policy).memoryless]
-    if probe is None or not rows:
+    suspects = () if probe is None else enumerate(contest.policies)
+    if not (rows := [i for i, policy in suspects if not extras(policy).memoryless]):
         return contest.play(part), []
     import cloudpickle
 
