@@ -1,19 +1,23 @@
 """Runs the code and the commands of the manual, each page in an empty folder of its own."""
 
+import pkgutil
 import re
 import runpy
 import shlex
 import sys
+import textwrap
 
 import pytest
 from typer.testing import CliRunner
 
 import agents.cli
 import baselines.cli
+import ski_env
 from tests.support import ROOT
 
 pytestmark = pytest.mark.usefixtures("in_empty_folder")
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+README = PAGES[0].read_text(encoding="utf-8")
 APPS = {"ski-rental": baselines.cli.app, "ski-train": agents.cli.app}
 SMALLER = {
     "reproduce": "--instances 20 --sigma-step 25",
@@ -48,7 +52,7 @@ def test_a_page_runs_and_its_links_lead_somewhere(page):
         assert target.exists(), path
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
 
 
 @pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda p: p.name)
@@ -56,3 +60,35 @@ def test_an_example_prints_a_ratio(script, monkeypatch, capsys):
     monkeypatch.setattr(sys, "argv", [script.name, "2048"])
     runpy.run_path(str(script), run_name="__main__")
     assert 1 <= float(capsys.readouterr().out.rpartition("competitive ratio:")[2]) < 30
+
+
+def test_the_readme_shows_a_plan_as_it_prints():
+    command, shown = re.search(r"ski-rental (plan .*)\n```\s+```text\n([^`]*)", README).groups()
+    assert CliRunner().invoke(APPS["ski-rental"], command).stdout.split() == shown.split()
+
+
+@pytest.mark.parametrize("name", ["doubling", "randomized-pred", "best-rate"])
+def test_the_readme_repeats_the_manuals_means(name):
+    manual = (ROOT / "docs" / "policies.md").read_text(encoding="utf-8")
+    means = re.search(rf"`{name}` \| (\S+) ± \S+ \| (\S+) ±", manual).groups()
+    repeated = re.search(rf"\| `{name}`,.*? \| (\S+) \| (\S+) \|", README).groups()
+    assert repeated == tuple(f"{float(mean):.2f}" for mean in means)
+
+
+def test_the_api_page_has_every_exported_name_and_no_other():
+    text = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    listed = set(re.findall(r"`((?:ski_env|baselines|agents)\.[\w.]+)`", text))
+    assert all(pkgutil.resolve_name(name) for name in listed)
+    exported = {f"{p.__name__}.{name}" for p in (ski_env, baselines, agents) for name in p.__all__}
+    assert exported - listed == {"ski_env.IDS", "baselines.bounds"}
+
+
+def test_the_code_maps_example_is_a_whole_built_in_algorithm(tmp_path, monkeypatch):
+    text = (ROOT / "docs" / "code-map.md").read_text(encoding="utf-8")
+    example = textwrap.dedent(re.search(r"```py\n(.*?) *```", text, re.DOTALL)[1])
+    (tmp_path / "added.py").write_text(f"from baselines.algorithms.doubling import *\n{example}")
+    monkeypatch.syspath_prepend(tmp_path)
+    policy = baselines.make("added:Tripling")
+    found = baselines.audit(policy, [(1, 1)], horizon=14, billing="upfront")
+    assert (found.ratios[[0, 1, 4, 13]] * [1, 2, 5, 14]).tolist() == pytest.approx([1, 4, 13, 40])
+    assert (found.method, found.broken) == ("exact: one walk", "")

@@ -117,7 +117,8 @@ class Written(Scheduled):
             raise InputError(
                 f"The algorithm {self} must yield its plans, not return {plans!r:.60}."
             )
-        runs, days, covered, empty = [], menu.days.tolist(), 0.0, 0
+        runs: list[tuple[float, ...]] = []
+        days, covered, empty = menu.days.tolist(), 0.0, 0
         for plan in plans:
             appended_at, before = covered, len(runs)
             for option, count in self._parts(plan, len(days)):
