@@ -9,9 +9,11 @@ from agents._wide_menus import draw_menu
 from ski_env.checks import Floats, InputError, Ints
 from ski_env.compiled import lean_kernel
 from ski_env.draws import subkey, uniform
+from ski_env.game import Game
 from ski_env.permits._diary import Bits
 from ski_env.permits._setting import PermitEpisodes, PermitSetting
 from ski_env.permits.env import ParkingPermitVectorEnv
+from ski_env.rules import COVERED, DAY, REWARD, SPENT, TRIP
 from ski_env.setting import Episodes, Setting
 from ski_env.vector import SkiRentalVectorEnv
 
@@ -23,6 +25,8 @@ SPELLS_SHARE = 0.3
 """The share of copies that play `spells` as it is."""
 KEPT_YEARS = 0.15
 """The share of the other copies' episodes that keep its calendar and forecast."""
+HOLD = 0.2
+"""See `_HoldingGame`."""
 _MENU, _YEAR, _KEEP = range(100, 103)  # what an episode's keys are for; the scenario's come first
 
 
@@ -100,8 +104,29 @@ class _WidePermitSetting(PermitSetting):
             _replace_years(keys, numbers, which, episodes.calendars, episodes.forecasts)
 
 
+class _HoldingGame(Game):
+    """A step buys its option again and again, until the days covered have grown by `HOLD`.
+
+    Otherwise, on a menu such as a day or a year, an episode is hundreds of steps of which none
+    matters. The agent then learns to buy the year with a small chance every day, and its likeliest
+    action, which is what it plays, is never to buy. A shield judges each purchase, so it ends this.
+    """
+
+    def _advance(self, actions: Ints) -> int:
+        if self.rho or (self.setting.step, self.setting.reward) != ("purchase", "cost"):
+            return super()._advance(actions)
+        days, costs = self.menus[:, self.everyone, actions]
+        covered = self.state[:, COVERED]
+        more = np.minimum(HOLD * covered, self.state[:, TRIP] - covered - 1) // days
+        self.state[:, [DAY, COVERED]] += (more * np.where(more, days, 0))[:, None]
+        self.state[:, SPENT] += more * costs
+        refused = super()._advance(actions)
+        self.state[:, REWARD] *= 1 + more
+        return refused
+
+
 class _WideTrips(SkiRentalVectorEnv):
-    _setting_type = _WideSetting
+    _setting_type, _game_type = _WideSetting, _HoldingGame
 
 
 class _WidePermits(ParkingPermitVectorEnv):
