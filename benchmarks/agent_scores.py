@@ -15,10 +15,16 @@ from benchmarks.measure import header, row
 from ski_env import read_calendars
 from ski_env.price_lists import PRICE_LISTS
 
-EPISODES, SEED = 20_000, 20_261_220  # a seed that serves nothing else
+EPISODES, SEED = 20_000, 31_415_926  # a seed that serves nothing else
 AUDITS = 300
 PREDICTIONS = (1, 3, 10, 30, 100, 300)
 PERMIT_BASELINES = ("meyerson", "trust", "habit", "shortest", "best-rate", "best-single")
+
+
+def gap(own, other):
+    """How far one mean is above another of the same episodes, with its 95% interval."""
+    half_width = 1.96 * (own.ratios - other.ratios).std() / own.episodes**0.5 / other.mean
+    return f"{own.mean / other.mean - 1:+.1%} ± {half_width:.1%}"
 
 
 def against_bayes(agent, menu=None):
@@ -26,8 +32,7 @@ def against_bayes(agent, menu=None):
     best = "bayes" if agent.shield is None else f"bayes:robustness={agent.shield:g}"
     scenario = agent.record["environment"]["scenario"]
     own, best = baselines.evaluate([agent, best], EPISODES, SEED, scenario=scenario, menu=menu)
-    half_width = 1.96 * (own.ratios - best.ratios).std() / EPISODES**0.5 / best.mean
-    return own, best, f"{own.mean / best.mean - 1:.1%} ± {half_width:.1%}"
+    return own, best, gap(own, best)
 
 
 def worst_on_its_scenario(agent):
@@ -49,8 +54,8 @@ def worst_on(agent, menu):
 def on_trips(chosen):
     header("agent", "its mean ratio", "that of `bayes`", "gap")
     for name, agent in chosen.items():
-        own, best, gap = against_bayes(agent)
-        row(name, f"{own.mean:.3f}", f"{best.mean:.3f}", gap)
+        own, best, behind = against_bayes(agent)
+        row(name, f"{own.mean:.3f}", f"{best.mean:.3f}", behind)
     menus = [f"`{menu}`" for menu in PRICE_LISTS]
     header("gap to `bayes`", *menus)
     for name, agent in chosen.items():
@@ -61,17 +66,18 @@ def on_trips(chosen):
 
 
 def on_scattered_days(chosen, files):
-    names = [*chosen, *(f"`{name}`" for name in PERMIT_BASELINES)]
-    policies = [*chosen.values(), *PERMIT_BASELINES]
-    drawn = baselines.evaluate(policies, EPISODES, SEED, scenario="spells")
-    columns = {"`spells`": [f"{r.mean:.3f} ± {r.ci95:.3f}" for r in drawn]}
+    """Each agent's mean ratio, and its gap to the best baseline on the same calendars."""
+    cases = {"`spells`": {"scenario": "spells", "episodes": EPISODES, "seed": SEED}}
     for file in files:
-        for menu in ("transit", "ski"):
-            results = baselines.evaluate(policies, menu=menu, calendars=read_calendars(file))
-            columns[f"{file.stem}, `{menu}`"] = [f"{r.mean:.3f}" for r in results]
-    header("mean ratio", *columns)
-    for cells in zip(names, *columns.values(), strict=True):
-        row(*cells)
+        whole = {"calendars": read_calendars(file), "fit_share": 0}
+        cases |= {f"{file.stem}, `{menu}`": whole | {"menu": menu} for menu in ("transit", "ski")}
+    columns = (column for name in chosen for column in (name, "its gap"))
+    header("calendars and menu", "best baseline", *columns)
+    for case, arguments in cases.items():
+        results = baselines.evaluate([*chosen.values(), *PERMIT_BASELINES], **arguments)
+        best = min(results[len(chosen) :], key=lambda result: result.mean)
+        cells = ((f"{own.mean:.3f}", gap(own, best)) for own in results[: len(chosen)])
+        row(case, f"`{best.policy}`", *(cell for pair in cells for cell in pair))
 
 
 if __name__ == "__main__":
