@@ -42,16 +42,18 @@ def _pattern(key: int, odds: Floats) -> None:
 
 
 @lean_kernel
-def _needs(key: int, odds: Floats, calendar: Bits) -> int:
+def _needs(key: int, steady: bool, odds: Floats, calendar: Bits) -> int:
     """Draw the calendar, with what no forecast foresees. Returns the number of needed days.
 
-    The odds may drift, a needed day may raise the next one's, and use may begin late or end early.
+    Unless it is `steady`, the odds may drift, a needed day may raise the next one's, and use may
+    begin late or end early.
     """
-    drift, burst = _sometimes(key, 0, 0.5, 2.5), _sometimes(key, 1, 0.6, 3.0)
+    often = 0.0 if steady else 1.0
+    drift, burst = _sometimes(key, 0, 0.5 * often, 2.5), _sometimes(key, 1, 0.6 * often, 3.0)
     keep = 1 - 1 / between(key, 2, 4.0, 150.0)
     jolt = drift * math.sqrt(12 * (1 - keep**2))  # so that the level's deviation stays `drift`
-    first = _sometimes(key, 3, 0.15, len(calendar))
-    last = len(calendar) - _sometimes(key, 4, 0.15, len(calendar) - first)
+    first = _sometimes(key, 3, 0.15 * often, len(calendar))
+    last = len(calendar) - _sometimes(key, 4, 0.15 * often, len(calendar) - first)
     level, count, yesterday = drift * normal(key, 5), 0, False
     for day in range(len(calendar)):
         level = keep * level + jolt * (uniform(key, 7 + 2 * day) - 0.5)
@@ -68,13 +70,16 @@ def draw_year(key: int, calendar: Bits, forecast: Floats) -> None:
 
     It knows the pattern (25%), or only its mean (25%). Or it is flat at an unrelated rate (35%),
     or is another calendar's pattern (10%), or names the needed days, with some mistakes (5%).
+    Three calendars in ten are steady, and their forecasts are more often right.
     """
+    steady = uniform(key, 10) < 0.3
     while True:
         _pattern(subkey(key, 0), forecast)
-        if _needs(subkey(key, 1), forecast, calendar):
+        if _needs(subkey(key, 1), steady, forecast, calendar):
             break
         key = subkey(key, 2)
-    kind, error = uniform(key, 3), _sometimes(key, 4, 0.7, 0.7) * normal(key, 5)
+    kind = uniform(key, 3) * (0.6 if steady else 1.0)
+    error = _sometimes(key, 4, 0.3 if steady else 0.7, 0.7) * normal(key, 5)
     if 0.85 < kind < 0.95:
         _pattern(subkey(key, 7), forecast)
     mean, mistakes = 0.0, subkey(key, 8)
