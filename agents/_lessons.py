@@ -140,7 +140,7 @@ class PermitLessons(Lessons):
         ]
 
     def print_scores(self, results: list[Result], menu: Menu | None) -> None:
-        report.print_scores([_labelled(result) for result in results], menu, "informed")
+        report.print_scores([_labelled(result, menu) for result in results], menu, "informed")
 
 
 def lessons_for(arguments: dict[str, Any]) -> Lessons:

@@ -25,7 +25,7 @@ class MixedVecEnv(VecEnv):
         size = max(part.single_observation_space.shape[0] for part in parts)
         self._observations = np.full((ends[-1], size), _PADDING, np.float32)
         super().__init__(ends[-1], Box(-np.inf, np.inf, (size,)), Discrete(options))
-        self._masks = np.zeros((self.num_envs, self.action_space.n), bool)
+        self._masks = np.zeros((self.num_envs, options), bool)
         self._infos: list[dict[str, Any]] = [{} for _ in range(self.num_envs)]
 
     def reset(self) -> Observations:

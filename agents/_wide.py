@@ -126,8 +126,9 @@ class _HoldingGame(Game):
 
 
 class _WideTrips(SkiRentalVectorEnv):
-    _setting_type, _game_type = _WideSetting, _HoldingGame
+    _setting_type: Any = _WideSetting
+    _game_type: Any = _HoldingGame
 
 
 class _WidePermits(ParkingPermitVectorEnv):
-    _setting_type = _WidePermitSetting
+    _setting_type: Any = _WidePermitSetting

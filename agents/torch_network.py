@@ -153,7 +153,7 @@ class _SharedActorCritic:
     action_net: Any
 
     def _build(self: Any, lr_schedule: Any) -> None:
-        self.mlp_extractor = SharedNetwork(*self.net_arch, _kind(self))
+        self.mlp_extractor = SharedNetwork(self.net_arch[0], _kind(self))
         self.action_net, self.value_net = nn.Identity(), nn.Linear(CRITIC_WIDTH, 1)
         self.optimizer = self.optimizer_class(
             self.parameters(), lr=lr_schedule(1), **self.optimizer_kwargs
@@ -175,7 +175,7 @@ class _SoapPolicy(MaskableActorCriticPolicy):
     """
 
     def _build(self: Any, lr_schedule: Any) -> None:
-        self.mlp_extractor = _PackedNetwork(*self.net_arch, _kind(self))
+        self.mlp_extractor = _PackedNetwork(self.net_arch[0], _kind(self))
         self.action_net, self.value_net = nn.Identity(), nn.Linear(CRITIC_WIDTH, 1)
         self.optimizer = Soap(self.parameters(), lr_schedule(1))
 
@@ -219,7 +219,7 @@ class SharedQPolicy(DQNPolicy):
 
     def make_q_net(self) -> QNetwork:
         network: Any = super().make_q_net()
-        network.q_net = _Dueling(*self.net_arch, _kind(self))
+        network.q_net = _Dueling(self.net_arch[0], _kind(self))
         return network
 
 
