@@ -1,6 +1,6 @@
 """The environments of `--wide`: one for each size of menu, each dealing from the wide family."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -126,9 +126,9 @@ class _HoldingGame(Game):
 
 
 class _WideTrips(SkiRentalVectorEnv):
-    _setting_type: Any = _WideSetting
-    _game_type: Any = _HoldingGame
+    _setting_type: ClassVar[Any] = _WideSetting
+    _game_type: ClassVar[Any] = _HoldingGame
 
 
 class _WidePermits(ParkingPermitVectorEnv):
-    _setting_type: Any = _WidePermitSetting
+    _setting_type: ClassVar[Any] = _WidePermitSetting

@@ -15,7 +15,7 @@ from benchmarks.measure import header, row
 from ski_env import read_calendars
 from ski_env.price_lists import PRICE_LISTS
 
-EPISODES, SEED = 20_000, 31_415_926  # a seed that serves nothing else
+EPISODES, SEED = 20_000, 20_261_220  # a seed that serves nothing else
 AUDITS = 300
 PREDICTIONS = (1, 3, 10, 30, 100, 300)
 PERMIT_BASELINES = ("meyerson", "trust", "habit", "shortest", "best-rate", "best-single")
