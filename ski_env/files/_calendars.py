@@ -10,7 +10,7 @@ import numpy as np
 from ski_env.calendars import Calendars
 from ski_env.checks import Floats, InputError, known_arguments, one_of
 from ski_env.files import dates, names
-from ski_env.files._doubts import screened
+from ski_env.files._doubts import NO, YES, took_place
 from ski_env.files._windows import cut
 from ski_env.files.amounts import amount, is_amount
 from ski_env.files.cells import BadCell, Cell, FilePath, _reported, flag, listing, quote, text
@@ -28,7 +28,6 @@ _DATE = names.Role(
     f"{names.DATE.own} dates day when", f"{names.DATE.beside} use used needed travel"
 )
 _NEEDED = names.Role("needed need used", "is was")
-_NO, _YES = {"no", "n", "false", ""}, {"yes", "y", "true", "x"}
 _THROUGH = r"(?i)\s+(?:to|through|thru|until|till|-+)\s+|\s*(?:\.{2,}|--|[\u2013\u2014])\s*"
 _THROUGH += r"|(?<=-\d\d)/(?=\d{4}-)|(?<=[./]\d{4})-"
 
@@ -88,7 +87,7 @@ def read_calendars(
     table.skip = skip_bad_rows
     head = list(islice(table.rows, HEAD_ROWS))
     table.rows = chain(head, table.rows)
-    table.rows = screened(table)
+    table.rows = took_place(table)
     if not head:
         table.check()
         raise InputError(f"{table.source} has no dates, so its calendar is empty.")
@@ -280,7 +279,7 @@ def _id(cell: Cell) -> str:
 
 def _is_needed(cell: Cell) -> float:
     word = text(cell).lower()
-    return float(word in _YES if word in _NO | _YES else amount(cell).value(".") > 0)
+    return float(word in YES if word in {"", *NO, *YES} else amount(cell).value(".") > 0)
 
 
 def _explain_unused(
@@ -294,7 +293,7 @@ def _explain_unused(
     numeric = 2 * sum(map(is_amount, sample)) > len(sample)
     why = ": quantities are not modelled, and a day is either needed or not" if numeric else ""
     table.notes.append(f"Ignored {label}{why}.")
-    noes = [c for c in sample if text(c).lower() in _NO or 0 in amount(c)[:2]]
+    noes = [c for c in sample if text(c).lower() in NO or 0 in amount(c)[:2]]
     if noes and layout.needed is None:
         table.warn(
             f"{label} has {quote(noes[0])} in some rows, which count as needed days all the same. "

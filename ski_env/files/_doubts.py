@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
 
 import numpy as np
 
@@ -13,41 +14,90 @@ from ski_env.files.cells import Cell, Row, _itemised, flag, quote, text
 from ski_env.files.columns import Columns
 from ski_env.files.table import Table
 
-_CANCELLED = re.compile(
-    r"(?i) ?(?:(?:booking|order|guest) )?(?:cancell?ed|no[ _-]?show|void(?:ed)?$|refunded|cxl$)"
+YES, NO = {"1", "yes", "y", "true", "x"}, {"0", "no", "n", "false"}
+
+_CANCELLED = r"(?:(?:booking|order|guest) )?(?:cancell?ed|no[ _-]?show|void(?:ed)?$|refunded|cxl$)"
+_CANCELLED_COLUMN = names.Role(
+    "cancelled canceled cancellation cancel noshow refunded", "is was at on date"
 )
-_HINTS = ("cancel", "show", "void", "refund", "cxl")
-"""A text with none of these needs no look at each cell."""
-_MARK = names.Role("cancelled canceled cancellation cancel noshow refunded", "is was at on date")
+_UNFINISHED = (
+    r"(?:on-?going|in[ _-]progress|unfinished|unreturned|censored"
+    r"|still[ _](?:out|open|active|running|going|here|there|away|rented|on|in)\b.*"
+    r"|not[ _](?:yet[ _])?(?:returned|finished|ended)(?: yet)?)$"
+)
+_OPEN_STATES = {"open", "active", "current", "running", "out", "on loan", "on hire", "in house"}
+"""These mean that a trip is not over only in a column of statuses."""
+_OPEN_COLUMN = names.Role("ongoing censored unfinished progress open", "is still in right")
+_CLOSED_COLUMN = names.Role("returned finished ended completed", "is was has")
 
 
-def screened(table: Table) -> Iterable[Row]:
+def took_place(table: Table) -> Iterable[Row]:
     """The rows. Those that say they were cancelled get a warning, or are left out on request."""
-    if table.content and not any(map(table.content.lower().__contains__, _HINTS)):
-        return table.rows
-    return _screen(table, table.rows)
+    marks = dict.fromkeys(_CANCELLED_COLUMN.columns(table.header), _is_set)
+    said = _pattern(table, _CANCELLED, "cancel show void refund cxl")
+    return _screen(table, table.rows, said, marks, "cancelled", "it did not take place")
 
 
-def _screen(table: Table, rows: Iterable[Row]) -> Iterator[Row]:
-    found, marks = [], _MARK.columns(table.header)
+def finished_trips(table: Table) -> Iterable[Row]:
+    """As `took_place`, and likewise for trips that are not over, whose length is not yet known."""
+    marks = {
+        column: partial(_is_among, values)
+        for role, values in (
+            (names._STATUS, _OPEN_STATES),
+            (_OPEN_COLUMN, YES),
+            (_CLOSED_COLUMN, NO),
+        )
+        for column in role.columns(table.header)
+    }
+    said = _pattern(table, _UNFINISHED, "going progress finished returned ended censored still")
+    cause = "it is not over, so it may last longer"
+    return _screen(table, took_place(table), said, marks, "unfinished", cause)
+
+
+def _pattern(table: Table, pattern: str, hints: str) -> re.Pattern[str] | None:
+    """The pattern; or None, to save a look at each cell, if no row has any of the `hints`."""
+    content = table.content.lower()
+    header = " ".join(table.header).lower()
+    if content and all(content.count(hint) <= header.count(hint) for hint in hints.split()):
+        return None
+    return re.compile(f" ?{pattern}", re.IGNORECASE)
+
+
+def _screen(
+    table: Table,
+    rows: Iterable[Row],
+    said: re.Pattern[str] | None,
+    marks: Mapping[int, Callable[[Cell], bool]],
+    kind: str,
+    cause: str,
+) -> Iterator[Row]:
+    """Pick out the rows where any cell matches `said`, or a column passes its test in `marks`."""
+    if not said and not marks:
+        yield from rows
+        return
+    found = []
     for place, cells in rows:
-        said = [cell for cell in cells if isinstance(cell, str) and _CANCELLED.match(cell)]
-        said += [table.header[i] for i in marks if _is_set(cells[i])]
-        if said:
-            found.append((place, f"{quote(said[0])} says that it did not take place"))
-        if not (said and table.skip):
+        signs = [quote(c) for c in cells if isinstance(c, str) and said.match(c)] if said else []
+        signs += [f"{quote(cells[i])} in {table.label(i)}" for i in marks if marks[i](cells[i])]
+        if signs:
+            found.append((place, f"{signs[0]} says that {cause}"))
+        if not (signs and table.skip):
             yield place, cells
     if table.skip:
         table.problems += found
     elif found:
         table.warn(
-            f"{len(found):,} cancelled {table.unit}(s) count like the others. Leave them out "
+            f"{len(found):,} {kind} {table.unit}(s) count like the others. Leave them out "
             f"with {flag('skip_bad_rows')}.{_itemised(table.unit, found, 0)}"
         )
 
 
+def _is_among(values: set[str], cell: Cell) -> bool:
+    return re.sub("[_-]", " ", text(cell).lower()) in values
+
+
 def _is_set(cell: Cell) -> bool:
-    return text(cell).lower() in ("1", "true", "yes", "y", "x") or any(dates.day(cell))
+    return _is_among(YES, cell) or any(dates.day(cell))
 
 
 def compare_with_dates(columns: Columns, column: int, days: Floats, pair: list[int]) -> None:

@@ -4,7 +4,7 @@ import re
 
 from ski_env.checks import InputError
 from ski_env.files import names
-from ski_env.files.amounts import _currency_in, amount, is_amount
+from ski_env.files.amounts import _currency_in, _without_currency, amount, is_amount
 from ski_env.files.cells import Cell, Row, flag, listing, quote, text
 from ski_env.files.offers import Offer, _rate, _split
 from ski_env.files.periods import _AUDIENCE, _ZONE, _agree, _length, is_worded_period
@@ -17,12 +17,6 @@ _DAYS_FLAG, _COST_FLAG, _NAME_FLAG, _ITEM_FLAG = (
 )
 _NOT_PRICES = {"id", "sku", "code", "no", "number", "qty", "quantity", "stock", "size", "deposit"}
 _GROUP = f"{_AUDIENCE}|{_ZONE}"
-
-
-def _without_currency(name: Cell) -> str:
-    plain = text(name).replace("_", " ")
-    sign = _currency_in(plain)
-    return re.sub(rf"[(\[]?{re.escape(sign)}[)\]]?", "", plain).strip() if sign else plain
 
 
 def is_priced(cell: Cell) -> bool:
@@ -73,10 +67,14 @@ def down(
     several = bool(items) and len(set(periods)) < len(rows)
     rows, group = _of_item(table, rows, items + others, item, several)
     signs, offers = names.CURRENCY.columns(header), []
+    settled = cost_name is not None or "total" in names.words(header[cost])
+    headings = () if settled else tuple(header[i] for i in others)
     for place, cells in rows:
         context = " ".join([*(text(cells[i]) for i in signs), header[cost]])
         label, beside = "" if name is None else text(cells[name]), tuple(cells[i] for i in others)
-        offers.append(Offer(place, cells[days], cells[cost], label, context, unit, beside))
+        offers.append(
+            Offer(place, cells[days], cells[cost], label, context, unit, beside, headings)
+        )
     return of_group(table, offers, group)
 
 

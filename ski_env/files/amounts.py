@@ -31,7 +31,7 @@ class Amount(NamedTuple):
             if (only := comma if point is None else point) is None:
                 raise BadCell("is not a number")
             return only
-        if decimal is None and self.currency not in ("$", "£", "₹"):
+        if decimal is None and self.currency not in ("$", "£", "₹", "Rs"):
             if self.currency in ("¥", "₩", "₫") or _currencies().get(self.currency) == 0:
                 return max(point, comma, key=abs)  # the currency has no small change
             raise _Undecided(
@@ -109,6 +109,12 @@ def _currency_in(words: str) -> str:
     """The first currency that a header such as "Price (EUR)" names, as it is written there."""
     found = re.findall(CURRENCY, words.replace("_", " "))
     return next((word for word in found if word != "ALL" and _is_currency(word)), "")
+
+
+def _without_currency(name: Cell) -> str:
+    plain = text(name).replace("_", " ")
+    sign = _currency_in(plain)
+    return re.sub(rf"[(\[]?{re.escape(sign)}[)\]]?", "", plain).strip() if sign else plain
 
 
 def currency(name: str) -> str:

@@ -28,6 +28,7 @@ OPTIONS: tuple[str, ...] = (
     "item",
 )
 OPTIONS += ("skip_bad_rows",)
+_REMARK = r"(?i)\W*(?:all )?prices (?:are )?(?:in|ex)cl[\w.]* (?:\d+ ?% )?(?:vat|gst|tax\w*)\W*"
 
 
 def read_menu(
@@ -83,6 +84,9 @@ def read_menu(
     rows = list(islice(table.rows, MAX_OPTIONS + 1))
     if len(rows) > MAX_OPTIONS:
         raise too_long(table.source)
+    remarks = _remarks(table.content)
+    rows = [row for row in rows if row[0] not in remarks]
+    table.problems[:] = [problem for problem in table.problems if problem[0] not in remarks]
     if not rows:
         return build_menu(table, [], decimal)
     unit, *lengths = rows[0][1]  # such as "Days,1,2,7" above a row of prices
@@ -150,6 +154,12 @@ def load_menu(value: Any, **options: Any) -> Menu:
         f"{unknown('menu', value, PRICE_LISTS)} "
         'Or give a file that exists, or options such as "1 day=15, week=90, buy=200".'
     )
+
+
+def _remarks(content: str) -> set[int]:
+    """The lines that are remarks on all the prices, such as "Prices include VAT"."""
+    lines = enumerate(re.split(r"\r\n?|\n", content), 1)
+    return {place for place, line in lines if re.fullmatch(_REMARK, line)}
 
 
 def _exists(path: str) -> bool:

@@ -7,9 +7,18 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ski_env.checks import MAX_COST, MAX_OPTIONS, MIN_COST, InputError, one_of
-from ski_env.files.amounts import _currency_in, amount, currency, decimal_mark, is_amount
+from ski_env.files import names
+from ski_env.files.amounts import (
+    _currency_in,
+    _without_currency,
+    amount,
+    currency,
+    decimal_mark,
+    is_amount,
+)
 from ski_env.files.cells import BadCell, Cell, _Undecided, complaint, listing, quote, text
 from ski_env.files.periods import (
+    _PERIOD,
     _SCATTERED,
     UnclearPeriod,
     _agree,
@@ -29,6 +38,9 @@ _REMARK = (
 )
 _BILLED = r"(?i)(?:billed |paid |charged )?(?:week|month|quarter)ly"
 _HEADING = r"(?i)\b(?:prices|rates|fees)\b[a-z (]{0,25}\bper (?:day|night|week|month)\b"
+_ACCESSORY = r"(?:(?:helmet|lock|locker|goggle|pole|boot|towel|basket|pannier|lesson|gps)s? ?)+"
+_GENERAL = f"{names.NAME.own} {names.NAME.beside} {names.COST.own} per a an for and all full"
+_GENERAL += " rent renting pay as you go on demand standard regular adult unlimited access"
 _PER = r"(?i) ?(?:/|\b(?:per|an?|every)\b) ?| (?=[a-z]+ly$|pcm$)"
 
 
@@ -43,6 +55,7 @@ class Offer(NamedTuple):
         context: Text that may name the currency or a rate, such as the price column's header.
         unit: The days that one counts for, if `period` is a bare number.
         beside: The other cells of its row.
+        titles: Their columns' names, if these may speak against the price.
     """
 
     place: int
@@ -52,6 +65,7 @@ class Offer(NamedTuple):
     context: str = ""
     unit: float = 1
     beside: tuple[Cell, ...] = ()
+    titles: tuple[str, ...] = ()
 
 
 class _Option(NamedTuple):
@@ -72,13 +86,16 @@ def build_menu(table: Table, listed: Iterable[Offer], decimal: str | None) -> Me
     else:
         one_of("decimal mark", decimal, (".", ","))
     stems = Counter(stem for stem, _ in {_stem(offer.period) for offer in offers})
-    options, short, first_sign = [], list[Cell](), ""
+    mentions = Counter(word for offer in offers for word in _subject(offer))
+    options, short, first_sign = list[_Option](), list[Cell](), ""
     for offer in offers:
         what, cell = "period", offer.period
         try:
             if (stem := _stem(cell)[0]) and stems[stem] > 1:
                 raise UnclearPeriod(f"shares {stem!r} with others, so its number may be no count")
             days = _days(offer, decimal)
+            if _is_accessory(offer, mentions) and any(o.days < math.inf for o in options):
+                raise BadCell("seems to be for an extra, not for what the other options are for")
             what, cell = "price" if text(offer.price) else f"price for {quote(cell)}", offer.price
             cost, sign = _price(offer, days, decimal)
             first_sign = first_sign or sign
@@ -98,7 +115,8 @@ def build_menu(table: Table, listed: Iterable[Offer], decimal: str | None) -> Me
         raise InputError(f"{table.source} lists no options{' of a day or more' * bool(short)}.")
     if short:
         table.warn(f"left out what is shorter than a day: {listing(short)}.")
-    for doubt in dict(reversed(list(_doubts(table, options)))).values():  # the first of each kind
+    doubts = [*_strays(options, mentions), *_conditions(options), *_doubts(table, options)]
+    for doubt in dict(reversed(doubts)).values():  # the first of each kind
         table.warn(doubt)
     return Menu([option[:2] for option in options], [o.label for o in options], first_sign)
 
@@ -113,6 +131,18 @@ def _stem(name: Cell) -> tuple[str, str]:
     units = "day|daily|week|weekly|month|monthly|year|yearly|annual"
     found = re.match(rf"(.*[a-z] (?!1\b)\d+) ({units})\b", _plain(name))
     return (found[1], found[2]) if found else ("", "")
+
+
+def _subject(offer: Offer) -> list[str]:
+    """The words that may say what an offer is for: the "helmet" of "Helmet per day"."""
+    rest = names.words(re.sub(_PERIOD, " ", _plain(offer.period)))
+    return [word for word in rest if word.isalpha() and word not in _GENERAL.split()]
+
+
+def _is_accessory(offer: Offer, mentions: Counter[str]) -> bool:
+    """Whether an offer names only a usual extra, which is not what the whole list is about."""
+    subject = _subject(offer)
+    return bool(re.fullmatch(_ACCESSORY, " ".join(subject))) and mentions[subject[0]] == 1
 
 
 def _split(price: Cell) -> tuple[Cell, str]:
@@ -159,6 +189,34 @@ def _label(offer: Offer, days: float) -> str:
     name = " ".join("".join(c if c.isprintable() else " " for c in name).split())
     name = name.removesuffix(f" ({period(days)})")  # a menu prints that part itself
     return period(days) if name.lower() in ("", "inf", period(days)) else name
+
+
+def _strays(options: list[_Option], mentions: Counter[str]) -> Iterator[tuple[str, str]]:
+    """Doubt an option that has a subject of its own, and is far cheaper than a longer one."""
+    rentals = [option for option in options if option.days < math.inf]
+    dearest = max(rentals, key=lambda option: option.cost / option.days, default=None)
+    longest = max(rentals, key=lambda option: option.days, default=None)
+    for days, cost, label, offer in rentals:
+        if any(mentions[word] == 1 for word in _subject(offer)):
+            for other in filter(None, (longest, dearest)):
+                if other.days > days and 1.5 * cost * math.ceil(other.days / days) < other.cost:
+                    cheap = f"renewing {quote(label)} costs far less than {quote(other.label)}"
+                    yield "twin", f"{cheap}. Remove it if it is the price of something else."
+
+
+def _conditions(options: list[_Option]) -> Iterator[tuple[str, str]]:
+    """Doubt an option that has a further fee, or a longer commitment, in another column."""
+    for days, cost, label, offer in options:
+        for title, cell in zip(offer.titles, offer.beside, strict=False):
+            said = f"{quote(label)} has {quote(cell)} under {quote(title)}, which is not counted."
+            if names._COMMITMENT.fits(title) and _length(cell) > 1.1 * days:
+                yield "term", f"{said} Give the days and the price of the whole commitment."
+            fees = [fee for fee in amount(_split(cell)[0])[:2] if isinstance(fee, int | float)]
+            if any(fees) and names._SURCHARGE.fits(_without_currency(title)):
+                times = days / _rate(title) if _rate(title) else 0
+                # A rate that comes to about the price only says it again.
+                if not any(math.isclose(fee * times, cost, rel_tol=0.15) for fee in fees):
+                    yield "fee", f"{said} If it is due as well, add all of it to the price."
 
 
 def _doubts(table: Table, options: list[_Option]) -> Iterator[tuple[str, str]]:

@@ -69,7 +69,7 @@ _QUALIFIER = (
 )
 _AUDIENCE = (
     r"(?i)\b(adult|child|kid|junior|youth|teen|student|senior|concession|reduced|family|infant"
-    r"|non[ -]?member|member|non[ -]?resident|resident|military|disabled|off[ -]?peak|peak)"
+    r"|toddler|non[ -]?member|member|non[ -]?resident|resident|military|disabled|off[ -]?peak|peak)"
     r"(?:s|ren)?\b"
 )
 _VAGUE = r"(?i)\b(?:weekend|season|half|midweek)\b"

@@ -37,6 +37,8 @@ HEAD_ROWS = 50
 """The header and the separator are looked for in this many rows."""
 
 _RULE = r"(?m)^(?=.*[|+])(?=.*--)[-|+:= \t]+(?=\r?$)"
+_JSON = r'(?:\s+|(?://|#).*|/\*(?s:.*?)\*/)*+(?=\{|\[\s*(?:[]["{\d-]|null))'
+"""The spaces and comments before a JSON value."""
 
 Score = Callable[[list[Cell]], int]
 """How many of the column names that a reader looks for are in a row."""
@@ -152,8 +154,9 @@ def read_table(
     content, notes = decode(source, data, encoding)
     if content.startswith("```"):  # pasted from a page, with its fence
         content = re.sub(r"(?m)^```\w*(?=\r?$)", "", content)
-    if re.match(r'\s*(\{|\[\s*([]["{\d-]|null))', content):
-        header, grid = json_rows(source, content, score)
+    if opening := re.match(_JSON, content):
+        uncommented = re.sub(".", "", opening[0]) + content[opening.end() :]  # on the same lines
+        header, grid = json_rows(source, uncommented, score)
         table = Table(source, list(map(text, header)), (), "record", notes=notes)
         table.header = table.header or [""] * len(grid[0] if grid else ())
         table.rows = _even(table, enumerate(grid, 1), len(table.header))

@@ -222,7 +222,7 @@ def _read(
         tallies = (
             [] if same_name("none", count_name) else [table.find(count_name, flag("count_column"))]
         )
-    columns = Columns(replace(table, rows=_doubts.screened(table)), numeric + tallies, dated)
+    columns = Columns(replace(table, rows=_doubts.finished_trips(table)), numeric + tallies, dated)
     decimal = _decimal(columns, numeric, decimal)
     if layout.days is not None:
         days = _counted(columns, layout.days, decimal)
@@ -263,7 +263,8 @@ def _is_list(table: Table) -> bool:
     """Whether the table is one column, whose header is not a broken value."""
     name = table.header[0].lower()
     plausible = not name or (name[0].isalpha() and name not in _NOT_HEADERS)
-    plausible = plausible and name != "id" and not names.COST.fits(name)
+    plausible = plausible and not names._NOT_DAYS.fits(name) and not names.COST.fits(name)
+    plausible = plausible and set(names.words(name)).isdisjoint(names._FOREIGN_UNITS.split())
     return len(table.header) == 1 and plausible and not any(map(str.isdigit, name))
 
 

@@ -293,3 +293,108 @@ def test_harmless_neighbours_raise_no_doubt(saved, content):
 def test_a_calendar_given_as_trips_names_the_right_flag(saved, content):
     with pytest.raises(InputError, match="--calendars"):
         read_trips(saved(content))
+
+
+@pytest.mark.parametrize(
+    ("content", "doubt"),
+    [
+        ("Plan,Price,Monthly fee\nDay,10,0\nAnnual,99,25", "'Annual' has '25' under 'Monthly fee'"),
+        ("Plan,Price,Dues per month (€)\nDay,10,\nLifetime,99,15", "'Lifetime' has '15'"),
+        ("Plan,Price,Joining fee\nDay,10,\nMonthly,99,£25", "'£25' under 'Joining fee'"),
+        ("Plan,Price,Minimum term\nDay,10,none\nMonthly,99,12 months", "whole commitment"),
+    ],
+)
+def test_a_further_charge_gets_a_warning_until_the_prices_are_named(saved, content, doubt):
+    with pytest.warns(FileWarning, match=doubt):
+        assert list(read_menu(saved(content)).costs) == [10, 99]
+    assert list(read_menu(saved(content), cost_column="Price").costs) == [10, 99]
+
+
+@pytest.mark.parametrize(
+    "extra", ["Helmet per day: $5", "Locker: $5/day", "Boots and poles, day $5"]
+)
+def test_an_accessory_is_no_option(saved, extra):
+    path = saved(f"Week: $30\nBuy: $400\n{extra}")
+    with pytest.raises(InputError, match=r"line 3.*for an extra"):
+        read_menu(path)
+    with pytest.warns(FileWarning, match="left out 1"):
+        assert read_menu(path, skip_bad_rows=True).pairs() == [(7, 30), (None, 400)]
+
+
+def test_a_far_cheaper_line_about_something_else_gets_a_warning(saved):
+    with pytest.warns(FileWarning, match="'Roof rack per day' costs far less than 'Month'"):
+        read_menu(saved("Week: $180\nMonth: $600\nRoof rack per day: $5"))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Plan,Price,Price per day\nDay,5,5\nWeek,20,2.86",
+        "Plan,Price,Deposit,Late fee per day,Km per day\nDay,5,50,9,80\nWeek,20,50,9,80",
+        "Plan,Price,Minimum term\nDay,5,1 day\nWeek,20,1 week",
+        "Helmet per day: $5\nHelmet per week: $20",
+        "Helmet per day: $5\nWeek: $20",
+        "Daily: $5\nWeekly parking: $20",
+        "Visitor day: $5\nCommuter week: $20",
+        "Period,Price\nDay,5\nWeek,20\n\nPrices include VAT",
+        "Period;Price\nDay;5\nWeek;20\nAll prices incl. 20% VAT.;",
+        "Ticket;Fare\nZones 1-3 Day;€5,00\nZones 1-3 Week;€20,00",
+        "Permit,Fee\nDaily permit,CHF 5\nWeekly permit 2025/26,CHF 20",
+        "Rent $5 a day\nRent $20 a week",
+        "Day pass ........ $5\nWeek pass ...... $20",
+        '// Prices\n{"day": 5, "week": 20}',
+        '/* Prices\n   in full */\n[{"days": 1, "cost": 5}, {"days": 7, "cost": 20}]',
+        '# Prices\n\n{\n "day": 5,\n "week": 20\n}',
+        "#,Days,Price\n1,1,5\n2,7,20",
+    ],
+)
+def test_harmless_columns_names_and_remarks_raise_no_doubt(saved, content):
+    assert read_menu(saved(content)).pairs() == [(1, 5), (7, 20)]
+
+
+def test_broken_json_below_a_comment_is_reported_at_its_line(saved):
+    with pytest.raises(InputError, match="line 3 is not valid JSON"):
+        read_menu(saved('// Prices\n{"day": 5,\n week: 20}'))
+
+
+def test_rupees_have_a_decimal_point(saved):
+    assert read_menu(saved("Daily: Rs. 70\nMonthly: Rs. 1,050")).pairs() == [(1, 70), (30, 1050)]
+
+
+@pytest.mark.parametrize(
+    ("column", "over", "unfinished"),
+    [
+        ("remark", "", "ongoing"),
+        ("remark", "returned", "Not yet returned"),
+        ("remark", "", "still out"),
+        ("state", "closed", "IN_PROGRESS"),
+        ("Rental status", "Returned", "Active"),
+        ("returned", "yes", "no"),
+        ("ongoing", "false", "true"),
+        ("censored", "0", "1"),
+    ],
+)
+def test_unfinished_trips_get_a_warning_or_are_left_out(saved, column, over, unfinished):
+    path = saved(f"days,{column}\n2,{over}\n3,{unfinished}\n4,{over}")
+    with pytest.warns(FileWarning, match=r"(?s)1 unfinished.*--skip-bad-rows.*line 3"):
+        assert read_trips(path).days.tolist() == [2, 3, 4]
+    with pytest.warns(FileWarning, match="left out 1"):
+        assert read_trips(path, skip_bad_rows=True).days.tolist() == [2, 4]
+
+
+@pytest.mark.parametrize("column", ["holiday type", "member status", "ticket"])
+def test_active_and_open_mean_unfinished_only_as_a_trips_status(saved, column):
+    assert read_trips(saved(f"days,{column}\n2,active\n3,open")).days.tolist() == [2, 3]
+
+
+@pytest.mark.parametrize("name", ["guests", "Party size", "Age", "semaines", "Dauer (Stunden)"])
+def test_a_lone_column_of_something_else_must_be_named(saved, name):
+    path = saved(f"{name}\n2\n4")
+    with pytest.raises(InputError, match=r"no column of days.*--days-column"):
+        read_trips(path)
+    assert read_trips(path, days_column=1).days.tolist() == [2, 4]
+
+
+@pytest.mark.parametrize("name", ["trip", "T", "value", "ski holidays", "guest nights"])
+def test_any_other_lone_column_holds_the_durations(saved, name):
+    assert read_trips(saved(f"{name}\n2\n4")).days.tolist() == [2, 4]
