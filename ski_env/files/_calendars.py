@@ -11,13 +11,13 @@ from ski_env.calendars import Calendars
 from ski_env.checks import Floats, InputError, known_arguments, one_of
 from ski_env.files import dates, names
 from ski_env.files._doubts import NO, YES, took_place
+from ski_env.files._log_columns import date_columns
 from ski_env.files._windows import cut
 from ski_env.files.amounts import amount, is_amount
-from ski_env.files.cells import BadCell, Cell, FilePath, _reported, flag, listing, quote, text
+from ski_env.files.cells import BadCell, Cell, FilePath, Name, _reported, flag, listing, quote, text
 from ski_env.files.columns import Columns
 from ski_env.files.periods import period_days
-from ski_env.files.table import HEAD_ROWS, Table, read_table, same_name
-from ski_env.files.trips import Name, date_columns
+from ski_env.files.table import HEAD_ROWS, Table, _chosen, read_table, same_name
 
 _ID_ADVICE = f"Name the column of ids, or 'none', with {flag('id_column')}."
 
@@ -80,8 +80,7 @@ def read_calendars(
         The calendars in order of their start, whose `notes` say where they start and end.
     """
     one_of("split", split, ("year", "never"))
-    if date_order is not None:
-        one_of("date order", date_order, dates.DATE_ORDERS)
+    dates._check_order(date_order)
     given = (date_column, start_column, end_column, id_column, needed_column)
     table = _open(path, given, encoding, sheet)
     table.skip = skip_bad_rows
@@ -139,8 +138,7 @@ def read_date(value: str | date, name: str = "The date", date_order: str | None 
     """
     if text(str(value)).lower() == "today":
         return date.today()
-    if date_order is not None:
-        one_of("date order", date_order, dates.DATE_ORDERS)
+    dates._check_order(date_order)
     try:
         order = date_order or dates.date_order([str(value)])
         return date.fromordinal(dates.day(str(value)).value(order))
@@ -153,13 +151,12 @@ def read_date(value: str | date, name: str = "The date", date_order: str | None 
 
 def _open(path: FilePath, given: tuple[Name, ...], encoding: str | None, sheet: Name) -> Table:
     """The table; or, of dates that are typed in a list, a table of one column."""
-    named = [name for name in given if isinstance(name, str) and not name.isdecimal()]
 
     def score(cells: list[Cell]) -> int:
         if any(map(_is_dated, cells)):
             return 0
         known = sum(any(r.fits(c) for r in (_DATE, names.START, names.END, _ID)) for c in cells)
-        return known + 10 * sum(same_name(cell, name) for cell in cells for name in named)
+        return known + 10 * _chosen(cells, given)
 
     table = read_table(path, score=score, encoding=encoding, sheet=sheet)
     head = table.content[:5000].splitlines()[:HEAD_ROWS]
@@ -253,9 +250,7 @@ def _ranges(columns: Columns, layout: _Layout, order: str | None) -> tuple[Float
     """Each row's first and last day."""
     table, final = columns.table, layout.first if layout.last is None else layout.last
     cells = chain(columns.distinct[layout.first], columns.distinct[final])
-    order = order or dates.date_order(end for cell in cells for end in _ends(cell))
-    if order:
-        table.notes.append(f"Dates are read with the {dates.DATE_ORDERS[order]}.")
+    order = dates._settle_order(order, chain.from_iterable(map(_ends, cells)), table.notes)
     first = columns.parse(layout.first, "date", lambda c: dates.day(_ends(c)[0]).value(order))
     last = columns.parse(final, "end date", lambda c: dates.day(_ends(c)[-1]).value(order))
     source = f"Dates are from {table.label(layout.first)}"

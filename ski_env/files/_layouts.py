@@ -5,12 +5,10 @@ import re
 from ski_env.checks import InputError
 from ski_env.files import names
 from ski_env.files.amounts import _currency_in, _without_currency, amount, is_amount
-from ski_env.files.cells import Cell, Row, flag, listing, quote, text
+from ski_env.files.cells import Cell, Name, Row, flag, listing, quote, text
 from ski_env.files.offers import Offer, _rate, _split
 from ski_env.files.periods import _AUDIENCE, _ZONE, _agree, _length, is_worded_period
 from ski_env.files.table import Table, same_name
-
-Name = str | int | None
 
 _DAYS_FLAG, _COST_FLAG, _NAME_FLAG, _ITEM_FLAG = (
     flag(name, "menu-") for name in ("days_column", "cost_column", "name_column", "item")

@@ -14,6 +14,8 @@ Cell = str | int | float | datetime | None
 """Text as typed, or a value that a workbook or JSON stores with its type. None is JSON's null."""
 Row = tuple[int, list[Cell]]
 """A row's place in its file, from 1, and its cells."""
+Name = str | int | None
+"""A column, sheet or item as the user chose it: by name, by number from 1, or not at all."""
 Problem = tuple[int, str]
 """A row's place, and what is wrong there."""
 
@@ -61,6 +63,10 @@ def flag(argument: str, prefix: str = "") -> str:
 def complaint(what: str, cell: Cell, error: BadCell) -> str:
     """What is wrong with a cell that should hold a `what`."""
     return f"the {what} {quote(cell)} {error}" if text(cell) else f"there is no {what}"
+
+
+def _a_total(label: Cell) -> str:
+    return f"{quote(label)} looks like a total of other rows; delete the row"
 
 
 def refuse(source: str, unit: str, problems: Sequence[Problem], more: int = 0) -> None:

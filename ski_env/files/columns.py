@@ -8,7 +8,15 @@ from itertools import chain, repeat
 import numpy as np
 
 from ski_env.checks import Floats
-from ski_env.files.cells import MAX_SHOWN, BadCell, Cell, _Undecided, complaint, quote, text
+from ski_env.files.cells import (
+    MAX_SHOWN,
+    BadCell,
+    Cell,
+    _a_total,
+    _Undecided,
+    complaint,
+    text,
+)
 from ski_env.files.dates import date_part
 from ski_env.files.names import TOTALS
 from ski_env.files.table import Table
@@ -71,8 +79,7 @@ class Columns:
 
     def summary(self, place: int, label: Cell) -> None:
         """Report a row of totals."""
-        cause = f"{quote(label)} looks like a total of other rows; delete the row"
-        self.table.problems.append((place, cause))
+        self.table.problems.append((place, _a_total(label)))
 
     def parse(self, column: int, what: str, read: Callable[[Cell], float]) -> Floats:
         """`read` of every cell. Where that fails, the result is NaN and the cause is reported."""

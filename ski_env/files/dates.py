@@ -7,6 +7,7 @@ from datetime import date, datetime
 from functools import lru_cache
 from typing import NamedTuple
 
+from ski_env.checks import one_of
 from ski_env.files.cells import BadCell, Cell, _Undecided, flag, text
 
 DATE_ORDERS = {"dmy": "day first", "mdy": "month first"}
@@ -66,6 +67,18 @@ def date_order(cells: Iterable[Cell]) -> str | None:
         if (dmy is None) != (mdy is None) and not re.fullmatch(r"\d\d-\d\d-\d\d", date_part(cell)):
             return "mdy" if dmy is None else "dmy"
     return None
+
+
+def _check_order(order: str | None) -> None:
+    if order is not None:
+        one_of("date order", order, DATE_ORDERS)
+
+
+def _settle_order(given: str | None, cells: Iterable[Cell], notes: list[str]) -> str | None:
+    """The order that the user gave or the cells show, which is added to `notes`."""
+    if order := given or date_order(cells):
+        notes.append(f"Dates are read with the {DATE_ORDERS[order]}.")
+    return order
 
 
 @lru_cache(maxsize=2**16)

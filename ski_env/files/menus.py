@@ -8,26 +8,15 @@ from typing import Any
 
 from ski_env.checks import MAX_OPTIONS, InputError, known_arguments, unknown
 from ski_env.files import _layouts, names
-from ski_env.files._layouts import Name
 from ski_env.files.amounts import amount, is_amount
-from ski_env.files.cells import Cell, FilePath, flag, quote, text
+from ski_env.files.cells import Cell, FilePath, Name, _a_total, flag, quote, text
 from ski_env.files.offers import build_menu, too_long
 from ski_env.files.periods import is_worded_period, names_an_option
-from ski_env.files.table import Table, read_table, same_name
+from ski_env.files.table import Table, _chosen, read_table
 from ski_env.files.typed import is_typed, typed_offers
 from ski_env.menu import Menu
 from ski_env.price_lists import PRICE_LISTS
 
-OPTIONS: tuple[str, ...] = (
-    "days_column",
-    "cost_column",
-    "name_column",
-    "decimal",
-    "encoding",
-    "sheet",
-    "item",
-)
-OPTIONS += ("skip_bad_rows",)
 _REMARK = r"(?i)\W*(?:all )?prices (?:are )?(?:in|ex)cl[\w.]* (?:\d+ ?% )?(?:vat|gst|tax\w*)\W*"
 
 
@@ -60,10 +49,9 @@ def read_menu(
         The menu, with the file's names and currency. A month is 30 days and a year 365.
     """
     given = [name for name in (days_column, cost_column, name_column) if name is not None]
-    named = [name for name in given if isinstance(name, str) and not name.isdecimal()]
 
     def score(cells: list[Cell]) -> int:
-        chosen = sum(same_name(cell, name) for cell in cells for name in named)
+        chosen = _chosen(cells, given)
         filled = [cell for cell in cells if text(cell)]
         if len(filled) < 2 or (any(map(_layouts.is_priced, filled)) and not chosen):
             return 0
@@ -107,8 +95,7 @@ def read_menu(
                 table.problems.append((place, f"{quote(cells[0])} is above the table's header"))
     for place, cells in rows:
         if labels := [cell for cell in map(text, cells) if cell in names.TOTALS]:
-            cause = f"{quote(labels[0])} looks like a total of other rows; delete the row"
-            table.problems.append((place, cause))
+            table.problems.append((place, _a_total(labels[0])))
     bad = dict(table.problems)
     rows = [row for row in rows if row[0] not in bad] or rows
     wide = sum(map(_layouts.is_price_of_period, table.header)) > 1
@@ -117,6 +104,9 @@ def read_menu(
     else:
         offers = _layouts.down(table, rows, days_column, cost_column, name_column, item)
     return build_menu(table, offers, decimal)
+
+
+OPTIONS = tuple(read_menu.__kwdefaults__ or ())
 
 
 def load_menu(value: Any, **options: Any) -> Menu:

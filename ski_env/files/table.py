@@ -17,6 +17,7 @@ from ski_env.files.cells import (
     Cell,
     FilePath,
     FileWarning,
+    Name,
     Problem,
     Row,
     _itemised,
@@ -129,6 +130,12 @@ class Table:
 def same_name(title: Cell, name: str | int) -> bool:
     """Whether two column names differ only in case, accents and punctuation."""
     return text(title) == text(name) != "" or words(title) == words(name) != ()
+
+
+def _chosen(cells: list[Cell], given: Iterable[Name]) -> int:
+    """How many of the column names that the user gave are in a row."""
+    named = [name for name in given if isinstance(name, str) and not name.isdecimal()]
+    return sum(same_name(cell, name) for cell in cells for name in named)
 
 
 def read_table(

@@ -1,52 +1,35 @@
 """Logs of trips: a column of days, or start and end dates, and perhaps predictions."""
 
 import os
-from collections.abc import Iterable
 from dataclasses import replace
 from itertools import chain, islice
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ski_env.checks import MAX_DAYS, Floats, InputError, Ints, known_arguments, one_of
 from ski_env.files import _doubts, dates, names
+from ski_env.files._log_columns import (
+    A_CALENDAR,
+    Layout,
+    date_columns,
+    find_layout,
+    find_predictions,
+    is_list,
+    open_log,
+)
 from ski_env.files.amounts import amount, decimal_mark, has_three_places, is_amount
-from ski_env.files.cells import BadCell, Cell, FilePath, flag, listing, quote, text
+from ski_env.files.cells import BadCell, Cell, FilePath, Name, flag, quote, text
 from ski_env.files.columns import Columns
 from ski_env.files.periods import period_days
-from ski_env.files.table import Table, read_table, same_name
+from ski_env.files.table import Table, same_name
 from ski_env.trips import Trips
 
-Name = str | int | None
 COLUMN_OPTIONS = ("days_column", "prediction_column", "start_column", "end_column")
-OPTIONS = (
-    *COLUMN_OPTIONS,
-    "count_column",
-    "date_order",
-    "decimal",
-    "encoding",
-    "sheet",
-    "skip_bad_rows",
-)
-
-_ROLES = (names.DAYS, names.LENGTH, names.PREDICTION, names.START, names.END, names.DEPARTURE)
 _NEWEST_FIRST = (
     "Warning: the first row starts after the last. Sort the file oldest first, or a backtest "
     "will fit on later trips and score earlier ones."
 )
-_A_CALENDAR = (
-    "If these are the dates that were needed, the file is a calendar: give it with "
-    f"{flag('calendars')}, or to plan with --history or --dates."
-)
-_NOT_HEADERS = ("n/a", "na", "nan", "null", "none", "inf", "forever", "unknown", "true", "false")
-
-
-class Layout(NamedTuple):
-    """The columns that give the durations: `days`, or else `start` and `end`."""
-
-    days: int | None
-    start: int | None = None
-    end: int | None = None
 
 
 def read_trips(
@@ -85,8 +68,11 @@ def read_trips(
     table = open_log(path, given, encoding, sheet)
     table.skip = skip_bad_rows
     layout = find_layout(table, days_column, start_column, end_column)
-    predicted = _prediction_column(table, prediction_column, layout)
+    predicted = find_predictions(table, prediction_column, layout)
     return _read(table, layout, predicted, date_order, decimal, days_column, count_column)[0]
+
+
+OPTIONS = tuple(read_trips.__kwdefaults__ or ())
 
 
 def load_trips(durations: Any, predictions: Any = None, **options: Any) -> Trips:
@@ -131,68 +117,6 @@ def load_trips(durations: Any, predictions: Any = None, **options: Any) -> Trips
     return Trips(trips.days, values, (*trips.notes, *(f"{predictions}: {n}" for n in table.notes)))
 
 
-def open_log(path: FilePath, given: Iterable[Name], encoding: str | None, sheet: Name) -> Table:
-    """The table under the header that has the usual column names, or the `given` ones."""
-    named = [name for name in given if isinstance(name, str) and not name.isdecimal()]
-
-    def score(cells: list[Cell]) -> int:
-        known = sum(any(role.fits(cell) for role in _ROLES) for cell in cells)
-        chosen = sum(same_name(cell, name) for cell in cells for name in named)
-        if any(text(cell)[:1].isdigit() for cell in cells):
-            # Most likely a row of data, or a detail such as "From, 2026-01-01".
-            return chosen + any(map(names.DAYS.fits, cells))
-        return 2 * known + 20 * chosen
-
-    return read_table(path, score=score, encoding=encoding, sheet=sheet)
-
-
-def find_layout(
-    table: Table, days_column: Name = None, start_column: Name = None, end_column: Name = None
-) -> Layout:
-    """The columns that the user named, or else those with the usual names."""
-    if days_column is not None:
-        return Layout(table.find(days_column, flag("days_column")))
-    dated = start_column is not None or end_column is not None
-    if not dated and (found := names.DAYS.columns(table.header)):
-        return Layout(_prefer(table, found, "days", "the durations", flag("days_column")))
-    starts, ends = date_columns(table, start_column, end_column)
-    if dated or (starts and ends):
-        start = table.only(starts, "the start dates", flag("start_column"))
-        end = table.only(ends, "the end dates", flag("end_column"))
-        if start is None:
-            raise table.missing("column of start dates", flag("start_column"))
-        if end is None or end == start:
-            raise table.missing("separate column of end dates", flag("end_column"))
-        return Layout(None, start, end)
-    found = names.LENGTH.columns(table.header)
-    when = [i for i, name in enumerate(table.header) if "date" in names.words(name)]
-    if not found and len(when) == 1:
-        raise InputError(
-            f"{table.source} has dates in {table.label(when[0])}, but no column of days. "
-            f"{_A_CALENDAR} Otherwise name the durations with {flag('days_column')}, or the last "
-            f"days with {flag('end_column')}."
-        )
-    if not found and _is_list(table) and not names.PREDICTION.fits(table.header[0]):
-        found = [0]
-    if not found:
-        fix = f"{flag('days_column')}, or two with {flag('start_column')} and {flag('end_column')}"
-        raise table.missing("column of days, nor start and end dates", fix)
-    return Layout(table.only(found, "the durations", flag("days_column")))
-
-
-def date_columns(table: Table, start_column: Name, end_column: Name) -> tuple[list[int], list[int]]:
-    """The candidates for the start dates and for the end dates."""
-    starts, ends = names.START.columns(table.header), names.END.columns(table.header)
-    if start_column is not None:
-        starts = [table.find(start_column, flag("start_column"))]
-    if end_column is not None:
-        ends = [table.find(end_column, flag("end_column"))]
-    departures = [i for i in names.DEPARTURE.columns(table.header) if i not in starts + ends]
-    if ends and not starts:
-        starts = departures
-    return starts or names.DATE.columns(table.header), ends or departures
-
-
 def trips_in(
     table: Table, layout: Layout, predicted: int | None, order: str | None, decimal: str | None
 ) -> Trips:
@@ -210,8 +134,7 @@ def _read(
     count_name: Name = None,
 ) -> tuple[Trips, Ints]:
     """The trips and their rows' places. A column that the user has named is not doubted."""
-    if order is not None:
-        one_of("date order", order, dates.DATE_ORDERS)
+    dates._check_order(order)
     numeric = [i for i in (layout.days, predicted) if i is not None]
     dated = [i for i in (layout.start, layout.end) if i is not None]
     if layout.days is not None and days_name is None:
@@ -253,40 +176,14 @@ def _read(
 
 def read_dates(columns: Columns, wanted: dict[int, str], order: str | None) -> list[Floats]:
     """The day numbers in some columns, which share one date order. `wanted` says what each is."""
-    order = order or dates.date_order(chain(*(columns.distinct[i] for i in wanted)))
-    if order:
-        columns.table.notes.append(f"Dates are read with the {dates.DATE_ORDERS[order]}.")
+    cells = chain(*(columns.distinct[i] for i in wanted))
+    order = dates._settle_order(order, cells, columns.table.notes)
     return [columns.parse(i, wanted[i], lambda cell: dates.day(cell).value(order)) for i in wanted]
 
 
-def _is_list(table: Table) -> bool:
-    """Whether the table is one column, whose header is not a broken value."""
-    name = table.header[0].lower()
-    plausible = not name or (name[0].isalpha() and name not in _NOT_HEADERS)
-    plausible = plausible and not names._NOT_DAYS.fits(name) and not names.COST.fits(name)
-    plausible = plausible and set(names.words(name)).isdisjoint(names._FOREIGN_UNITS.split())
-    return len(table.header) == 1 and plausible and not any(map(str.isdigit, name))
-
-
-def _prefer(table: Table, found: list[int], name: str, what: str, fix: str) -> int | None:
-    """The only candidate, or the only one called `name` itself."""
-    exact = [i for i in found if same_name(table.header[i], name)]
-    if len(exact) == 1 and len(found) > 1:
-        others = listing([table.header[i] for i in found if i not in exact])
-        table.notes.append(f"Not used as {what}: {others}.")
-    return table.only(exact or found, what, fix)
-
-
-def _prediction_column(table: Table, name: Name, layout: Layout) -> int | None:
-    if name is not None:
-        return table.find(name, flag("prediction_column"))
-    found = [i for i in names.PREDICTION.columns(table.header) if i not in layout]
-    return _prefer(table, found, "prediction", "the predictions", flag("prediction_column"))
-
-
 def _only_predictions(table: Table, name: Name, decimal: str | None) -> Floats:
-    column = _prediction_column(table, name, Layout(None))
-    if column is None and not _is_list(table):
+    column = find_predictions(table, name, Layout(None))
+    if column is None and not is_list(table):
         raise table.missing("column of predictions", flag("prediction_column"))
     column = column or 0
     columns = Columns(table, [column])
@@ -319,7 +216,7 @@ def _counted(columns: Columns, column: int, decimal: str | None) -> Floats:
     sample = list(islice(columns.distinct[column], 10))
     if sample and all(any(dates.day(cell)) and not is_amount(cell) for cell in sample):
         raise InputError(
-            f"{table.source} has dates, such as {quote(sample[0])}, for durations. {_A_CALENDAR}"
+            f"{table.source} has dates, such as {quote(sample[0])}, for durations. {A_CALENDAR}"
         )
     days = columns.parse(column, "duration", lambda c: _limited(period_days(c, decimal, unit)))
     alone = len(table.header) > 1 and sum(bool(text(cell)) for cell in columns.last) == 1

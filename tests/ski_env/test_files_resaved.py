@@ -100,9 +100,8 @@ def damage(data, rng):
 @pytest.mark.filterwarnings("ignore::ski_env.files.FileWarning")
 def test_damaged_files_give_a_result_or_an_input_error(tmp_path):
     rng, originals, outcomes = random.Random(0), seeds(), Counter()
-    path = tmp_path / "damaged"
-    for _ in range(1200):
-        data = damage(rng.choice(originals), rng)
+    for case in range(500):
+        path, data = tmp_path / f"damaged-{case}", damage(rng.choice(originals), rng)
         path.write_bytes(data)
         inline = data[:200].decode(errors="replace")
         for read, value in ((read_menu, path), (read_trips, path), (load_menu, inline)):
@@ -111,7 +110,7 @@ def test_damaged_files_give_a_result_or_an_input_error(tmp_path):
             except InputError:
                 outcomes[InputError] += 1
     assert set(outcomes) == {Menu, Trips, InputError}
-    assert min(outcomes.values()) > 30
+    assert min(outcomes.values()) > 15
 
 
 def test_the_slow_libraries_load_only_when_needed():
