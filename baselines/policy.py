@@ -107,7 +107,7 @@ _STANDS_FOR = {
     "act_batch": _STEPPING,
     "skips_covered_days": (*_STEPPING, "act_batch"),
     **dict.fromkeys(("schedule", "payments", "spend", "_spend_in"), _PLAYING),
-    **dict.fromkeys(("_act_on", "_on_scattered_days"), _PLAYING),
+    **dict.fromkeys(("_act_on", "_on_scattered_days", "_walking_forward"), _PLAYING),
     **dict.fromkeys(("deterministic", "memoryless", "yardstick", "guarantee"), _PLAYING),
 }
 
@@ -274,9 +274,14 @@ def as_key(seed: int | np.integer | None) -> int:
 
 
 def fitted(policy: Any, setting: Setting | PermitSetting) -> Any:
-    """The policy as it plays in this setting: itself, unless it can adapt to one."""
+    """The policy as it plays in this setting: itself, unless it can adapt to one.
+
+    A wrapper that only passes `fitted` on would be replaced by what it wraps, so it stays as it is.
+    """
     fit = extras(policy).fitted
-    return policy if fit is None else fit(setting)
+    adapted = policy if fit is None else fit(setting)
+    changed = any(_overrides(policy, method, "fitted") for method in _PLAYING)
+    return policy if changed and type(adapted) is not type(policy) else adapted
 
 
 def guarantee_of(policy: Any, menu: Menu | None = None) -> Guarantee:

@@ -57,9 +57,8 @@ def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf
     if isinstance(value, np.ndarray | np.generic) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, Real) or value != value:
-        raise InputError(
-            f"{name} must be a number, not {'NaN' if value != value else repr(value)}."
-        )
+        shown = "NaN" if isinstance(value, Real) and value != value else f"{value!r:.80}"
+        raise InputError(f"{name} must be a number, not {shown}.")
     try:
         result = float(value)
     except OverflowError:

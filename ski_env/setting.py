@@ -153,6 +153,8 @@ class Setting:
         if self.trips is not None:
             return
         with own.blamed():
+            if np.iterable(trip) and not isinstance(trip, str):
+                raise InputError("It has a calendar where T belongs. Use ParkingPermit-v0.")
             episodes.predictions[i] = episodes.predictions[i] or as_prediction(prediction)
             episodes.trips[i] = episodes.trips[i] or whole("The trip's length", trip)
             if episodes.trips[i] > self.horizon:

@@ -21,8 +21,8 @@ MOST_EMPTY = 10_000
 ACCURACY = 1e-3
 FIRST_CELLS, MOST_DRAWS, EDGE = 1024, 20_000, 1e-7
 """An integral starts from so many equal ranges of the draw, EDGE short of 0 and 1."""
-REPEATS = 8
-"""Runs that must agree, to show that an algorithm has no randomness but its draw."""
+REPEATS, RUNS_TO_REPEAT = 300, 30_000
+"""Schedules that must agree, to show that it has no randomness but its draw; fewer if long."""
 
 Bound = float | Callable[..., float]
 
@@ -65,7 +65,7 @@ class Written(Scheduled):
     """The policy that `algorithm` makes."""
 
     source = "your own"
-    appends_plans = deterministic = memoryless = uses_prediction = True
+    appends_plans = deterministic = uses_prediction = True
 
     def __init__(self, function: Any, bounds: tuple[Bound, Bound], given: dict[str, Any]) -> None:
         super().__init__(**given)
@@ -112,7 +112,8 @@ class Written(Scheduled):
         return self._schedule(menu, prediction, horizon, uniform(seed, 0))
 
     def _schedule(self, menu: Menu, prediction: float, horizon: float, draw: float) -> Floats:
-        plans = self._function(menu, int(prediction), *[draw] * self._draws, **self._given())
+        drawn = {"draw": draw} if self._draws else {}
+        plans = self._function(menu, int(prediction), **self._given(), **drawn)
         if not isinstance(plans, Iterator):
             raise InputError(
                 f"The algorithm {self} must yield its plans, not return {plans!r:.60}."
@@ -157,10 +158,11 @@ class Written(Scheduled):
             return self._schedule(menu, prediction, horizon, draw)
 
         first = runs_at(0.5)
-        if not all(np.array_equal(first, runs_at(0.5)) for _ in range(REPEATS)):
+        repeats = min(REPEATS, 2 + RUNS_TO_REPEAT // len(first))
+        if not all(np.array_equal(first, runs_at(0.5)) for _ in range(repeats)):
             raise InputError(
-                f"The algorithm {self} yields other plans each time. Take all of its randomness "
-                "from a third argument named draw."
+                f"The algorithm {self} yields other plans each time. To be audited, it must keep "
+                "no memory, and take all of its randomness from a third argument named draw."
             )
         if not self._draws:
             return schedule.payments(first, menu, horizon, upfront)

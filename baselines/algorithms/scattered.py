@@ -265,7 +265,7 @@ class BestSingle(_Scattered):
         """`always` with the best option on the setting's calendars; of equals, the shortest."""
         best = Always(int(_single_ratios(setting).mean(axis=1).round(9).argmin()))
         menu = setting.menu
-        chosen = f"option {best.option}" if menu is None else menu.names[best.option]
+        chosen = f"always:option={best.option}" if menu is None else menu.names[best.option]
         best.note = f"chose {chosen}"
         return best
 

@@ -112,7 +112,8 @@ def plan(
     )
     prices = files.menu(menu)
     calendars = files.calendars(dates or history, split="never")
-    notes = () if calendars is None else calendars.notes
+    # The last note says where the calendars start and end, but a plan takes only their dates.
+    notes = () if calendars is None else calendars.notes[:-1]
     settings: dict[str, Any] = {"menu": prices.pairs()}
     if history is not None:
         decision = advise_history(prices, calendars, files.date(today, "--today"), horizon)

@@ -172,7 +172,9 @@ def audit(
     opt = menu.opts(setting.horizon)[1:]
 
     offered, spread, accuracy, method = extras(player), None, 0.0, ""
-    if offered.payments and setting.robustness is None:
+    if offered.payments and offered.deterministic and setting.robustness is not None:
+        offered.payments(menu, prediction, setting.horizon, False)  # which may test that claim
+    elif offered.payments and setting.robustness is None:
         with contextlib.suppress(_NotIntegrable):
             spent = offered.payments(menu, prediction, setting.horizon, upfront).cumsum()
             accuracy = offered.accuracy
@@ -202,12 +204,16 @@ def _walked(
     offered, horizon, samples = extras(policy), setting.horizon, len(seeds)
 
     def spending(walk: int) -> Floats:
+        seed, whole_plans = int(seeds[walk]), upfront and offered.appends_plans
         if offered.schedule and setting.robustness is None:
-            runs = offered.schedule(menu, prediction, horizon, int(seeds[walk]))
-            whole_plans = upfront and offered.appends_plans
-        else:
-            runs, whole_plans = purchases(policy, setting, prediction, int(seeds[walk])), False
-        return schedule.payments(runs, menu, horizon, whole_plans).cumsum()
+            runs = offered.schedule(menu, prediction, horizon, seed)
+            return schedule.payments(runs, menu, horizon, whole_plans).cumsum()
+        paid = schedule.payments(purchases(policy, setting, prediction, seed), menu, horizon)
+        if whole_plans:  # a subclass has the plans that it inherits if it buys just those
+            runs = policy.schedule(menu, prediction, horizon, seed)
+            if np.allclose(paid, schedule.payments(runs, menu, horizon), 1e-9, 0):
+                paid = schedule.payments(runs, menu, horizon, True)
+        return paid.cumsum()
 
     first, deterministic = spending(0), offered.deterministic
     if deterministic:

@@ -13,7 +13,8 @@ from baselines.scoring.evaluation import Result
 def scores(results: Sequence[Result], title: str) -> Figure:
     """Mean ratios with their intervals, best first."""
     ranked = sorted(results, key=lambda result: -result.mean)
-    label = "mean competitive ratio, with its 95% interval (lower is better)"
+    interval = ", with its 95% interval" * (ranked[0].episodes > 1)
+    label = f"mean competitive ratio{interval} (lower is better)"
     figure, axes = canvas(title, label, "", 1.6 + 0.36 * len(ranked))
     means, places = np.array([r.mean for r in ranked]), range(len(ranked))
     axes.barh(places, means - 1, 0.6, 1, xerr=[r.ci95 for r in ranked], capsize=3)

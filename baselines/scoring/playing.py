@@ -86,8 +86,16 @@ class Contest:
             return offered.spend(*terms)
         if self._unshielded and offered.schedule:
             return _spend_by_schedule(policy, *terms, upfront)
+        spent = self._stepped(policy, episodes, seeds)
+        # A subclass has the plans that it inherits if it buys just those.
+        if upfront and np.allclose(spent, _spend_by_schedule(policy, *terms, False), 1e-9, 0):
+            return _spend_by_schedule(policy, *terms, True)
+        return spent
+
+    def _stepped(self, policy: Any, episodes: Episodes, seeds: Ints) -> Floats:
+        setting = self.setting
         rules = rules_for(policy, setting)
-        if offered.act_batch:
+        if extras(policy).act_batch:
             *_, game = walk_batch(policy, rules, episodes, seeds)
             return game.state[:, SPENT]
         env, totals = SkiRentalEnv(**rules.arguments()), np.empty(len(seeds))

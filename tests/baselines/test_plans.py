@@ -323,3 +323,11 @@ def test_released_programs_still_read_an_advice():
     assert Advice("", [], (1, 1), [], []).then is None
     assert advise("generator").purchases == [(1, 3, 1, 90)]  # never empty, though it only renews
     assert math.isclose(advise("generator").audits[0].worst, 1.8)
+
+
+def test_spending_that_the_menu_does_not_allow_is_pointed_out():
+    def notes(spent):
+        return " ".join(advise("transit", covered=30, spent=spent).notes)
+
+    assert "30 days cost at least $100" in notes(99)
+    assert "at least" not in notes(100)

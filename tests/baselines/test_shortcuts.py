@@ -165,3 +165,30 @@ def test_jobs_changes_no_result(monkeypatch):
     env.reset(seed=0)
     policy.days = env.unwrapped.game._trips[0]
     assert here[0][0][1:] == [play(env, policy)[0]["ratio"] for _ in range(399)]
+
+
+@pytest.mark.parametrize("name", ["minimax", "bayes"])
+def test_a_wrapper_is_not_replaced_by_the_policy_that_it_fits(name):
+    class Wrapper:
+        act = Acts.act
+
+        def __getattr__(self, attribute, inner=baselines.make(name)):  # noqa: B008
+            return getattr(inner, attribute)
+
+    ours, daily = baselines.evaluate([Wrapper(), "shortest"], 20, menu="ski", horizon=60)
+    np.testing.assert_allclose(ours.ratios, daily.ratios)
+    assert baselines.audit(Wrapper(), "ski").worst == 30
+
+
+def test_a_subclass_is_billed_upfront_only_if_it_keeps_to_its_plans():
+    class Logs(Doubling):
+        def act(self, obs, info):
+            return super().act(obs, info)
+
+    policies, terms = [Logs(), "doubling", Acts(), "shortest"], {"billing": "upfront"}
+    for found in (
+        baselines.evaluate(policies, 30, menu="transit", horizon=30, **terms),
+        [baselines.audit(policy, "transit", horizon=30, **terms) for policy in policies],
+    ):
+        np.testing.assert_allclose(found[0].ratios, found[1].ratios)
+        np.testing.assert_allclose(found[2].ratios, found[3].ratios)

@@ -192,3 +192,27 @@ def test_bad_algorithms(function, parameters, cause):
 def test_a_bare_generator_is_told_about_the_decorator():
     with pytest.raises(InputError, match="put @baselines"):
         baselines.audit(ends, "ski")
+
+
+def test_randomness_outside_the_draw_is_scored_truly_and_never_audited_as_exact():
+    rng = random.Random(0)
+
+    @baselines.algorithm
+    def coin(menu, prediction, chance=0.5):
+        option = 2 * (rng.random() < chance)
+        while True:
+            yield (option,)
+
+    (result,) = baselines.evaluate([coin], 400, menu="ski", durations=[1])
+    assert result.mean == pytest.approx(3.5, abs=0.4)
+    for shield in (None, 30):
+        with pytest.raises(InputError, match="other plans each time"):
+            baselines.audit(coin(chance=0.02), "ski", horizon=2, robustness=shield)
+
+
+def test_the_draw_may_be_a_keyword():
+    @baselines.algorithm
+    def coin(menu, prediction, *, draw):
+        yield (2 * (draw < 0.5),)
+
+    assert baselines.audit(coin, "ski", horizon=1).worst == pytest.approx(3.5, abs=1e-3)

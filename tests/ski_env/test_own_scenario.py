@@ -78,6 +78,7 @@ def test_bayes_learns_it_and_says_so_on_any_number_of_workers():
         (lambda rng: ("ski", 0, 1), "length must be 1 to"),
         (lambda rng: ("ski", 1, np.nan), "NaN"),
         (lambda rng: ("skii", 1, 1), "Did you mean 'ski'"),
+        (lambda rng: ("ski", 1, np.ones(3)), "must be a number"),
         (lambda rng: 7, "must return .menu, days, prediction."),
         (lambda: 7, "one argument"),
         ("no_such_module:f", "Cannot import"),
@@ -93,3 +94,8 @@ def test_bad_scenarios(scenario, cause):
 def test_sigma_is_refused():
     with pytest.raises(InputError, match="sigma has no use"):
         gym.make(ID, scenario=weekends, sigma=1)
+
+
+def test_a_calendar_is_sent_to_the_other_environment():
+    with pytest.raises(InputError, match="ParkingPermit-v0"):
+        gym.make(ID, scenario=lambda rng: ("ski", np.ones(3), np.ones(3))).reset()

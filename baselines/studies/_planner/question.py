@@ -10,6 +10,7 @@ from baselines.studies._planner.aims import Aim, Mean, Span
 from ski_env._shared.given import as_menu, as_trips
 from ski_env.checks import MAX_COST, MAX_DAYS, InputError, as_prediction, number, whole
 from ski_env.menu import period
+from ski_env.optimum import at_most
 from ski_env.shield import as_robustness
 from ski_env.trips import Trips
 
@@ -46,6 +47,11 @@ class Question:
                 f"Under way: you are covered to day {self.covered:,} and have spent "
                 f"{self.menu.price(self.spent)}, which every figure counts."
             )
+            if not at_most(least := self.menu.opt(self.covered), self.spent):
+                self.notes.append(
+                    f"Check that: at these prices, {period(self.covered)} cost at least "
+                    f"{self.menu.price(least)}. So a ratio here can be below 1."
+                )
         self.guess = 1 if self.trips is None else self.trips.median()
         if self.expected is not None:
             self.guess = self.expected[1]
