@@ -43,7 +43,7 @@ class FlowPolicy(ActorCriticPolicy):
         self._known: Tensor | None = None
 
     def _build(self, lr_schedule: Any) -> None:
-        self.network = torch_network.SharedNetwork(*self.net_arch)  # type: ignore[arg-type]
+        self.network = torch_network.SharedNetwork(*self.net_arch)
         # Little momentum, as the adversary answers every update.
         self.optimizer = torch.optim.Adam(self.parameters(), lr_schedule(1), betas=(0.5, 0.99))
 

@@ -21,9 +21,10 @@ YARDSTICKS = {
 
 def finish(run: WorstCaseRun, menu: Menu, json: bool) -> None:
     """Print the table or the JSON, and draw the run's two pictures. `menu` has the user's names."""
-    policies = [load(run.folder), *YARDSTICKS]
+    policies: list[Any] = [load(run.folder), *YARDSTICKS]
+    unused = run.horizon + 1  # none of them reads the prediction, and this one is not drawn
     results = agent, paper, deterministic, limit = [
-        audit(policy, menu, horizon=run.horizon) for policy in policies
+        audit(policy, menu, unused, run.horizon) for policy in policies
     ]
     best = {"deterministic": deterministic.worst, "randomized": limit.worst}
     drawing.save(pictures.audits([agent, paper], best), run.folder / "audit.png")

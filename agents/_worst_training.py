@@ -27,7 +27,12 @@ from ski_env.menu import Menu
 from ski_env.observation import GLOBAL_FEATURES, Observations
 from ski_env.setting import Setting
 
-DEFAULTS = {"algorithm": "ppo", "steps": 8_000_000, "learning_rate": 0.005, "interval": 500_000}
+DEFAULTS: dict[str, Any] = {
+    "algorithm": "ppo",
+    "steps": 8_000_000,
+    "learning_rate": 0.005,
+    "interval": 500_000,
+}
 """Where the recipe differs from the one for the mean."""
 FLAGS = {"menu", "horizon", "seed", "width", "copies", *DEFAULTS}
 """The settings that apply."""
@@ -160,7 +165,8 @@ class WorstCaseRun(Run):
         """The adversary's move, from the ratios that the agent now has."""
         done, (first, last) = model.num_timesteps / self.recipe.steps, SHARPNESS
         odds = model.policy.log_odds().double().exp().numpy()
-        spent = flows.payments(*self.menu.arrays, odds, self.horizon).cumsum()
+        days, costs = self.menu.arrays
+        spent = flows.payments(days, costs, odds, self.horizon).cumsum()
         ratios = spent / self.menu.opts(self.horizon)[1:]
         model.get_env().weigh(adversary(ratios, first * (last / first) ** done))
         model.ent_coef = EXPLORATION * (1 - done)

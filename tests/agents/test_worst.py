@@ -165,3 +165,9 @@ def test_settings_that_do_not_apply(flags, cause, tmp_path):
     assert result.exit_code not in (0, 130)
     assert cause in result.output
     assert not (tmp_path / "run").exists()
+
+
+def test_the_shipped_agent_is_near_the_limit():
+    found = baselines.audit("agent:name=transit-worst", "transit", horizon=400)
+    assert round(found.worst, 3) == 1.518  # as the manual quotes it
+    assert 1 < found.worst / found.best_possible(randomized=True) < 1.02
