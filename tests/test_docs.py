@@ -92,3 +92,11 @@ def test_the_code_maps_example_is_a_whole_built_in_algorithm(tmp_path, monkeypat
     found = baselines.audit(policy, [(1, 1)], horizon=14, billing="upfront")
     assert (found.ratios[[0, 1, 4, 13]] * [1, 2, 5, 14]).tolist() == pytest.approx([1, 4, 13, 40])
     assert (found.method, found.broken) == ("exact: one walk", "")
+
+
+def test_the_readmes_worst_cases_are_the_audited_ones():
+    policies = "randomized", "minimax", "agent:name=transit-worst", "minimax:randomized=true"
+    audited = [
+        f"{baselines.audit(policy, 'transit', horizon=400).worst:.3f}" for policy in policies
+    ]
+    assert re.findall(r"^\| [^|]* \| (\d\.\d{3}) \|$", README, re.MULTILINE)[:4] == audited

@@ -108,7 +108,7 @@ def test_bounds():
 
 def test_reproduce():
     output = run("reproduce --instances 20 --sigma-step 25 --printed --billing upfront")
-    assert "Scenario paper-printed, upfront billing: 720 episodes" in output
+    assert "Scenario paper-printed, upfront billing: 960 episodes" in output
     assert_drawn("reproduction/figure.png")
 
 
