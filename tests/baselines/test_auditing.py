@@ -39,3 +39,17 @@ def test_an_audit_under_the_shield_has_its_bound():
     found = baselines.audit("best-rate", "transit", robustness=2.5)
     assert found.best_possible() <= found.worst <= found.guarantee.robustness == 2.5
     assert baselines.audit("best-rate", "transit").worst == 10
+
+
+def test_a_sampled_interval_is_that_of_a_normal_mean():
+    found = baselines.audit(BlackBox("random"), [(1, 1), (2, 3)], horizon=1, samples=100)
+    share = (found.worst - 1) / 2  # of the walks that paid 3
+    assert found.ci95[0] == pytest.approx(1.96 * 2 * (share * (1 - share) / 99) ** 0.5)
+
+
+@pytest.mark.parametrize(
+    ("menu", "prediction", "horizon"),
+    [("ski", 1, 400), ("ski", 300, 600), ("cloud", 1, 2190), ([(1, 1), (None, 700)], 1, 1400)],
+)
+def test_the_default_horizon(menu, prediction, horizon):
+    assert baselines.audit("shortest", menu, prediction).horizon == horizon

@@ -44,3 +44,26 @@ def test_it_groups_predictions_that_scaling_cannot_explain():
     assert Past(Trips(days, predictions)).groups == 4
     (result,) = baselines.evaluate(["bayes"], menu="ski", durations=days, predictions=predictions)
     assert result.worst == 1
+
+
+def test_the_gap_is_to_the_best_bayes():
+    results = baselines.evaluate(["bayes:robustness=2.1", "bayes", "shortest"], 200, menu="ski")
+    assert results[0].gap > results[1].gap == 0
+    assert results[2].gap == pytest.approx(results[2].mean / results[1].mean - 1)
+
+
+@pytest.mark.parametrize(("own", "shield"), [(9, 2.2), (2.2, 9)])
+@pytest.mark.parametrize("name", ["bayes", "pareto"])
+def test_it_plans_for_the_tighter_of_its_cap_and_the_shield(name, own, shield):
+    both = baselines.audit(f"{name}:robustness={own}", "transit", robustness=shield)
+    np.testing.assert_allclose(
+        both.ratios, baselines.audit(f"{name}:robustness=2.2", "transit").ratios
+    )
+
+
+def test_each_given_belief_decides_the_purchases():
+    def first(**belief):
+        return baselines.audit(baselines.make("bayes", **belief), "ski", 30, 400).ratios[0]
+
+    assert first(durations=[1, 1, 2]) == first(scenario="hard", sigma=9) == 1
+    assert first(durations=[40, 50]) == first(scenario="paper", sigma=0) == 200 / 15

@@ -331,3 +331,10 @@ def test_spending_that_the_menu_does_not_allow_is_pointed_out():
 
     assert "30 days cost at least $100" in notes(99)
     assert "at least" not in notes(100)
+
+
+def test_past_trips_count_only_from_the_days_covered():
+    # The trips of 12 days have 2 to go, and those of 3 days are no guide any more.
+    advice = advise("ski", trips=[3, 12, 12, 3], covered=10, spent=135, exact=True)
+    assert advice.purchases[0].option in (0, 1)  # days, or the weekend that costs the same
+    assert advice.choices[0].score == pytest.approx(1)

@@ -11,6 +11,7 @@ from baselines.optimal import _highs, flows, programs
 from baselines.optimal.programs import SolverError
 from ski_env import InputError, Menu
 from ski_env.files import load_menu
+from ski_env.price_lists import PRICE_LISTS
 from tests.support import INF, menus
 
 HORIZON = 48
@@ -133,3 +134,17 @@ def test_a_wrong_or_failing_solver_is_an_error(monkeypatch):
     monkeypatch.setitem(_highs.OPTIONS, "ipm_iteration_limit", 0)
     with pytest.raises(SolverError, match="not solved: Iteration limit"):
         solved()
+
+
+@pytest.mark.parametrize("cap", [None, 1.6])
+def test_the_cap_holds_after_the_first_days_too(cap, monkeypatch):
+    menu, even = PRICE_LISTS["transit"], np.full(200, 1 / 200)
+
+    def ratios(head):
+        monkeypatch.setattr(programs, "FIRST_HEAD", (head, head))
+        odds = programs.best_odds(menu, cap, None, even)
+        return flows.payments(*menu.arrays, odds, 200).cumsum() / menu.opts(200)[1:]
+
+    whole = ratios(200)
+    for head in range(20, 110, 3):  # after some of these, a free tail passes the cap only a little
+        assert ratios(head).max() == pytest.approx(whole.max(), abs=1e-6), head

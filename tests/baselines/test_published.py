@@ -257,3 +257,11 @@ def test_the_boundaries_of_section_3_2(prediction, lam, plans):
     runs = baselines.make("doubling-pred", lam=lam).schedule(Menu([(1, 1)]), prediction, 18, 0)
     days = np.bincount(runs[:, schedule.PLAN].astype(int), runs[:, schedule.COUNT])
     assert days[days > 0].tolist() == plans
+
+
+@pytest.mark.parametrize("name", ["break-even", "karlin", "kumar-rand:lam=0.4"])
+@pytest.mark.parametrize("b", [2.5, 6, 17.3])
+def test_a_bound_for_one_price_is_reached(name, b):
+    found = [baselines.audit(name, [(1, 1), (INF, b)], guess, 100) for guess in (1, 100)]
+    reached = max(audit.consistency for audit in found), max(audit.worst for audit in found)
+    assert reached == pytest.approx(found[0].guarantee)

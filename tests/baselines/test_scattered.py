@@ -331,3 +331,12 @@ def test_a_broken_guarantee_is_reported():
 def test_bad_audits(policy, arguments, cause):
     with pytest.raises(InputError, match=cause):
         audit(policy, TRANSIT, **arguments)
+
+
+def test_best_single_chooses_on_the_earlier_calendars_only():
+    quiet, busy = [1] + [0] * 29, [1] * 30
+    calendars = [[1, 1] + [0] * 28] + [quiet] * 3 + [busy] * 36
+    (result,) = baselines.evaluate(
+        ["best-single"], menu="transit", calendars=calendars, fit_share=0.1
+    )
+    assert (result.note, result.mean) == ("chose 1 day", 3)

@@ -31,6 +31,7 @@ def test_its_episodes_are_fixed_by_the_seed_and_their_number():
         return list(episodes(env, 40))
 
     assert drawn(weekends, 3) == drawn(NAME, 3) != drawn(weekends, 4)
+    assert len({tuple(drawn(weekends, seed)) for seed in range(5)}) == 5
     days, predictions = np.transpose(drawn(weekends, 3))
     assert set(days) == {2, 9}
     assert 0 < abs(days - predictions).max() <= 4
