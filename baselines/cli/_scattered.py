@@ -1,6 +1,5 @@
 """What evaluate and audit do and print on scattered days."""
 
-import contextlib
 import dataclasses
 from collections.abc import Sequence
 from pathlib import Path
@@ -17,7 +16,6 @@ from baselines.permits._auditing import EXACT_DAYS
 from baselines.scoring import evaluation
 from baselines.scoring.evaluation import Result
 from ski_env.calendars import Calendars
-from ski_env.checks import InputError
 from ski_env.menu import Menu, period
 from ski_env.permits._given import FIRST_CHANCE
 from ski_env.permits._setting import SPELLS, PermitSetting, useful_options
@@ -39,9 +37,7 @@ def usual_policies(setting: PermitSetting) -> list[str]:
     chosen = ["shortest", *singles, "meyerson", "trust", "habit"]
     if "agent" in registry.names():
         options = setting.options if setting.menu is None else useful_options(setting.menu)
-        for name in ["agent:name=permit"] + ["agent:name=permit-safe"] * (options <= SAFE):
-            with contextlib.suppress(InputError):  # an install without that agent
-                chosen.append(registry.resolve(name)[0])
+        chosen += ["agent:name=permit"] + ["agent:name=permit-safe"] * (options <= SAFE)
     return chosen + ["informed"] * setting.noisy
 
 
