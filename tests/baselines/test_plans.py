@@ -337,4 +337,4 @@ def test_past_trips_count_only_from_the_days_covered():
     # The trips of 12 days have 2 to go, and those of 3 days are no guide any more.
     advice = advise("ski", trips=[3, 12, 12, 3], covered=10, spent=135, exact=True)
     assert advice.purchases[0].option in (0, 1)  # days, or the weekend that costs the same
-    assert advice.choices[0].score == pytest.approx(1)
+    assert next(iter(advice.choices.values())).score == pytest.approx(1)

@@ -120,6 +120,7 @@ def test_the_kernels_buy_what_the_plain_reference_does(name):
         ("randomized", "transit"),
         ("randomized-pred:lam=0.1", "cloud"),
         ("randomized-pred:lam=0.6,base=2", "ski"),
+        ("randomized-pred:lam=0.37,base=5", "transit"),
         ("kumar-rand:lam=0.4", [(1, 2), (INF, 61)]),
     ],
 )
