@@ -38,6 +38,7 @@ def test_a_random_black_box_is_sampled_with_an_honest_interval(name):
 def test_an_audit_under_the_shield_has_its_bound():
     found = baselines.audit("best-rate", "transit", robustness=2.5)
     assert found.best_possible() <= found.worst <= found.guarantee.robustness == 2.5
+    assert found.guarantee == (2.5, 2.5)
     assert baselines.audit("best-rate", "transit").worst == 10
 
 

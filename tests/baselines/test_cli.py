@@ -52,6 +52,9 @@ def test_a_backtest_says_what_it_did_and_admits_a_loss():
     output = run("evaluate --menu ski --durations trips.csv")
     for words in ("first 21 of 30 rows", "median of the earlier rows", "bayes lost to", "$1,800"):
         assert words in output
+    assert "13.333 against 1.000" in output
+    assert "bayes paid $1,665 more than shortest" in output
+    assert "OPT pays $135" in output
     assert "each of the 30 rows once" in run("evaluate --durations trips.csv --policy doubling")
 
 

@@ -174,3 +174,12 @@ def test_one_date():
     assert read_date("01/03/2024", date_order="dmy") == DAYS[2]
     with pytest.raises(InputError, match="--to '01/03/2024' does not tell day from month"):
         read_date("01/03/2024", "--to")
+
+
+@pytest.mark.parametrize(("last", "days"), [("2026-02-10", 365), ("2026-01-10", 337)])
+def test_dates_within_twelve_months_share_those_months(tmp_path, last, days):
+    path = tmp_path / "days.csv"
+    path.write_text(f"id,date\na,2025-03-10\nb,{last}\n")
+    calendars = read_calendars(path)
+    assert [str(start) for start in calendars.starts] == ["2025-03-01"] * 2
+    assert [len(needed) for needed in calendars.needed] == [days] * 2
