@@ -12,7 +12,9 @@ def draw(history: Sequence[dict[str, Any]], rivals: Sequence[Result], path: Path
     """The agent's mean ratio at each checkpoint, with the other policies' as level lines."""
     steps, means = [p["steps"] for p in history], [p["mean"] for p in history]
     title = f"Learning curve, from {means[0]:.3f} untrained"
-    figure, axes = drawing.canvas(title, "training steps", "mean ratio on held-out episodes")
+    figure, axes = drawing.canvas(
+        title, "training steps", "mean ratio on held-out episodes (lower is better)"
+    )
     axes.plot(steps, means, "o-", markersize=4, label=f"agent: {means[-1]:.3f}")
     for i, rival in enumerate(rivals, 1):
         color = "k" if rival.policy in ("bayes", "informed") else f"C{i}"

@@ -9,6 +9,7 @@ import pytest
 
 import agents
 import baselines
+from agents.models import open_zip
 from agents.recipe import Recipe
 from agents.training import Run
 from ski_env import InputError
@@ -52,6 +53,19 @@ def test_a_users_scenario_trains_and_resumes_and_its_agent_plays_without_it(monk
     del sys.modules["my_trips"]
     (result,) = baselines.evaluate(["agent:path=run"], menu="ski", durations=[35], horizon=40)
     assert result.mean == 1  # it learned to buy the season at once, whatever the prediction
+
+
+def test_a_wide_run_resumes_with_its_optimizer_and_its_scales():
+    recipe = Recipe("soap-ppo", steps=1536, copies=16, interval=512, episodes=20, wide=True)
+    with pytest.raises(KeyboardInterrupt):
+        Stopping.start(Path("run"), recipe, scenario="hard", horizon=30).train()
+    before = open_zip(Path("run/checkpoint.zip")).policy
+    Run.resume(Path("run")).train()
+    after = open_zip(Path("run/checkpoint.zip")).policy
+    counts = [{state["count"] for state in p.optimizer.state.values()} for p in (before, after)]
+    assert counts == [{16}, {48}]
+    scales = [policy.mlp_extractor.standard_block.scale.tolist() for policy in (before, after)]
+    assert scales[0] == scales[1] != [1] * 5
 
 
 def test_a_scenario_without_a_name_is_refused_before_any_training():
