@@ -1,15 +1,14 @@
 """How a run for the worst case ends: its agent's audit beside the yardsticks."""
 
-from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
+from agents import curve
 from agents._worst_training import WorstCaseRun
 from agents.policy import load
 from baselines import drawing
 from baselines.cli.shell import print_json, ratio, say, table
 from baselines.scoring import pictures
-from baselines.scoring.auditing import Audit, audit
+from baselines.scoring.auditing import audit
 from ski_env.menu import Menu
 
 YARDSTICKS = {
@@ -28,7 +27,13 @@ def finish(run: WorstCaseRun, menu: Menu, json: bool) -> None:
     ]
     best = {"deterministic": deterministic.worst, "randomized": limit.worst}
     drawing.save(pictures.audits([agent, paper], best), run.folder / "audit.png")
-    _draw_curve(run.record["history"], results[1:], run.folder / "learning_curve.png")
+    levels = [
+        ("randomized", paper.worst, False),
+        ("best deterministic", deterministic.worst, False),
+        ("the limit", limit.worst, True),
+    ]
+    picture = run.folder / "learning_curve.png"
+    curve._draw(run.record["history"], "worst", "worst-case ratio", levels, picture)
     if json:
         settings = {"objective": "worst"} | {k: run.record[k] for k in ("environment", "training")}
         rows = [result.as_dict(ratios=False) for result in results]
@@ -49,20 +54,3 @@ def finish(run: WorstCaseRun, menu: Menu, json: bool) -> None:
         left=(0, 3),
     )
     say(f"The agent, audit.png, learning_curve.png and the TensorBoard logs are in {run.folder}.")
-
-
-def _draw_curve(history: Sequence[dict[str, Any]], others: Sequence[Audit], path: Path) -> None:
-    steps, worsts = ([point[key] for point in history] for key in ("steps", "worst"))
-    title = f"Learning curve, from {worsts[0]:.3f} untrained"
-    figure, axes = drawing.canvas(title, "training steps", "worst-case ratio (lower is better)")
-    axes.plot(steps, worsts, "o-", markersize=4, label=f"agent: {worsts[-1]:.3f}")
-    labels = "randomized", "best deterministic", "the limit"
-    for other, label, color in zip(others, labels, ("C1", "C2", "k"), strict=True):
-        axes.axhline(other.worst, c=color, ls="--", lw=1.2, label=f"{label}: {other.worst:.3f}")
-    shown = [*worsts[1:], *(other.worst for other in others)]  # the untrained one may be far off
-    margin = 0.1 * (max(shown) - min(shown)) + 0.005
-    axes.set_ylim(min(shown) - margin, max(shown) + margin)
-    axes.xaxis.set_major_formatter("{x:,.0f}")
-    axes.locator_params("x", nbins=5)
-    drawing.legend(axes)
-    drawing.save(figure, path)

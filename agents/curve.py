@@ -10,18 +10,26 @@ from baselines.scoring.evaluation import Result
 
 def draw(history: Sequence[dict[str, Any]], rivals: Sequence[Result], path: Path) -> None:
     """The agent's mean ratio at each checkpoint, with the other policies' as level lines."""
-    steps, means = [p["steps"] for p in history], [p["mean"] for p in history]
-    title = f"Learning curve, from {means[0]:.3f} untrained"
-    figure, axes = drawing.canvas(
-        title, "training steps", "mean ratio on held-out episodes (lower is better)"
-    )
-    axes.plot(steps, means, "o-", markersize=4, label=f"agent: {means[-1]:.3f}")
-    for i, rival in enumerate(rivals, 1):
-        color = "k" if rival.policy in ("bayes", "informed") else f"C{i}"
-        axes.axhline(
-            rival.mean, c=color, ls="--", lw=1.2, label=f"{rival.policy}: {rival.mean:.3f}"
-        )
-    shown = [*means[1:], *(rival.mean for rival in rivals)]  # the untrained score may be far off
+    levels = [(rival.policy, rival.mean, rival.policy in ("bayes", "informed")) for rival in rivals]
+    _draw(history, "mean", "mean ratio on held-out episodes", levels, path)
+
+
+def _draw(
+    history: Sequence[dict[str, Any]],
+    key: str,
+    label: str,
+    levels: Sequence[tuple[str, float, bool]],
+    path: Path,
+) -> None:
+    """One figure of each checkpoint, and level lines of (name, value, whether it is the best)."""
+    steps, scores = [p["steps"] for p in history], [p[key] for p in history]
+    title = f"Learning curve, from {scores[0]:.3f} untrained"
+    figure, axes = drawing.canvas(title, "training steps", f"{label} (lower is better)")
+    axes.plot(steps, scores, "o-", markersize=4, label=f"agent: {scores[-1]:.3f}")
+    for i, (name, value, best) in enumerate(levels, 1):
+        color = "k" if best else f"C{i}"
+        axes.axhline(value, c=color, ls="--", lw=1.2, label=f"{name}: {value:.3f}")
+    shown = [*scores[1:], *(value for _, value, _ in levels)]  # the untrained score may be far off
     margin = 0.1 * (max(shown) - min(shown)) + 0.005
     axes.set_ylim(min(shown) - margin, max(shown) + margin)
     axes.xaxis.set_major_formatter("{x:,.0f}")

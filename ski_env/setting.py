@@ -66,7 +66,7 @@ class Setting:
             self.scenario = self._own.name
             source = Scenario(scenarios.FIXED, self._own.options, 0, _OWN_HORIZON, 0.0)
         else:
-            self.scenario = one_of("scenario", scenario, SCENARIOS)
+            self.scenario = one_of("scenario", scenario, [*SCENARIOS, "spells"])
             source = SCENARIOS[scenario]
         self.step = one_of("step", step, STEPS)
         self.reward = one_of("reward", reward, REWARDS)
