@@ -148,3 +148,11 @@ def test_the_cap_holds_after_the_first_days_too(cap, monkeypatch):
     whole = ratios(200)
     for head in range(20, 110, 3):  # after some of these, a free tail passes the cap only a little
         assert ratios(head).max() == pytest.approx(whole.max(), abs=1e-6), head
+
+
+def test_a_tail_that_only_just_passes_the_cap_is_not_accepted(monkeypatch):
+    # Trips are nearly sure to end at once, so a free tail buys day passes: a ratio of 3 on day 30.
+    monkeypatch.setattr(programs, "FIRST_HEAD", (10, 10))
+    menu, brief = PRICE_LISTS["transit"], 0.9 * 0.1 ** np.arange(40)
+    odds = programs.best_odds(menu, 2.999, None, brief)
+    assert (flows.payments(*menu.arrays, odds, 40).cumsum() / menu.opts(40)[1:]).max() < 2.9991
