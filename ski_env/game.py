@@ -110,7 +110,8 @@ class Game(Copies):
 
     def info(self, i: int) -> dict[str, Any]:
         """Copy i's info."""
-        day, covered, spent, ratio, prediction = self.state[i, :5].tolist()
+        day, covered, spent, ratio, prediction = self.state[i].tolist()[:5]
+        menu = self.menus[:, i].copy()
         return {
             "day": int(day),
             "covered": covered,
@@ -118,8 +119,8 @@ class Game(Copies):
             "ratio": ratio,
             "prediction": int(prediction),
             "horizon": self.setting.horizon,
-            "durations": self.menus[0, i].copy(),
-            "costs": self.menus[1, i].copy(),
+            "durations": menu[0],
+            "costs": menu[1],
             "action_mask": self.masks[MASK, i].copy(),
         }
 
