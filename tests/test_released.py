@@ -1,7 +1,7 @@
 """Programs written against an earlier release keep working.
 
-released/api.txt lists every public class, function and method with its parameters; a parameter
-that ends in "=" has a default. released/objects.pickle was written by the first release.
+released/ has a folder for each release, which released/record.py writes. Its api.txt lists every
+public class, function and method with its parameters. tests/agents/test_runs.py resumes its runs.
 """
 
 import functools
@@ -10,6 +10,7 @@ import inspect
 import pickle
 
 import numpy as np
+import pytest
 
 import baselines
 from tests.support import ROOT
@@ -34,9 +35,10 @@ def accepts(found, parameters):
     return list(signature.parameters)[:star] == positional
 
 
-def test_every_released_name_is_at_its_path_and_takes_its_arguments():
+@pytest.mark.parametrize("release", ["4108a94", "3469e07"])
+def test_every_released_name_is_at_its_path_and_takes_its_arguments(release):
     broken = []
-    for line in (RELEASED / "api.txt").read_text().splitlines():
+    for line in (RELEASED / release / "api.txt").read_text().splitlines():
         path, *parameters = line.split()
         module, name = path.split(":")
         try:
@@ -54,8 +56,8 @@ def test_an_old_path_is_the_module_itself():
     assert baselines.published.Doubling is type(baselines.make("doubling"))
 
 
-def test_old_pickles_open_and_play_on():
-    old = pickle.loads((RELEASED / "objects.pickle").read_bytes())
+def test_the_pickles_of_4108a94_open_and_play_on():
+    old = pickle.loads((RELEASED / "4108a94" / "objects.pickle").read_bytes())
     env, vector = old["env"], old["vector"]
     np.testing.assert_allclose(env.step(1)[0], old["next"][0], rtol=1e-6)
     np.testing.assert_allclose(env.reset()[0], old["next"][1], rtol=1e-6)
@@ -67,3 +69,39 @@ def test_old_pickles_open_and_play_on():
         assert now.policy == then.policy
         assert "randomized=" in now.policy or np.allclose(now.ratios, then.ratios)  # optima can tie
     assert old["audit"].as_dict() == baselines.audit("doubling", "transit", 9, 20).as_dict()
+
+
+@pytest.fixture(scope="module")
+def saved():
+    return pickle.loads((RELEASED / "3469e07" / "objects.pickle").read_bytes())
+
+
+def test_the_environments_of_3469e07_play_on(saved):
+    for env, action, expected in saved["envs"]:
+        assert "After day" in str(env.unwrapped.render())
+        returned = [env.step(action), env.reset(), env.step(action)]
+        for now, then in zip(returned, expected, strict=True):
+            for own, recorded in zip(now, then, strict=False):
+                np.testing.assert_allclose(own, recorded, rtol=1e-6)
+
+
+def test_the_policies_of_3469e07_score_as_they_did(saved):
+    for policies, arguments, results in saved["contests"]:
+        for now, then in zip(baselines.evaluate(policies, **arguments), results, strict=True):
+            np.testing.assert_allclose(now.ratios, then.ratios)
+            assert then.as_dict()["spent"] == pytest.approx(now.spent)
+
+
+def test_the_data_audits_and_advice_of_3469e07_open_whole(saved):
+    menu, trips, calendars = saved["data"]
+    assert (menu.names, menu.opt(16), trips.median(), len(calendars)) == (
+        ("day", "month"),
+        30,
+        3,
+        1,
+    )
+    for old in saved["audits"]:
+        assert old.as_dict() == baselines.audit(old.policy, "transit", horizon=6).as_dict()
+    trip, dates, history = saved["advice"]
+    assert (trip.worst, dates.cost, history.optimum) == (trip.risks["any"][:2], 100, 100)
+    assert all(type(old).__name__ in repr(old) for old in saved["advice"])

@@ -14,6 +14,7 @@ from agents.recipe import Recipe
 from agents.training import Run
 from ski_env import InputError
 from tests.agents.test_training import record, run
+from tests.support import ROOT
 
 pytestmark = pytest.mark.usefixtures("in_empty_folder")
 
@@ -24,13 +25,23 @@ class Stopping(Run):
             raise KeyboardInterrupt
 
 
-@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="its checkpoint holds 3.11's bytecode")
-def test_a_run_that_release_0_1_saved_resumes():
-    shutil.copytree(Path(__file__).parent / "stopped-run", "run")
+ON_3_11 = pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="it holds 3.11's bytecode")
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        pytest.param("4108a94/plain-run", marks=ON_3_11),
+        *(f"3469e07/{kind}-run" for kind in ("plain", "wide", "spells", "worst")),
+    ],
+)
+def test_a_run_that_an_earlier_release_left_unfinished_resumes(saved):
+    shutil.copytree(ROOT / "tests" / "released" / saved, "run")
     before, weights = record(), agents.load("run").weights
     assert "width differs" in run("agent --resume --out run --width 5", code=2)
-    run("agent --resume --out run --menu ski --width 4")
-    assert (before["finished"], record()["finished"], record()["format"]) == (False, True, 1)
+    run("agent --resume --out run --width 4" + (" --menu ski" if "plain" in saved else ""))
+    assert (before["finished"], record()["finished"]) == (False, True)
+    assert record()["format"] == (2 if "kind" in before else 1)
     assert record()["history"][:2] == before["history"]
     assert [point["steps"] for point in record()["history"]] == [0, 512, 1024]
     moved = np.abs(agents.load("run").weights["hidden.weight"] - weights["hidden.weight"]).max()
