@@ -2,17 +2,20 @@
 
 from typing import Any
 
-from agents.policy import Agent, load, wrap
+from ski_env.plumbing.old_names import old_name  # first, as it sees to the imports below
+
+# isort: split
+from agents.playing.loading import Agent, load, wrap
 
 __all__ = ["Agent", "SkiRentalVecEnv", "load", "wrap"]
 
 
 def __getattr__(name: str) -> Any:
     if name != "SkiRentalVecEnv":
-        raise AttributeError(f"module 'agents' has no attribute {name!r}")
+        return old_name(__name__, name)
     from agents.extra import require
 
     require("stable_baselines3")
-    from agents.vec_env import SkiRentalVecEnv
+    from agents.sb3.vec_env import SkiRentalVecEnv
 
     return SkiRentalVecEnv

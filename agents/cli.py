@@ -9,18 +9,18 @@ import typer
 from typer import Argument, Option
 
 import baselines
-from agents._worst_agent import WORST
 from agents.extra import require
-from agents.policy import load
-from agents.recipe import Recipe
-from agents.storage import read_record
+from agents.playing.loading import load
+from agents.playing.storage import read_record
+from agents.playing.worst_case import WORST
+from agents.training.recipe import Recipe
 from baselines.cli import flags, report
 from baselines.cli.flags import CALENDAR_FLAGS, MENU_FLAGS, TRIP_FLAGS, Files, reads_files
 from baselines.cli.shell import make_app, print_json, ratio, say, table
 from baselines.scoring.evaluation import FIT_SHARE, LEAST_ROWS_TO_FIT, Result
-from ski_env._problems import is_scattered
-from ski_env.checks import InputError, one_of
-from ski_env.trips import Trips
+from ski_env.plumbing.checks import InputError, one_of
+from ski_env.problems import is_scattered
+from ski_env.trip.records import Trips
 
 FORECAST_USERS = ("doubling", "doubling-pred:lam=fit", "randomized-pred:lam=fit", "trust", "bayes")
 
@@ -97,9 +97,10 @@ def agent(
         algorithm, steps, seed, width, copies, learning_rate, interval, episodes, wide=wide
     )
     one_of("objective", objective, ("mean", WORST))
-    from agents import _worst_report, curve
-    from agents._worst_training import WorstCaseRun
-    from agents.training import Run
+    from agents.training import curve
+    from agents.training.run import Run
+    from agents.training.worst import report as _worst_report
+    from agents.training.worst.run import WorstCaseRun
 
     sources = {name: context.get_parameter_source(name) for name in context.params}
     given = [name for name, source in sources.items() if source and source.name != "DEFAULT"]

@@ -2,7 +2,7 @@
 
 from importlib.util import find_spec
 
-from ski_env.checks import InputError
+from ski_env.plumbing.checks import InputError
 
 
 def require(*modules: str) -> None:

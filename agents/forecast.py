@@ -14,7 +14,6 @@ import numpy as np
 
 from agents.extra import require
 from baselines.progress import progress_bar
-from ski_env.checks import Floats, InputError, Ints, known_arguments
 from ski_env.files import dates, names
 from ski_env.files.amounts import amount, is_amount
 from ski_env.files.cells import Cell, FilePath, Row, flag, text
@@ -31,7 +30,8 @@ from ski_env.files.trips import (
     read_dates,
 )
 from ski_env.files.writing import write_log
-from ski_env.trips import Trips
+from ski_env.plumbing.checks import Floats, InputError, Ints, known_arguments
+from ski_env.trip.records import Trips
 
 MIN_ROWS = 30
 """With fewer trips to learn from, the prediction is their median."""

@@ -1,14 +1,18 @@
 """Policies that need no training, and the scoring of any policy."""
 
+from typing import Any
+
+from ski_env.plumbing.old_names import old_name  # first, as it sees to the imports below
+
+# isort: split
 from baselines import bounds
-from baselines._moved import former_module as __getattr__  # noqa: F401
-from baselines.algorithms._written import algorithm
+from baselines.advice.dates import advise_dates, advise_history, weekly_dates
+from baselines.advice.trip import Advice, advise
+from baselines.algorithms.written import algorithm
 from baselines.policy import Guarantee, Policy
 from baselines.registry import make, names
 from baselines.scoring.auditing import Audit, audit
 from baselines.scoring.evaluation import Result, evaluate
-from baselines.studies.passes import advise_dates, advise_history, weekly_dates
-from baselines.studies.planning import Advice, advise
 
 __all__ = [
     "Advice",
@@ -27,3 +31,7 @@ __all__ = [
     "names",
     "weekly_dates",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    return old_name(__name__, name)

@@ -16,10 +16,10 @@ from baselines import schedule
 from baselines.optimal import programs
 from baselines.policy import Policy, as_key, extras, guarantee_of
 from baselines.registry import resolve
-from baselines.scoring.playing import purchases
-from ski_env.checks import MAX_DAYS, Floats, InputError, number, whole
+from baselines.trip.contest import purchases
 from ski_env.menu import Menu
-from ski_env.setting import Setting
+from ski_env.plumbing.checks import MAX_DAYS, Floats, InputError, number, whole
+from ski_env.trip.setting import Setting
 
 MAX_LP_BUTTONS = 500
 MAX_DUAL_BUTTONS = 50_000

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogLocator
 
-from ski_env.atomic import atomic_write
-from ski_env.checks import InputError
+from ski_env.plumbing.atomic import atomic_write
+from ski_env.plumbing.checks import InputError
 
 FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 

@@ -11,10 +11,10 @@ from typing import Any, ClassVar, NamedTuple, Protocol
 import numpy as np
 
 from baselines import schedule
-from ski_env.checks import Floats, InputError, Ints, whole
 from ski_env.menu import Menu
-from ski_env.permits._setting import PermitSetting
-from ski_env.setting import Episodes, Setting
+from ski_env.permits.setting import PermitSetting
+from ski_env.plumbing.checks import Floats, InputError, Ints, whole
+from ski_env.trip.setting import Episodes, Setting
 
 Info = dict[str, Any]
 

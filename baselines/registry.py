@@ -11,9 +11,9 @@ from typing import Any
 from baselines import optimal
 from baselines.algorithms import anand, doubling, geometric, rent_or_buy, scattered, simple
 from baselines.policy import Policy, Scheduled, _takes
-from baselines.scoring.fitting import FittedLam
-from ski_env._shared.given import imported
-from ski_env.checks import InputError, known_arguments, unknown
+from baselines.trip.fitting import FittedLam
+from ski_env.common.given import imported
+from ski_env.plumbing.checks import InputError, known_arguments, unknown
 
 GROUP = "ski_rental.policies"
 BUILT_IN: dict[str, type[Scheduled]] = {

@@ -6,9 +6,9 @@ START days covered. PLAN is the number of days covered when the run's plan was a
 
 import numpy as np
 
-from ski_env.checks import Floats, Ints
-from ski_env.compiled import kernel
 from ski_env.menu import Menu
+from ski_env.plumbing.checks import Floats, Ints
+from ski_env.plumbing.compiled import kernel
 
 START, OPTION, COUNT, PLAN = range(4)
 BILLINGS = ("lazy", "upfront")

@@ -10,7 +10,7 @@ import gymnasium as gym
 
 import agents
 import baselines
-from agents.policy import shipped_names
+from agents.playing.loading import shipped_names
 from benchmarks.measure import header, row
 from ski_env import read_calendars
 from ski_env.price_lists import PRICE_LISTS

@@ -12,11 +12,11 @@ from unittest.mock import patch
 
 from sb3_contrib.ppo_mask import ppo_mask
 
-from agents.recipe import Recipe
-from agents.training import Run
-from agents.vec_env import SkiRentalVecEnv
+from agents.sb3.vec_env import SkiRentalVecEnv
+from agents.training.recipe import Recipe
+from agents.training.run import Run
 from benchmarks.measure import row
-from ski_env._shared.vector import NativeVectorEnv
+from ski_env.common.vector import NativeVectorEnv
 
 RUNS = [{"scenario": "paper"}, {"scenario": "hard"}, {"scenario": "hard", "robustness": 4}]
 TIMED = {

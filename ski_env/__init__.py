@@ -5,13 +5,16 @@ from typing import TYPE_CHECKING, Any
 
 import gymnasium
 
-from ski_env.calendars import Calendars
-from ski_env.checks import InputError
-from ski_env.env import SkiRentalEnv
+from ski_env.plumbing.old_names import old_name  # first, as it sees to the imports below
+
+# isort: split
 from ski_env.menu import Menu
 from ski_env.permits.env import ParkingPermitEnv, ParkingPermitVectorEnv
-from ski_env.trips import Trips
-from ski_env.vector import SkiRentalVectorEnv
+from ski_env.permits.records import Calendars
+from ski_env.plumbing.checks import InputError
+from ski_env.trip.env import SkiRentalEnv
+from ski_env.trip.records import Trips
+from ski_env.trip.vector import SkiRentalVectorEnv
 
 if TYPE_CHECKING:
     from ski_env.files import FileWarning, load_menu, read_calendars, read_menu, read_trips
@@ -43,8 +46,8 @@ IDS = {
 for _id, _scenario in IDS.items():
     gymnasium.register(
         _id,
-        entry_point="ski_env.env:SkiRentalEnv",
-        vector_entry_point="ski_env.vector:SkiRentalVectorEnv",
+        entry_point="ski_env.trip.env:SkiRentalEnv",
+        vector_entry_point="ski_env.trip.vector:SkiRentalVectorEnv",
         kwargs={"scenario": _scenario},
     )
 gymnasium.register(
@@ -55,8 +58,8 @@ gymnasium.register(
 
 
 def __getattr__(name: str) -> Any:
-    """The file readers, which are imported only when one is asked for."""
+    """The file readers, which are imported only when one is asked for; and old names."""
     if name != "files" and name not in __all__:
-        raise AttributeError(f"module 'ski_env' has no attribute {name!r}")
+        return old_name(__name__, name)
     files = importlib.import_module("ski_env.files")
     return files if name == "files" else getattr(files, name)

@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ski_env import optimum
-from ski_env.checks import (
+from ski_env.permits.optimum import as_needed_days, cheapest
+from ski_env.plumbing.checks import (
     MAX_COST,
     MAX_DAYS,
     MAX_OPTIONS,
@@ -18,7 +18,7 @@ from ski_env.checks import (
     number,
     whole,
 )
-from ski_env.permits._optimum import as_needed_days, cheapest
+from ski_env.trip import optimum
 
 MAX_STEPS = 2**25
 """The most steps of opt(t) that a menu stores. Ordinary menus need a few hundred."""
@@ -90,10 +90,10 @@ class Menu:
 
     def plan(self, days: float) -> tuple[int, ...]:
         """The options of that cheapest cover, longest first. Of equals, it covers most days."""
-        plan = self.solve(optimum.cover, _span(days))
-        if plan.cost == math.inf:
+        cover = self.solve(optimum.cover, _span(days))
+        if cover.cost == math.inf:
             raise InputError("No plan lasts forever on a menu without an option that does.")
-        parts = self.solve(optimum.contents, plan)
+        parts = self.solve(optimum.contents, cover)
         if sum(count for _, count in parts) > MAX_DAYS:
             raise InputError(f"A plan is limited to {MAX_DAYS:,} purchases.")
         return tuple(option for option, count in parts for _ in range(int(count)))

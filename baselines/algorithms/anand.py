@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from baselines.algorithms._solution import LAST_COST, LAST_DAYS, Solution, append, b, opt, short
 from baselines.algorithms.base import Algorithm, WithLam
+from baselines.algorithms.solution import LAST_COST, LAST_DAYS, Solution, append, b, opt, short
 from baselines.policy import Guarantee
-from ski_env.compiled import inner_kernel
+from ski_env.common.prices import at_most
 from ski_env.menu import Menu
-from ski_env.optimum import at_most
+from ski_env.plumbing.compiled import inner_kernel
 
 
 @inner_kernel

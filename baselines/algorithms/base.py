@@ -7,13 +7,13 @@ from typing import Any, ClassVar
 import numpy as np
 
 from baselines import schedule
-from baselines.algorithms import _batch
+from baselines.algorithms import batch as _batch
 from baselines.policy import Scheduled
-from ski_env.checks import Floats, Ints, number
-from ski_env.draws import first_draws, uniform
+from ski_env.common.draws import first_draws, uniform
 from ski_env.menu import Menu
-from ski_env.optimum import Steps
-from ski_env.setting import Episodes
+from ski_env.plumbing.checks import Floats, Ints, number
+from ski_env.trip.optimum import Steps
+from ski_env.trip.setting import Episodes
 
 PAPER = "Shin, Lee, Lee and An (2023), section"
 LAM = 0.3

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from baselines.algorithms._solution import Solution, append, b, opt, short, spent
 from baselines.algorithms.base import PAPER, Algorithm, WithLam
 from baselines.algorithms.scattered import _Trust
+from baselines.algorithms.solution import Solution, append, b, opt, short, spent
 from baselines.policy import Guarantee
-from ski_env.compiled import inner_kernel
+from ski_env.common.prices import at_most
 from ski_env.menu import Menu
-from ski_env.optimum import at_most
+from ski_env.plumbing.compiled import inner_kernel
 
 
 @inner_kernel

@@ -9,13 +9,13 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from baselines.algorithms._solution import Solution, buy
 from baselines.algorithms.base import Algorithm, WithLam
+from baselines.algorithms.solution import Solution, buy
 from baselines.policy import Guarantee
-from ski_env.checks import Floats, InputError
-from ski_env.compiled import inner_kernel
+from ski_env.common.prices import TOLERANCE, at_most
 from ski_env.menu import Menu
-from ski_env.optimum import TOLERANCE, at_most
+from ski_env.plumbing.checks import Floats, InputError
+from ski_env.plumbing.compiled import inner_kernel
 
 
 @inner_kernel

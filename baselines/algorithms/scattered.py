@@ -7,17 +7,17 @@ from typing import Any, ClassVar, NoReturn
 import numpy as np
 
 from baselines.policy import Guarantee, Info, _check_problem, guarantee_of
-from ski_env._shared.copies import DONE, RATIO
-from ski_env.checks import MAX_OPTIONS, InputError, Ints, whole
-from ski_env.compiled import lean_kernel
+from ski_env.common.game import DONE, RATIO
+from ski_env.common.prices import best_rate
 from ski_env.menu import Menu
-from ski_env.optimum import best_rate
-from ski_env.permits._diary import Diary
-from ski_env.permits._game import PermitGame, copies_at_once
-from ski_env.permits._passes import lowest, quote_habit, quote_meyerson, quote_trust
-from ski_env.permits._rules import is_due
-from ski_env.permits._setting import SPELLS, PermitSetting, useful_options
+from ski_env.permits.game import PermitGame, copies_at_once
 from ski_env.permits.observer import Observer
+from ski_env.permits.quotes import lowest, quote_habit, quote_meyerson, quote_trust
+from ski_env.permits.rules import is_due
+from ski_env.permits.setting import SPELLS, PermitSetting, useful_options
+from ski_env.permits.state import Diary
+from ski_env.plumbing.checks import MAX_OPTIONS, InputError, Ints, whole
+from ski_env.plumbing.compiled import lean_kernel
 
 _DRAWS, _KEY = 2000, 2**63 - 1
 """The episodes on which `best-single` is chosen where there are no earlier calendars."""

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from baselines.algorithms._solution import APPENDED, Solution, buy, short
 from baselines.algorithms.base import Algorithm
 from baselines.algorithms.scattered import Always, _BestRate
+from baselines.algorithms.solution import APPENDED, Solution, buy, short
 from baselines.optimal import flows
-from ski_env.checks import Floats
-from ski_env.compiled import inner_kernel
-from ski_env.draws import uniform
+from ski_env.common.draws import uniform
+from ski_env.common.prices import best_rate
 from ski_env.menu import Menu
-from ski_env.optimum import best_rate
+from ski_env.plumbing.checks import Floats
+from ski_env.plumbing.compiled import inner_kernel
 
 
 @inner_kernel

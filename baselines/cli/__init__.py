@@ -1,13 +1,14 @@
 """The `ski-rental` command."""
 
-from baselines.cli import decide, score, theory
+from baselines.cli import score, theory
+from baselines.cli.plan import command
 from baselines.cli.shell import make_app
 
 app = make_app(
     "Score, audit and plan with policies for the multi-option ski rental problem.",
     score.evaluate,
     score.audit,
-    decide.plan,
+    command.plan,
     score.policies,
     theory.frontier,
     theory.bounds,

@@ -9,11 +9,11 @@ from typing import Annotated, Any
 
 from typer import BadParameter, Option
 
-from ski_env import calendars as _calendars
-from ski_env.checks import InputError
 from ski_env.files import load_menu, read_calendars, read_date, read_trips
 from ski_env.menu import Menu
-from ski_env.trips import Trips
+from ski_env.permits import records as _calendars
+from ski_env.plumbing.checks import InputError
+from ski_env.trip.records import Trips
 
 
 def _plot_name(path: Path | None) -> Path | None:

@@ -10,7 +10,7 @@ from baselines.cli import flags
 from baselines.cli.shell import ratio, say, table
 from baselines.scoring.evaluation import Result
 from ski_env.menu import Menu
-from ski_env.trips import Trips
+from ski_env.trip.records import Trips
 
 
 def describe_backtest(trips: Trips, scored: int) -> list[str]:

@@ -6,7 +6,8 @@ from typer import Context, Option
 
 from baselines import registry
 from baselines.algorithms.rent_or_buy import is_rent_or_buy
-from baselines.cli import _scattered, flags, report
+from baselines.cli import flags, report
+from baselines.cli import scattered as _scattered
 from baselines.cli.flags import (
     CALENDAR_FLAGS,
     MENU_FLAGS,
@@ -17,10 +18,10 @@ from baselines.cli.flags import (
 )
 from baselines.cli.shell import print_json, ratio, say, table
 from baselines.scoring import auditing, evaluation
-from ski_env._problems import is_scattered
-from ski_env._shared.own_scenario import is_own
-from ski_env.permits._setting import SPELLS
-from ski_env.setting import Setting
+from ski_env.common.own_scenario import is_own
+from ski_env.permits.setting import SPELLS
+from ski_env.problems import is_scattered
+from ski_env.trip.setting import Setting
 
 QUICK_PROGRAM = 10_000
 """An audit shows the randomized optimum if horizon times options is at most this."""

@@ -16,9 +16,9 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from baselines.cli._notices import notices
-from ski_env.checks import InputError
+from baselines.cli.notices import notices
 from ski_env.files import FileWarning
+from ski_env.plumbing.checks import InputError
 
 
 def make_app(summary: str, *commands: Callable[..., None]) -> typer.Typer:

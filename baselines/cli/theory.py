@@ -17,7 +17,7 @@ from baselines.scoring import auditing
 from baselines.studies import reproduction
 from baselines.studies.frontier import Point
 from baselines.studies.frontier import frontier as find_frontier
-from ski_env.checks import InputError
+from ski_env.plumbing.checks import InputError
 
 INSTANCES = ((1, 10), (2, 25), (4, 60), (10, 200), (20, 2000), (50, 20_000))  # delta, buttons
 ROWS = 12

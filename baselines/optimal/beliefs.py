@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ski_env.checks import Floats, Ints
-from ski_env.setting import Setting
-from ski_env.trips import Trips
+from ski_env.plumbing.checks import Floats, Ints
+from ski_env.trip.records import Trips
+from ski_env.trip.setting import Setting
 
 TRUSTS = (0.0, 0.5, 1.0)
 GROUPS = (1, 2, 4, 8, 16)

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ski_env.checks import Floats, Ints
-from ski_env.compiled import kernel
-from ski_env.draws import uniform
-from ski_env.shield import after
+from ski_env.common.draws import uniform
+from ski_env.plumbing.checks import Floats, Ints
+from ski_env.plumbing.compiled import kernel
+from ski_env.trip.shield import after
 
 
 @kernel

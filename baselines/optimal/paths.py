@@ -4,12 +4,12 @@ import heapq
 
 import numpy as np
 
-from ski_env import shield
-from ski_env.checks import Floats, InputError, Ints
-from ski_env.compiled import kernel
+from ski_env.common.prices import at_most
 from ski_env.menu import Menu
-from ski_env.optimum import at_most
-from ski_env.shield import after, ceiling
+from ski_env.plumbing.checks import Floats, InputError, Ints
+from ski_env.plumbing.compiled import kernel
+from ski_env.trip import shield
+from ski_env.trip.shield import after, ceiling
 
 MAX_EDGES = 10**8
 """The most that horizon times options may be."""

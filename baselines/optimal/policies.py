@@ -13,11 +13,11 @@ from baselines import schedule
 from baselines.optimal import flows, paths, programs
 from baselines.optimal.beliefs import Past, _Drawn, _Listed
 from baselines.policy import Guarantee, Scheduled
-from ski_env import scenarios, shield
-from ski_env.checks import MAX_DAYS, Floats, InputError
 from ski_env.menu import Menu
-from ski_env.setting import Setting
-from ski_env.trips import Trips
+from ski_env.plumbing.checks import MAX_DAYS, Floats, InputError
+from ski_env.trip import scenarios, shield
+from ski_env.trip.records import Trips
+from ski_env.trip.setting import Setting
 
 DOUBT = 1e-8
 """The weight of a log-uniform trip in every belief. It decides what to buy once the trip has

@@ -12,12 +12,13 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from baselines.optimal import _tails, flows
-from baselines.optimal._highs import LinearProgram, SolverError, Unsolved
-from ski_env import scenarios, shield
-from ski_env.checks import Floats, InputError, Ints
+from baselines.optimal import flows
+from baselines.optimal import tails as _tails
+from baselines.optimal.highs import LinearProgram, SolverError, Unsolved
+from ski_env.common.prices import TOLERANCE
 from ski_env.menu import Menu
-from ski_env.optimum import TOLERANCE
+from ski_env.plumbing.checks import Floats, InputError, Ints
+from ski_env.trip import scenarios, shield
 
 MAX_EDGES = 10**7
 """The most that horizon times options may be."""

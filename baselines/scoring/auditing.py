@@ -9,15 +9,15 @@ import numpy as np
 
 from baselines import schedule
 from baselines.optimal import paths, programs
-from baselines.permits._auditing import audit_calendars
+from baselines.permits.auditing import audit_calendars
 from baselines.policy import Guarantee, Policy, _NotIntegrable, as_key, extras, fitted, guarantee_of
 from baselines.registry import resolve
-from baselines.scoring.playing import check_billing, policy_seeds, purchases
-from ski_env._shared.given import as_menu
-from ski_env.checks import MAX_DAYS, Floats, InputError, Ints, as_prediction, one_of, whole
+from baselines.trip.contest import check_billing, policy_seeds, purchases
+from ski_env.common.given import as_menu
 from ski_env.menu import Menu, period
-from ski_env.permits._setting import SPELLS
-from ski_env.setting import Setting
+from ski_env.permits.setting import SPELLS
+from ski_env.plumbing.checks import MAX_DAYS, Floats, InputError, Ints, as_prediction, one_of, whole
+from ski_env.trip.setting import Setting
 
 PREDICTION = 30
 PROBES = 32

@@ -4,19 +4,19 @@ import math
 from collections.abc import Iterable, Sized
 from typing import Any
 
-from baselines.permits._contest import CalendarContest
-from baselines.permits._playing import player
+from baselines.permits.contest import CalendarContest
+from baselines.permits.playing import player
 from baselines.policy import Policy, _meant_for, extras, fitted
 from baselines.registry import resolve
-from baselines.scoring._tally import Result as Result
-from baselines.scoring._tally import mean_and_ci95 as mean_and_ci95
-from baselines.scoring._tally import tally
-from baselines.scoring.playing import Contest, check_billing
-from ski_env._problems import is_scattered
-from ski_env.checks import InputError, known_arguments, number, whole
-from ski_env.permits import _setting as permits
-from ski_env.setting import ARGUMENTS, Setting
-from ski_env.trips import Trips
+from baselines.scoring.results import Result as Result
+from baselines.scoring.results import mean_and_ci95 as mean_and_ci95
+from baselines.scoring.results import tally
+from baselines.trip.contest import Contest, check_billing
+from ski_env.permits import setting as permits
+from ski_env.plumbing.checks import InputError, known_arguments, number, whole
+from ski_env.problems import is_scattered
+from ski_env.trip.records import Trips
+from ski_env.trip.setting import ARGUMENTS, Setting
 
 EPISODES = 10_000
 MAX_RATIOS = 10**9

@@ -6,7 +6,7 @@ from functools import partial
 from itertools import islice
 from typing import Any, TypeVar
 
-from ski_env.checks import InputError, whole
+from ski_env.plumbing.checks import InputError, whole
 
 T = TypeVar("T")
 R = TypeVar("R")

@@ -1,1 +1,1 @@
-"""The work behind one command each: plan, frontier and reproduce."""
+"""The paper's studies: a menu's frontier, and the experiment of section 6."""

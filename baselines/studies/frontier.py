@@ -13,10 +13,10 @@ from baselines.algorithms.geometric import GeometricPred, RandomizedPred
 from baselines.optimal import Pareto, paths, programs
 from baselines.progress import progress_bar
 from baselines.scoring.auditing import audit, default_horizon
-from ski_env import scenarios
-from ski_env.checks import InputError, as_prediction, whole
 from ski_env.files import load_menu
 from ski_env.menu import Menu
+from ski_env.plumbing.checks import InputError, as_prediction, whole
+from ski_env.trip import scenarios
 
 ALGORITHMS: tuple[type[WithLam], ...] = (DoublingPred, RandomizedPred, AnandPred, GeometricPred)
 LAMS = np.arange(1, 21) / 20

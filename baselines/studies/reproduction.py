@@ -13,8 +13,8 @@ from baselines.progress import progress_bar
 from baselines.schedule import BILLINGS
 from baselines.scoring import workers
 from baselines.scoring.evaluation import evaluate
-from ski_env.atomic import atomic_write
-from ski_env.checks import InputError, number, one_of, whole
+from ski_env.plumbing.atomic import atomic_write
+from ski_env.plumbing.checks import InputError, number, one_of, whole
 
 FORMAT = 2
 """Format 1 has the same fields, and no rows for the second reading of Anand et al."""

@@ -4,7 +4,7 @@ What is ambiguous or broken raises `InputError`, with the file, the line and the
 left out, or can be read but looks wrong, is a `FileWarning`.
 """
 
-from ski_env.files._calendars import load_calendars, read_calendars, read_date
+from ski_env.files.calendars import load_calendars, read_calendars, read_date
 from ski_env.files.cells import FileWarning
 from ski_env.files.menus import load_menu, read_menu
 from ski_env.files.table import Table, read_table

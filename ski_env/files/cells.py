@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 
-from ski_env.checks import InputError
+from ski_env.plumbing.checks import InputError
 
 FilePath = str | os.PathLike[str]
 Cell = str | int | float | datetime | None

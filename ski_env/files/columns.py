@@ -7,7 +7,6 @@ from itertools import chain, repeat
 
 import numpy as np
 
-from ski_env.checks import Floats
 from ski_env.files.cells import (
     MAX_SHOWN,
     BadCell,
@@ -20,6 +19,7 @@ from ski_env.files.cells import (
 from ski_env.files.dates import date_part
 from ski_env.files.names import TOTALS
 from ski_env.files.table import Table
+from ski_env.plumbing.checks import Floats
 
 _STATISTICS = {
     case(word) + end

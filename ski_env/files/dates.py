@@ -7,8 +7,8 @@ from datetime import date, datetime
 from functools import lru_cache
 from typing import NamedTuple
 
-from ski_env.checks import one_of
 from ski_env.files.cells import BadCell, Cell, _Undecided, flag, text
+from ski_env.plumbing.checks import one_of
 
 DATE_ORDERS = {"dmy": "day first", "mdy": "month first"}
 

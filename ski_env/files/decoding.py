@@ -6,8 +6,8 @@ import os
 import re
 from pathlib import Path
 
-from ski_env.checks import InputError
 from ski_env.files.cells import FilePath, flag
+from ski_env.plumbing.checks import InputError
 
 MAX_BYTES = 200 * 10**6
 

@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
-from ski_env.checks import InputError
 from ski_env.files.cells import Cell, listing, quote
+from ski_env.plumbing.checks import InputError
 
 Grid = list[list[Cell]]
 MAX_KEYS = 1000

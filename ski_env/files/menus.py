@@ -6,8 +6,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from ski_env.checks import MAX_OPTIONS, InputError, known_arguments, unknown
-from ski_env.files import _layouts, names
+from ski_env.files import layouts, names
 from ski_env.files.amounts import amount, is_amount
 from ski_env.files.cells import Cell, FilePath, Name, _a_total, flag, quote, text
 from ski_env.files.offers import build_menu, too_long
@@ -15,6 +14,7 @@ from ski_env.files.periods import is_worded_period, names_an_option
 from ski_env.files.table import Table, _chosen, read_table
 from ski_env.files.typed import is_typed, typed_offers
 from ski_env.menu import Menu
+from ski_env.plumbing.checks import MAX_OPTIONS, InputError, known_arguments, unknown
 from ski_env.price_lists import PRICE_LISTS
 
 _REMARK = r"(?i)\W*(?:all )?prices (?:are )?(?:in|ex)cl[\w.]* (?:\d+ ?% )?(?:vat|gst|tax\w*)\W*"
@@ -53,10 +53,10 @@ def read_menu(
     def score(cells: list[Cell]) -> int:
         chosen = _chosen(cells, given)
         filled = [cell for cell in cells if text(cell)]
-        if len(filled) < 2 or (any(map(_layouts.is_priced, filled)) and not chosen):
+        if len(filled) < 2 or (any(map(layouts.is_priced, filled)) and not chosen):
             return 0
-        periods = sum(map(_layouts.is_price_of_period, filled))
-        prices = sum(map(_layouts.is_price, filled))
+        periods = sum(map(layouts.is_price_of_period, filled))
+        prices = sum(map(layouts.is_price, filled))
         known = prices + any(map(names.PERIOD.fits, filled))
         if periods == 1 and not prices:
             known = 0  # an option whose price is broken
@@ -68,7 +68,7 @@ def read_menu(
     lines = len(table.header) == 1 and " " in table.content
     if not given and not score(list(table.header)) and (lines or is_typed(table.content)):
         table.problems.clear()
-        return build_menu(table, _layouts.of_group(table, typed_offers(table), item), decimal)
+        return build_menu(table, layouts.of_group(table, typed_offers(table), item), decimal)
     rows = list(islice(table.rows, MAX_OPTIONS + 1))
     if len(rows) > MAX_OPTIONS:
         raise too_long(table.source)
@@ -98,11 +98,11 @@ def read_menu(
             table.problems.append((place, _a_total(labels[0])))
     bad = dict(table.problems)
     rows = [row for row in rows if row[0] not in bad] or rows
-    wide = sum(map(_layouts.is_price_of_period, table.header)) > 1
+    wide = sum(map(layouts.is_price_of_period, table.header)) > 1
     if wide and days_column is None and cost_column is None:
-        offers = _layouts.across(table, rows, item)
+        offers = layouts.across(table, rows, item)
     else:
-        offers = _layouts.down(table, rows, days_column, cost_column, name_column, item)
+        offers = layouts.down(table, rows, days_column, cost_column, name_column, item)
     return build_menu(table, offers, decimal)
 
 
@@ -138,7 +138,7 @@ def load_menu(value: Any, **options: Any) -> Menu:
     if "=" in value or (re.search(r"\d", value) and re.search(r"[\s:/,;]", value)):
         table = Table(f"the menu {quote(value)}", [], (), "option", content=value)
         table.skip = options.get("skip_bad_rows", False)
-        offers = _layouts.of_group(table, typed_offers(table, inline=True), options.get("item"))
+        offers = layouts.of_group(table, typed_offers(table, inline=True), options.get("item"))
         return build_menu(table, offers, options.get("decimal"))
     raise InputError(
         f"{unknown('menu', value, PRICE_LISTS)} "

@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from ski_env.checks import MAX_COST, MAX_OPTIONS, MIN_COST, InputError, one_of
 from ski_env.files import names
 from ski_env.files.amounts import (
     _currency_in,
@@ -30,6 +29,7 @@ from ski_env.files.periods import (
 )
 from ski_env.files.table import Table
 from ski_env.menu import Menu, period
+from ski_env.plumbing.checks import MAX_COST, MAX_OPTIONS, MIN_COST, InputError, one_of
 
 _REMARK = (
     r"(?i)\*+$| ?\((?:save [^()]*|[^()]*\d ?(?:/|per )\w+)\)$| ?\(?\b(?:once|each|flat|upfront|pp"

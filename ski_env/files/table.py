@@ -10,7 +10,6 @@ from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import Any
 
-from ski_env.checks import InputError
 from ski_env.files.amounts import _SIGN, is_amount
 from ski_env.files.cells import (
     MAX_SHOWN,
@@ -33,6 +32,7 @@ from ski_env.files.decoding import decode, read_bytes
 from ski_env.files.json_rows import json_rows
 from ski_env.files.names import words
 from ski_env.files.workbooks import sheet_rows
+from ski_env.plumbing.checks import InputError
 
 HEAD_ROWS = 50
 """The header and the separator are looked for in this many rows."""

@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ski_env.checks import MAX_DAYS, Floats, InputError, Ints, known_arguments, one_of
-from ski_env.files import _doubts, dates, names
-from ski_env.files._log_columns import (
+from ski_env.files import dates, doubts, names
+from ski_env.files.amounts import amount, decimal_mark, has_three_places, is_amount
+from ski_env.files.cells import BadCell, Cell, FilePath, Name, flag, quote, text
+from ski_env.files.columns import Columns
+from ski_env.files.log_columns import (
     A_CALENDAR,
     Layout,
     date_columns,
@@ -18,12 +20,10 @@ from ski_env.files._log_columns import (
     is_list,
     open_log,
 )
-from ski_env.files.amounts import amount, decimal_mark, has_three_places, is_amount
-from ski_env.files.cells import BadCell, Cell, FilePath, Name, flag, quote, text
-from ski_env.files.columns import Columns
 from ski_env.files.periods import period_days
 from ski_env.files.table import Table, same_name
-from ski_env.trips import Trips
+from ski_env.plumbing.checks import MAX_DAYS, Floats, InputError, Ints, known_arguments, one_of
+from ski_env.trip.records import Trips
 
 COLUMN_OPTIONS = ("days_column", "prediction_column", "start_column", "end_column")
 _NEWEST_FIRST = (
@@ -140,28 +140,28 @@ def _read(
     if layout.days is not None and days_name is None:
         starts, ends = date_columns(table, None, None)
         dated = [*starts, *ends] * (len(starts) == len(ends) == 1 and starts != ends)
-    tallies = [i for i in _doubts.tally_columns(table) if i not in numeric + dated][:1]
+    tallies = [i for i in doubts.tally_columns(table) if i not in numeric + dated][:1]
     if count_name is not None:
         tallies = (
             [] if same_name("none", count_name) else [table.find(count_name, flag("count_column"))]
         )
-    columns = Columns(replace(table, rows=_doubts.finished_trips(table)), numeric + tallies, dated)
+    columns = Columns(replace(table, rows=doubts.finished_trips(table)), numeric + tallies, dated)
     decimal = _decimal(columns, numeric, decimal)
     if layout.days is not None:
         days = _counted(columns, layout.days, decimal)
         _note_newest_first(columns)
         if dated:
-            _doubts.compare_with_dates(columns, layout.days, days, dated)
+            doubts.compare_with_dates(columns, layout.days, days, dated)
     else:
         days = _spanned(columns, dated, order)
     if predicted is not None and layout.days is not None:
-        _doubts.check_same_unit(table.header[layout.days], table.header[predicted], table.source)
+        doubts.check_same_unit(table.header[layout.days], table.header[predicted], table.source)
     predictions = None if predicted is None else _predictions(columns, predicted, decimal)
     counts = None
     if tallies and count_name is not None:
         counts = columns.parse(tallies[0], "count", lambda cell: _count(cell, decimal))
     elif tallies:
-        _doubts.doubt_tally(columns, tallies[0], days)
+        doubts.doubt_tally(columns, tallies[0], days)
     rows = np.flatnonzero(columns._usable())
     if counts is not None:
         if counts[rows].sum() > MAX_DAYS:

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator
 from itertools import chain, islice, pairwise
 
-from ski_env.checks import MAX_OPTIONS
 from ski_env.files.amounts import _SIGN, amount, is_amount
 from ski_env.files.cells import quote, text
 from ski_env.files.offers import Offer, _split, too_long
 from ski_env.files.periods import _length, _mentions_time, is_worded_period, names_an_option
 from ski_env.files.table import HEAD_ROWS, Table
+from ski_env.plumbing.checks import MAX_OPTIONS
 
 _GAP = (
     r"(?i)\s*(?:=>?|->|→|:|/|@|[\u2013\u2014]|\.{2,})\s*|\s+(?:-+|per|for|an?|to|at|costs?|is)\s+"

@@ -8,9 +8,9 @@ from datetime import datetime
 from itertools import islice
 from typing import Any
 
-from ski_env.checks import InputError
 from ski_env.files.amounts import is_amount
 from ski_env.files.cells import Cell, Row, _reported, listing, quote, text
+from ski_env.plumbing.checks import InputError
 
 MAX_UNPACKED_BYTES = 500 * 10**6
 MAX_SHEET_ROWS = 2**20

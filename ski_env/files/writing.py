@@ -8,14 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
-from ski_env.atomic import atomic_write
-from ski_env.checks import InputError, Ints
 from ski_env.files.amounts import is_amount
 from ski_env.files.cells import Cell, FileWarning, Row, quote
 from ski_env.files.table import Table, same_name
 from ski_env.files.trips import Layout, _read, find_layout
 from ski_env.files.workbooks import MAX_SHEET_ROWS
-from ski_env.trips import Trips
+from ski_env.plumbing.atomic import atomic_write
+from ski_env.plumbing.checks import InputError, Ints
+from ski_env.trip.records import Trips
 
 _MAX_CELL_LENGTH = 32_767
 

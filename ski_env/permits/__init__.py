@@ -1,5 +1,1 @@
-"""Scattered days: Meyerson's parking permit problem, in which only some of the days are needed.
-
-`Menu` uses the optimum in here, so this file imports nothing. The environments are
-`ski_env.ParkingPermitEnv` and `ski_env.ParkingPermitVectorEnv`.
-"""
+"""Scattered days: the parking permit problem. Start at `env`; `rules` has a day's rules."""

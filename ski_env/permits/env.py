@@ -5,12 +5,12 @@ from typing import Any
 from gymnasium import Env
 from gymnasium.vector import VectorEnv
 
-from ski_env._shared.single import Problem, SingleEnv
-from ski_env._shared.vector import NativeVectorEnv
-from ski_env.permits._game import PermitGame
-from ski_env.permits._render import CalendarViewer
-from ski_env.permits._setting import PermitSetting
+from ski_env.common.env import Problem, SingleEnv
+from ski_env.common.vector import NativeVectorEnv
+from ski_env.permits.game import PermitGame
 from ski_env.permits.observation import observation_space
+from ski_env.permits.render import CalendarViewer
+from ski_env.permits.setting import PermitSetting
 
 
 class _ScatteredDays(Problem):

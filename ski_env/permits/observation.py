@@ -10,13 +10,9 @@ import math
 import numpy as np
 from gymnasium.spaces import Box
 
-from ski_env._shared.copies import COVERED, DAY, SPENT
-from ski_env.checks import Floats
-from ski_env.compiled import inner_kernel
-from ski_env.observation import BOUND, Observations, _clip, ahead
-from ski_env.permits import _diary
-from ski_env.permits._diary import COUNT, EXPECTED, NEEDED, OPT, WEEKDAYS, Diary
-from ski_env.permits._passes import (
+from ski_env.common.game import COVERED, DAY, SPENT
+from ski_env.permits import state
+from ski_env.permits.quotes import (
     before,
     long_run_rate,
     lowest,
@@ -25,7 +21,11 @@ from ski_env.permits._passes import (
     steady_cost,
     weekday_weight,
 )
-from ski_env.permits._shield import slack
+from ski_env.permits.shield import slack
+from ski_env.permits.state import COUNT, EXPECTED, NEEDED, OPT, WEEKDAYS, Diary
+from ski_env.plumbing.checks import Floats
+from ski_env.plumbing.compiled import inner_kernel
+from ski_env.trip.observation import BOUND, Observations, _clip, ahead
 
 VERSION = 0
 """The N of ParkingPermit-vN. Saved agents record it."""
@@ -116,18 +116,18 @@ def _see_day(diary: Diary, i: int) -> None:
     seen[2] = math.log(day) / 3
     seen[3] = math.log(horizon - day + 1) / 3
     seen[4] = day / horizon
-    seen[5], seen[6], seen[7] = notes[_diary.FAST], notes[_diary.RECENT], notes[_diary.SLOW]
+    seen[5], seen[6], seen[7] = notes[state.FAST], notes[state.RECENT], notes[state.SLOW]
     seen[8], seen[9] = rate, math.log(rate) / 2
-    seen[10] = math.log(notes[_diary.GAP]) / 2
-    seen[11] = _squashed(notes[_diary.STREAKS])
+    seen[10] = math.log(notes[state.GAP]) / 2
+    seen[11] = _squashed(notes[state.STREAKS])
     seen[12] = diary.forecasts[i, day - 1]
     seen[13] = _forecast_mean(table[EXPECTED], day, 7)
     seen[14] = _forecast_mean(table[EXPECTED], day, 30)
     seen[15] = math.log((count + 1) / (table[EXPECTED, day] + 1))
-    seen[16] = 2 * notes[_diary.SURPLUS]
-    seen[17] = _squashed(notes[_diary.SKILL]) / 2
-    seen[18] = _squashed(notes[_diary.LATE_SKILL])
-    seen[19] = _squashed(notes[_diary.MISFIT] / math.sqrt(day))
+    seen[16] = 2 * notes[state.SURPLUS]
+    seen[17] = _squashed(notes[state.SKILL]) / 2
+    seen[18] = _squashed(notes[state.LATE_SKILL])
+    seen[19] = _squashed(notes[state.MISFIT] / math.sqrt(day))
     seen[20] = _log(1 + diary.state[i, SPENT] / opt) if opt else 0.0
     seen[21] = 1 / diary.rho if diary.rho else 0.0
     for feature in range(_DAILY, len(seen)):
@@ -156,7 +156,7 @@ def _see_options(diary: Diary, i: int) -> None:
     seen, table, day = diary.observations[i], diary.tables[i], int(diary.state[i, DAY])
     days, costs, blocks = diary.menus[0, i], diary.menus[1, i], seen[GLOBALS:]
     opt, count, left = table[OPT, day], table[COUNT, day], diary.history.shape[1] - day + 1
-    rate, slow = long_run_rate(count, day), diary.notes[i, _diary.SLOW]
+    rate, slow = long_run_rate(count, day), diary.notes[i, state.SLOW]
 
     ticket, best_steady, best_rate = np.inf, np.inf, np.inf
     for k in range(len(days)):

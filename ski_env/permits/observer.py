@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from ski_env._shared.copies import COVERED, MASK, SPENT
-from ski_env.checks import Floats, InputError, Ints
-from ski_env.compiled import inner_kernel, lean_kernel
-from ski_env.observation import Masks, Observations
-from ski_env.permits._diary import OPT, SEEN, Bits, Diary
-from ski_env.permits._game import new_diary, read_only, refuse_menu
-from ski_env.permits._passes import fill_opt
-from ski_env.permits._rules import learn, open_page, show
-from ski_env.shield import as_robustness
+from ski_env.common.game import COVERED, MASK, SPENT
+from ski_env.permits.game import new_diary, read_only, refuse_menu
+from ski_env.permits.quotes import fill_opt
+from ski_env.permits.rules import learn, open_page, show
+from ski_env.permits.state import OPT, SEEN, Bits, Diary
+from ski_env.plumbing.checks import Floats, InputError, Ints
+from ski_env.plumbing.compiled import inner_kernel, lean_kernel
+from ski_env.trip.observation import Masks, Observations
+from ski_env.trip.shield import as_robustness
 
 
 class Observer:

@@ -10,8 +10,8 @@ import pytest
 
 import agents
 import baselines
-from agents._wide_calendars import draw_year
-from agents.training import Run
+from agents.training.run import Run
+from agents.training.wide.calendars import draw_year
 from ski_env import InputError
 from tests.agents.test_training import TINY, record, run
 from tests.agents.test_wide import wide

@@ -9,9 +9,9 @@ import pytest
 
 import agents
 import baselines
-from agents.models import open_zip
-from agents.recipe import Recipe
-from agents.training import Run
+from agents.sb3.models import open_zip
+from agents.training.recipe import Recipe
+from agents.training.run import Run
 from ski_env import InputError
 from tests.agents.test_training import record, run
 from tests.support import ROOT
@@ -43,7 +43,8 @@ def test_a_run_that_an_earlier_release_left_unfinished_resumes(saved):
     assert (before["finished"], record()["finished"]) == (False, True)
     assert record()["format"] == (2 if "kind" in before else 1)
     assert record()["history"][:2] == before["history"]
-    assert [point["steps"] for point in record()["history"]] == [0, 512, 1024]
+    steps = [point["steps"] for point in record()["history"]]
+    assert steps == list(range(0, before["training"]["steps"] + 1, 512))
     moved = np.abs(agents.load("run").weights["hidden.weight"] - weights["hidden.weight"]).max()
     assert 0 < moved < 0.15  # it went on from those weights, and did not draw new ones
 

@@ -15,8 +15,8 @@ from typer.testing import CliRunner
 import agents
 import baselines
 from agents.cli import app
-from agents.recipe import ALGORITHMS, Recipe
-from agents.training import Run
+from agents.training.recipe import ALGORITHMS, Recipe
+from agents.training.run import Run
 from tests.support import python
 
 pytestmark = pytest.mark.usefixtures("in_empty_folder")

@@ -7,11 +7,11 @@ import torch
 
 import agents
 import baselines
-from agents import network
-from agents._lessons import lessons_for
-from agents._mixed import MixedVecEnv
-from agents._soap import Soap
-from agents.torch_network import _SoapPolicy, export
+from agents.playing import network
+from agents.training.lessons import lessons_for
+from agents.training.soap import Soap
+from agents.training.torch_network import _SoapPolicy, export
+from agents.training.wide.mixed import MixedVecEnv
 from ski_env import Menu
 from ski_env.price_lists import PRICE_LISTS
 from tests.agents.test_training import TINY, record, run

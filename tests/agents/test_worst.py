@@ -11,10 +11,10 @@ from typer.testing import CliRunner
 
 import agents
 import baselines
-from agents import _worst_training
-from agents._worst_training import WeighedTrips, WorstCaseRun
 from agents.cli import app
-from agents.models import open_zip
+from agents.sb3.models import open_zip
+from agents.training.worst import run as _worst_training
+from agents.training.worst.run import WeighedTrips, WorstCaseRun
 from ski_env import load_menu
 from tests.support import BlackBox, play
 

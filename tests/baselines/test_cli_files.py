@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 import agents.cli
 import baselines.cli
 from baselines import progress
-from baselines.cli._notices import notices
+from baselines.cli.notices import notices
 from ski_env.files import cells, read_trips
 
 

@@ -12,9 +12,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from typer.testing import CliRunner
 
+from baselines.advice.dates import advise_dates, advise_history, weekly_dates
 from baselines.cli import app
 from baselines.permits import replay
-from baselines.studies.passes import advise_dates, advise_history, weekly_dates
 from ski_env import InputError, Menu
 from tests.support import ROOT, menus
 

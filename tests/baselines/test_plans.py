@@ -10,10 +10,10 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import baselines
+from baselines.advice import aims
+from baselines.advice.pricing import Hindsight, Plan
+from baselines.advice.trip import Advice, advise
 from baselines.optimal import paths
-from baselines.studies._planner import aims
-from baselines.studies._planner.pricing import Hindsight, Plan
-from baselines.studies.planning import Advice, advise
 from ski_env import InputError, Menu, Trips, load_menu
 from tests.support import AWKWARD, INF, menus
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 import baselines
-from baselines.optimal import _highs, flows, programs
+from baselines.optimal import flows, highs, programs
 from baselines.optimal.programs import SolverError
 from ski_env import InputError, Menu
 from ski_env.files import load_menu
@@ -100,22 +100,22 @@ def test_an_ill_conditioned_program_still_gives_its_optimum():
 
 
 def test_a_lost_tie_break_keeps_the_optimum(monkeypatch):
-    name, solve = "pareto:robustness=1.6,randomized=true", _highs.LinearProgram.solve
+    name, solve = "pareto:robustness=1.6,randomized=true", highs.LinearProgram.solve
     expected = baselines.audit(name, "transit", horizon=60).consistency
 
     def failing(self, most, limit, seconds):
         if limit:
-            raise _highs.Unsolved
+            raise highs.Unsolved
         return solve(self, most, limit, seconds)
 
-    monkeypatch.setattr(_highs.LinearProgram, "solve", failing)
+    monkeypatch.setattr(highs.LinearProgram, "solve", failing)
     assert baselines.audit(name, "transit", horizon=60).consistency == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("name", ["minimax:", "pareto:robustness=2,"])
 def test_a_time_out_is_named_and_not_tried_again(name, monkeypatch):
-    solve, calls = _highs.LinearProgram.solve, []
-    monkeypatch.setattr(_highs.LinearProgram, "solve", lambda *a: calls.append(a) or solve(*a))
+    solve, calls = highs.LinearProgram.solve, []
+    monkeypatch.setattr(highs.LinearProgram, "solve", lambda *a: calls.append(a) or solve(*a))
     monkeypatch.setattr(programs, "TIME_LIMIT", 1e-9)
     with pytest.raises(SolverError, match=r"timed out.*limit of 1e-09 seconds"):
         baselines.audit(f"{name}randomized=true", "transit")
@@ -126,12 +126,12 @@ def test_a_wrong_or_failing_solver_is_an_error(monkeypatch):
     def solved():
         return programs.best_odds(load_menu("transit"), 2, EVEN, EVEN)
 
-    monkeypatch.setattr(_highs.LinearProgram, "solve", lambda _, most, *rest: np.ones(len(most)))
+    monkeypatch.setattr(highs.LinearProgram, "solve", lambda _, most, *rest: np.ones(len(most)))
     with pytest.raises(SolverError, match=r"worst case of .*, not 2"):
         solved()
     monkeypatch.undo()
-    monkeypatch.setitem(_highs.OPTIONS, "simplex_iteration_limit", 0)
-    monkeypatch.setitem(_highs.OPTIONS, "ipm_iteration_limit", 0)
+    monkeypatch.setitem(highs.OPTIONS, "simplex_iteration_limit", 0)
+    monkeypatch.setitem(highs.OPTIONS, "ipm_iteration_limit", 0)
     with pytest.raises(SolverError, match="not solved: Iteration limit"):
         solved()
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import baselines
 from baselines import schedule
 from ski_env import InputError, Menu
-from ski_env.draws import uniform
+from ski_env.common.draws import uniform
 from tests import reference
 from tests.support import AWKWARD, INF, menus, play
 

@@ -200,7 +200,7 @@ def commuter(rng):
 
 
 def test_jobs_change_no_result(monkeypatch):
-    monkeypatch.setattr("baselines.permits._contest.copies_at_once", lambda setting: 40)
+    monkeypatch.setattr("baselines.permits.contest.copies_at_once", lambda setting: 40)
     drawn = {"policies": ["habit", Coin(0.5)], "scenario": commuter, "horizon": 28, "episodes": 90}
     replayed = {
         "policies": ["trust", "best-single"],
@@ -272,7 +272,7 @@ def test_an_audit_heeds_its_forecast_and_its_shield():
 
 
 def test_the_search_finds_known_worst_cases_and_is_labelled(monkeypatch):
-    monkeypatch.setattr("baselines.permits._auditing.SEARCH_DAYS", 150_000)
+    monkeypatch.setattr("baselines.permits.auditing.SEARCH_DAYS", 150_000)
     found = audit("meyerson", [(1, 1), (6, 3), (40, 9)], horizon=40)
     assert found.method.startswith("worst found")
     assert found.worst == pytest.approx(

@@ -11,7 +11,7 @@ import baselines
 from baselines import schedule
 from baselines.algorithms.doubling import Doubling
 from baselines.optimal import Bayes
-from baselines.scoring import playing
+from baselines.trip import contest
 from tests.baselines.test_written import randomized
 from tests.support import BlackBox, play
 
@@ -151,7 +151,7 @@ class CountsItsCopies:
 
 
 def test_jobs_changes_no_result(monkeypatch):
-    monkeypatch.setattr(playing, "PART", 40)
+    monkeypatch.setattr(contest, "PART", 40)
 
     def results(jobs):
         policies = [Remembers(), Counts(), BlackBox("randomized"), randomized, CountsItsCopies()]

@@ -141,6 +141,6 @@ if __name__ == "__main__":
     Run._checkpoint, sys.argv = stop_after_a_checkpoint, ["ski-train"]
     with contextlib.chdir(folder):
         for name, flags in RUNS.items():
-            small = f"--out {name} --width 4 --copies 16 --steps 1024 --interval 512 --overwrite"
+            small = f"--out {name} --width 4 --copies 16 --steps 1536 --interval 512 --overwrite"
             assert CliRunner().invoke(agents.cli.app, f"agent {flags} {small}").exit_code == 130
             shutil.rmtree(Path(name) / "tensorboard")

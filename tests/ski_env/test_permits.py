@@ -8,10 +8,10 @@ import pytest
 from gymnasium.utils.env_checker import check_env, data_equivalence
 
 from ski_env import InputError, Menu
-from ski_env._problems import is_scattered
-from ski_env.permits._setting import PermitSetting, useful_options
 from ski_env.permits.observation import GLOBAL_FEATURES, GLOBALS, OPTION_FEATURES, SHIELD_FEATURES
 from ski_env.permits.observer import Observer
+from ski_env.permits.setting import PermitSetting, useful_options
+from ski_env.problems import is_scattered
 from tests.calendars import every_calendar, opts, random_calendars, random_menu, rollout
 
 ID = "ParkingPermit-v0"

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from ski_env.setting import Setting
+from ski_env.trip.setting import Setting
 from tests.reference import paper_instance
 
 

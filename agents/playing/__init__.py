@@ -1,0 +1,1 @@
+"""Loading and playing a saved agent, with numpy alone."""

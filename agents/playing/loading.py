@@ -1,0 +1,83 @@
+"""Trained agents as policies."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from agents.extra import require
+from agents.playing import network, storage
+from agents.playing.agent import Agent
+from agents.playing.worst_case import WORST, WorstCaseAgent
+from agents.sb3.models import ModelAgent, open_zip
+from ski_env.plumbing.checks import InputError, Ints, one_of
+from ski_env.trip.observation import Masks, Observations
+
+SHIPPED = Path(__file__).parent.parent / "shipped"
+OPTIONS_AT_ONCE = 2**14
+"""How many options the network scores in one pass, to bound its memory. No menu has more."""
+
+
+class NetworkAgent(Agent):
+    """The shared network, run with numpy. `record` is the content of its agent.json."""
+
+    def __init__(self, name: str, record: dict[str, Any], weights: network.Weights) -> None:
+        super().__init__(name, record["environment"]["robustness"], record["masked"])
+        self.record, self.weights = record, weights
+        self.problem = "permits" if record.get("kind") == "permit" else "trip"
+
+    def choose(self, observations: Observations, masks: Masks, wanted: Ints) -> Ints:
+        if not len(wanted):
+            return wanted
+        blocks = np.array_split(wanted, 1 + len(wanted) * masks.shape[1] // OPTIONS_AT_ONCE)
+        scores = np.concatenate([network.scores(self.weights, observations[b]) for b in blocks])
+        return (np.where(masks[wanted], scores, -np.inf) if self.masked else scores).argmax(axis=1)
+
+
+def shipped_names() -> list[str]:
+    """The agents that come with the package."""
+    return sorted(path.parent.name for path in SHIPPED.glob(f"*/{storage.RECORD}"))
+
+
+def load(
+    path: str | os.PathLike[str] | None = None,
+    *,
+    name: str | None = None,
+    robustness: float | None = None,
+    normalize: str | os.PathLike[str] | None = None,
+) -> Agent:
+    """An agent from a run's folder, or a shipped one by `name`.
+
+    A path that ends in .zip is opened as a stable-baselines3 model. That is a pickle, which can
+    run any code: name only files that you trust. `robustness` is the shield that it trained under,
+    and `normalize` is the file, a pickle too, in which its VecNormalize was saved.
+    """
+    if (path is None) == (name is None):
+        raise InputError(
+            f"An agent needs either path=RUN, or name= one of: {', '.join(shipped_names())}."
+        )
+    label = f"agent:name={name}" if path is None else f"agent:path={path}"
+    folder = SHIPPED / one_of("agent", name, shipped_names()) if path is None else Path(path)
+    if folder.suffix.lower() == ".zip" and not folder.is_dir():
+        require("stable_baselines3", "sb3_contrib")
+        return ModelAgent(label, open_zip(folder), robustness, normalize)
+    if robustness is not None:
+        raise InputError("A saved agent has its own shield: robustness= is for a .zip model.")
+    if normalize is not None:
+        raise InputError("A saved agent has no VecNormalize: normalize= is for a .zip model.")
+    folder = folder.parent if folder.name == storage.RECORD else folder
+    record = storage.read_record(folder)
+    weights = storage.read_weights(folder, record["training"]["width"], record.get("kind"))
+    kind = WorstCaseAgent if record.get("kind") == WORST else NetworkAgent
+    return kind(label, record, weights)
+
+
+def wrap(model: Any, robustness: float | None = None, normalize: Any = None) -> Agent:
+    """Any stable-baselines3 model that was trained on the environment, as a policy.
+
+    Its shield and its VecNormalize are taken from the environment attached to it, if there is one.
+    Otherwise give them: `normalize` is a VecNormalize, or the file in which one was saved.
+    """
+    require("stable_baselines3")
+    return ModelAgent(type(model).__name__, model, robustness, normalize)

@@ -1,0 +1,87 @@
+"""The saved form of an agent: agent.json and weights.npz in one folder. Neither is a pickle."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from agents.playing.network import Weights, shapes
+from ski_env.permits import observation as permit_observation
+from ski_env.plumbing.atomic import atomic_write
+from ski_env.plumbing.checks import InputError, number, whole
+from ski_env.trip import observation
+
+FORMAT = 2
+"""The newest format. It adds "kind"; an agent that needs none is still written in format 1."""
+_OBSERVATIONS: dict[str | None, Any] = {
+    None: observation,
+    "worst": observation,
+    "permit": permit_observation,
+}
+"""Each kind of agent, with the module that defines what it sees."""
+RECORD, WEIGHTS = "agent.json", "weights.npz"
+MAX_WIDTH = 1024
+
+
+def save(folder: Path, record: dict[str, Any], weights: Weights) -> None:
+    """Write an agent. The record goes last: a folder that has one holds a whole agent."""
+    with atomic_write(folder / WEIGHTS) as file:
+        np.savez(file, **weights)  # type: ignore[arg-type]
+    kind = record.get("kind")
+    versions = {"format": FORMAT if kind else 1, "observation_version": _OBSERVATIONS[kind].VERSION}
+    lines = (
+        f" {json.dumps(key)}: {json.dumps(value)}" for key, value in (versions | record).items()
+    )
+    with atomic_write(folder / RECORD) as file:
+        file.write(("{\n" + ",\n".join(lines) + "\n}\n").encode())
+
+
+def read_record(folder: Path) -> dict[str, Any]:
+    """A checked agent.json."""
+    path = folder / RECORD
+    if not path.is_file():
+        raise InputError(f"There is no agent in {folder}: it has no {RECORD}.")
+    try:
+        record = json.loads(path.read_bytes())
+        version = whole("format", record["format"])
+        if version <= FORMAT:
+            kind = record["kind"] if version > 1 else record.get("kind")
+            seen = _OBSERVATIONS.get(kind)
+            whole("observation_version", record["observation_version"], 0)
+            whole("width", record["training"]["width"], 1, MAX_WIDTH)
+            if record["environment"]["robustness"] is not None:
+                number("robustness", record["environment"]["robustness"], 1)
+            if not isinstance(record["masked"], bool):
+                raise ValueError("masked must be true or false")
+    except KeyError as error:
+        raise InputError(f"{path} is damaged: it lacks {error}.") from None
+    except (OSError, ValueError, TypeError, RecursionError) as error:
+        raise InputError(f"{path} is damaged: {error}") from None
+    if version > FORMAT:
+        what = f"format {version}"
+    elif seen is None:
+        what = f"an agent of the kind {kind!r}"
+    elif record["observation_version"] > seen.VERSION:
+        what = f"the -v{record['observation_version']} observation"
+    else:
+        return record
+    raise InputError(
+        f"{path} has {what}, which is newer than this release. Upgrade multi-ski-rental."
+    )
+
+
+def read_weights(folder: Path, width: int, kind: str | None = None) -> Weights:
+    """A checked weights.npz, for an agent of the width and the kind that its record gives."""
+    seen = _OBSERVATIONS[kind]
+    path, expected = folder / WEIGHTS, shapes(width, (seen.GLOBALS, seen.PER_OPTION))
+    try:
+        with path.open("rb") as file:
+            arrays = np.load(file, allow_pickle=False)
+            weights = {name: arrays[name].astype(np.float64) for name in expected}
+    except Exception as error:  # numpy, zipfile and zlib each have errors of their own
+        raise InputError(f"{path} is missing or damaged ({type(error).__name__}).") from None
+    for name, shape in expected.items():
+        if weights[name].shape != shape or not np.isfinite(weights[name]).all():
+            raise InputError(f"{path} is damaged: {name} is not a finite array of shape {shape}.")
+    return weights

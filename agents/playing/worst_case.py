@@ -1,0 +1,115 @@
+"""The agent that `--objective worst` trains: it draws its action, and is audited as a flow."""
+
+from typing import Any
+
+import numpy as np
+
+from agents.playing import network
+from agents.playing.agent import Agent
+from agents.playing.view import View
+from baselines.optimal import flows
+from baselines.policy import Info, as_key
+from ski_env.common.draws import uniform
+from ski_env.menu import Menu
+from ski_env.plumbing.checks import Floats, InputError, Ints, whole
+from ski_env.trip.observation import GLOBALS, OPTION_FEATURES, PER_OPTION, Masks, Observations
+
+WORST = "worst"
+_OPTIONS_AT_ONCE = 2**14
+
+
+def _seen(view: View, days: Floats, costs: Floats, covered: Any, horizon: int) -> Observations:
+    """The usual observation with the prediction and the spending held fixed, so unread."""
+    fixed = {"horizon": horizon, "prediction": 1, "spent": 0.0}
+    infos = {key: np.full(len(days), value) for key, value in fixed.items()}
+    return view.see(infos | {"durations": days, "costs": costs, "covered": covered})[0]
+
+
+def observations_by_day(menu: Menu, horizon: int, count: int | None = None) -> Observations:
+    """What the agent sees with 0, 1, ... days covered: `count` rows, or one for every day."""
+    covered = np.arange(horizon if count is None else count)
+    days, costs = (np.broadcast_to(row, (len(covered), len(menu))) for row in menu.arrays)
+    return _seen(View(None), days, costs, covered, horizon)
+
+
+def prior(observations: Observations) -> Observations:
+    """What is added to the network's scores: alone, it makes each chance inverse to the price.
+
+    From even chances, the first lesson would be never to buy a dear option, which would then go
+    untried.
+    """
+    return -observations[:, GLOBALS + OPTION_FEATURES.index("cost/opt(today)") :: PER_OPTION]
+
+
+class WorstCaseAgent(Agent):
+    """Draws each purchase with chances that depend only on the menu and the days covered.
+
+    It keeps the horizon that it trained on, whatever the environment's, so that its worst case
+    holds for any shorter one too. On a longer trip it starts over after that many days.
+
+    Attributes:
+        record: The content of its agent.json.
+    """
+
+    deterministic = uses_prediction = False
+    memoryless = skips_covered_days = True
+
+    def __init__(self, name: str, record: dict[str, Any], weights: network.Weights) -> None:
+        super().__init__(name, None, False)
+        self.record, self.weights = record, weights
+        try:
+            self.horizon = whole("horizon", record["environment"].get("horizon"))
+        except InputError as error:
+            raise InputError(f"{name} is damaged: {error}") from None
+        self._view = View(None)
+        self._keys, self._draws = np.zeros((2, 0), np.int64)
+
+    def odds(self, menu: Menu, days: int | None = None) -> Floats:
+        """The chance of each option, a row for each number of days covered from 0 up."""
+        count = self.horizon if days is None else min(days, self.horizon)
+        return self._chances(observations_by_day(menu, self.horizon, count), len(menu))
+
+    def payments(self, menu: Menu, prediction: int, horizon: int, upfront: bool) -> Floats:
+        """The exact expected payment on each day. It appends no plans, so billing is lazy."""
+        return flows.payments(*menu.arrays, self.odds(menu, horizon), horizon)
+
+    def reset(self, info: Info, seed: int | None = None) -> None:
+        """Begin an episode, whose draws are fixed by the seed."""
+        super().reset(info, seed)
+        self._keys[0] = as_key(seed)
+
+    def reset_batch(self, infos: Info, seeds: Ints | None = None) -> None:
+        """Begin a batch of episodes. Until the next reset, each copy draws on from its seed."""
+        super().reset_batch(infos, seeds)
+        self._make_room(len(infos["day"]))
+        for i in np.flatnonzero(infos["day"]):  # the others are blank, and their episodes go on
+            self._keys[i], self._draws[i] = as_key(None if seeds is None else seeds[i]), 0
+
+    # `payments` is trusted only for the `act` and `act_batch` of its own class.
+    act, act_batch = Agent.act, Agent.act_batch
+
+    def choose(self, observations: Observations, masks: Masks, wanted: Ints) -> Ints:
+        if not len(wanted):
+            return wanted
+        self._make_room(len(masks))
+        below = self._chances(observations[wanted], masks.shape[1]).cumsum(axis=1)[:, :-1]
+        draws = np.fromiter(map(uniform, self._keys[wanted], self._draws[wanted]), float)
+        self._draws[wanted] += 1
+        return (below <= draws[:, None]).sum(axis=1)
+
+    def _make_room(self, copies: int) -> None:
+        if len(self._keys) != copies:
+            self._keys = np.array([as_key(None) for _ in range(copies)])
+            self._draws = np.zeros(copies, np.int64)
+
+    def _see(self, observations: Observations, infos: Info) -> tuple[Observations, Masks]:
+        covered = np.where(self._deciding(infos), infos["covered"], 0) % self.horizon
+        seen = _seen(self._view, infos["durations"], infos["costs"], covered, self.horizon)
+        return seen, infos["action_mask"]
+
+    def _chances(self, observations: Observations, options: int) -> Floats:
+        blocks = np.array_split(observations, 1 + len(observations) * options // _OPTIONS_AT_ONCE)
+        scores = np.concatenate([network.scores(self.weights, b) for b in blocks if len(b)])
+        scores += prior(observations)
+        chances = np.exp(scores - scores.max(axis=1, keepdims=True))
+        return chances / chances.sum(axis=1, keepdims=True)

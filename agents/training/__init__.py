@@ -1,0 +1,1 @@
+"""Training an agent from reward alone. Start at `run`."""

@@ -1,0 +1,271 @@
+"""Training an agent with stable-baselines3, from reward alone."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import asdict
+from functools import partial
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import torch
+from sb3_contrib import MaskablePPO
+from stable_baselines3 import DQN, PPO
+from stable_baselines3.common.callbacks import BaseCallback
+from stable_baselines3.common.logger import configure
+from stable_baselines3.common.vec_env import VecEnv
+
+from agents.playing import storage
+from agents.playing.loading import NetworkAgent
+from agents.playing.network import Weights
+from agents.sb3.models import open_zip
+from agents.sb3.vec_env import SkiRentalVecEnv
+from agents.training import torch_network
+from agents.training.lessons import lessons_for
+from agents.training.recipe import Recipe
+from agents.training.wide.mixed import MixedVecEnv
+from baselines.progress import progress_bar
+from baselines.scoring.evaluation import Result
+from ski_env.plumbing.atomic import atomic_write
+from ski_env.plumbing.checks import InputError
+
+CHECKPOINT = "checkpoint.zip"
+LIBRARIES = ("multi-ski-rental", "gymnasium", "numpy", "torch", "stable-baselines3", "sb3-contrib")
+MODELS: dict[str, tuple[Any, Any]] = {
+    "maskable-ppo": (MaskablePPO, torch_network.MaskableSharedPolicy),
+    "ppo": (PPO, torch_network.SharedPolicy),
+    "dqn": (DQN, torch_network.SharedQPolicy),
+    "soap-ppo": (MaskablePPO, torch_network._SoapPolicy),
+}
+TRAINING, SCORING = range(2)
+
+
+class Run:
+    """A training run and its folder. Make one with `start` or `resume`, and then call `train`.
+
+    Attributes:
+        record: What agent.json holds.
+        recipe: How it trains.
+        setting: The environment's arguments, checked.
+    """
+
+    def __init__(self, folder: Path, record: dict[str, Any]) -> None:
+        self.folder, self.record = folder, record
+        try:
+            self.recipe = Recipe(**record["training"])
+            self._lessons = lessons_for(record["environment"])
+        except TypeError as error:
+            raise InputError(f"{folder / storage.RECORD} is damaged: {error}") from None
+        self.setting = self._lessons.setting
+
+    @classmethod
+    def start(
+        cls,
+        folder: Path,
+        recipe: Recipe,
+        overwrite: bool = False,
+        command: str | None = None,
+        **arguments: Any,
+    ) -> Self:
+        """A new run. `arguments` are the environment's; `command` is kept in the record."""
+        lessons = lessons_for({"step": "purchase"} | arguments)
+        if recipe.wide and arguments.get("menu") is not None:
+            raise InputError("Wide training draws its own menus: give --wide or --menu, not both.")
+        if not overwrite and any((folder / n).exists() for n in (storage.RECORD, CHECKPOINT)):
+            raise InputError(
+                f"{folder} holds a run already. Continue it with --resume, replace it with "
+                "--overwrite, or choose another --out."
+            )
+        record: dict[str, Any] = {
+            "command": command,
+            "environment": lessons.arguments,
+            "training": asdict(recipe),
+            "masked": MODELS[recipe.algorithm][0] is MaskablePPO,
+            "libraries": {name: version(name) for name in LIBRARIES},
+            "finished": False,
+            "history": [],
+        }
+        return cls(folder, record if lessons.kind is None else {"kind": lessons.kind} | record)
+
+    @classmethod
+    def resume(cls, folder: Path) -> Self:
+        """The run in a folder, with the settings that it began with."""
+        record = storage.read_record(folder)
+        if not isinstance(record.get("history"), list) or not record["history"]:
+            raise InputError(f"{folder / storage.RECORD} is damaged: it lacks its history.")
+        return cls(folder, record)
+
+    def check_unchanged(self, recipe: Recipe, arguments: dict[str, Any], given: list[str]) -> None:
+        """Refuse if any setting named in `given` differs from this run's."""
+        asked = asdict(recipe) | lessons_for(arguments).arguments
+        own = asdict(self.recipe) | self.record["environment"]
+        for name in given:
+            if name in asked and asked[name] != own.get(name):
+                raise InputError(f"A resumed run keeps its settings, but {name} differs.")
+
+    def _seed(self, purpose: int, steps: int = 0) -> int:
+        """Seeds of 62 bits, which share no episodes with each other or with a small seed."""
+        sequence = np.random.SeedSequence([self.recipe.seed, purpose, steps])
+        return int(sequence.generate_state(1, np.uint64)[0]) >> 2
+
+    def score(self, policies: list[Any]) -> list[Result]:
+        """Score on episodes that training never meets: another seed's, or a file's later rows."""
+        return self._lessons.score(policies, self.recipe.episodes, self._seed(SCORING))
+
+    def _environment(self) -> VecEnv:
+        if self.recipe.wide:
+            return MixedVecEnv(self._lessons.wide_environments(self.recipe.copies))
+        kind = _ScaledForDQN if self.recipe.algorithm == "dqn" else SkiRentalVecEnv
+        return kind(self.recipe.copies, brief_infos=True, **self._lessons.to_learn_from())
+
+    def _new_model(self, env: VecEnv) -> Any:
+        algorithm, policy = MODELS[self.recipe.algorithm]
+        rate = self.record["training"]["learning_rate"]
+        model = algorithm(
+            policy,
+            env,
+            learning_rate=partial(_falling, rate),
+            gamma=1.0,
+            policy_kwargs={"net_arch": [self.recipe.width]},
+            seed=self._seed(TRAINING) % 2**32,
+            device="cpu",
+            **self.recipe.hyperparameters(),
+        )
+        if self.recipe.algorithm == "soap-ppo":
+            seen = _met_by_chance(env, np.random.default_rng(self._seed(TRAINING)))
+            model.policy.mlp_extractor.standardize(torch.as_tensor(seen))
+        return model
+
+    def _weights(self, model: Any) -> Weights:
+        return torch_network.export(model.policy)
+
+    def _measure(self, weights: Weights) -> dict[str, float]:
+        """The figures of one point on the learning curve."""
+        (result,) = self.score([NetworkAgent("agent", self.record, weights)])
+        return {"mean": result.mean}
+
+    def _after_update(self, model: Any) -> None:
+        """Called before each rollout. What it sets on the model is saved in the checkpoint."""
+
+    def _model(self) -> Any:
+        recipe, env = self.recipe, self._environment()
+        if self.record["history"]:
+            model = open_zip(self.folder / CHECKPOINT)
+            if getattr(model, "record", {}).get("training") != self.record["training"]:
+                raise InputError(f"{self.folder / CHECKPOINT} belongs to another run.")
+            self.record = model.record  # the checkpoint is written first, so it may be newer
+            model.set_env(env)
+            if recipe.algorithm == "dqn":  # the replay buffer is not saved, and has to fill again
+                model.learning_starts = (
+                    model.num_timesteps + recipe.hyperparameters()["learning_starts"]
+                )
+        else:
+            model = self._new_model(env)
+            model.masked, model.robustness = self.record["masked"], self.setting.robustness
+        seed = self._seed(TRAINING, model.num_timesteps)
+        model.set_random_seed(seed % 2**32)
+        env.seed(seed)
+        return model
+
+    def _checkpoint(self, model: Any, seconds: float, finished: bool = False) -> None:
+        weights = self._weights(model)
+        figures = {name: round(value, 5) for name, value in self._measure(weights).items()}
+        point = {"steps": model.num_timesteps, **figures, "seconds": round(seconds, 1)}
+        model.record = self.record | {"finished": finished}
+        model.record["history"] = [*self.record["history"], point]
+        if not self.record["history"]:  # the run that this one replaces goes only now
+            for old in (self.folder / storage.RECORD, *self.folder.glob("tensorboard/events.*")):
+                old.unlink(missing_ok=True)
+        with atomic_write(self.folder / CHECKPOINT) as file:
+            model.save(file)
+        storage.save(self.folder, model.record, weights)
+        self.record = model.record
+
+    def train(self, progress: bool = False) -> None:
+        """Train to the recipe's last step, on one thread, with a checkpoint at every interval."""
+        if self.record["finished"]:
+            return
+        threads = torch.get_num_threads()
+        torch.set_num_threads(1)  # the network is too small to gain from more
+        torch.set_flush_denormal(True)  # the gradients of very unlikely options would be slow
+        try:
+            self._train(self._model(), progress)
+        finally:
+            torch.set_num_threads(threads)
+            torch.set_flush_denormal(False)
+
+    def _needs_masks(self) -> bool:
+        """Whether a mask can ever rule out an action."""
+        return self.setting.robustness is not None or self.setting.step == "day"
+
+    def _train(self, model: Any, progress: bool) -> None:
+        if not self.record["history"]:
+            self._checkpoint(model, 0)
+        if self.record["finished"]:  # killed between the last checkpoint and the last record
+            storage.save(self.folder, self.record, self._weights(model))
+            return
+        total, interval = self.recipe.steps, self.recipe.interval
+        began, shown = (
+            time.perf_counter() - self.record["history"][-1]["seconds"],
+            model.num_timesteps,
+        )
+        model.set_logger(configure(str(self.folder / "tensorboard"), ["tensorboard"]))
+
+        def checkpoint(finished: bool) -> None:
+            self._checkpoint(model, time.perf_counter() - began, finished)
+            for name, value in self.record["history"][-1].items():
+                if name not in ("steps", "seconds"):
+                    model.logger.record(f"eval/{name}_ratio", value)
+            model.logger.dump(model.num_timesteps)
+
+        def after_update() -> None:
+            nonlocal shown
+            self._after_update(model)
+            advance(model.num_timesteps - shown)
+            shown = model.num_timesteps
+            if shown // interval > self.record["history"][-1]["steps"] // interval:
+                checkpoint(False)
+
+        try:
+            with progress_bar("Training", total, progress, shown) as advance:
+                logs = math.inf if self.recipe.algorithm == "dqn" else 1  # DQN counts episodes
+                callback = _AfterUpdate(after_update)
+                extra = {"use_masking": self._needs_masks()} if self.record["masked"] else {}
+                model.learn(total - shown, callback, logs, reset_num_timesteps=False, **extra)
+            checkpoint(True)
+        finally:
+            model.logger.close()
+
+
+def _falling(rate: float, left: float) -> float:
+    """The learning rate. Checkpoints name it: a lambda would tie them to one version of Python."""
+    return rate * max(left, 0)
+
+
+def _met_by_chance(env: VecEnv, generator: np.random.Generator) -> np.ndarray:
+    """The observations of a short stretch of random play."""
+    seen: list[Any] = [env.reset()]
+    for _ in range(16):
+        masks = np.array(env.env_method("action_masks"))
+        seen.append(env.step((generator.random(masks.shape) + masks).argmax(1))[0])
+    return np.concatenate(seen)
+
+
+class _ScaledForDQN(SkiRentalVecEnv):
+    def step_wait(self) -> Any:
+        observations, rewards, dones, infos = super().step_wait()
+        return observations, torch_network.Q_SCALE * rewards, dones, infos
+
+
+class _AfterUpdate(BaseCallback):
+    def __init__(self, function: Callable[[], None]) -> None:
+        super().__init__()
+        self._function = function
+
+    def _on_rollout_start(self) -> None:
+        self._function()
+
+    def _on_step(self) -> bool:
+        return True

@@ -1,0 +1,1 @@
+"""Training on a wide family of menus and calendars, so as to serve any."""

@@ -1,0 +1,184 @@
+"""Training for the worst case: PPO against an adversary that reweighs the trip lengths.
+
+docs/worst-case.md explains the method.
+"""
+
+import math
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+from gymnasium.spaces import Discrete
+from stable_baselines3 import PPO
+from stable_baselines3.common.vec_env.base_vec_env import VecEnv, VecEnvStepReturn, VecEnvWrapper
+
+from agents.playing.network import Weights
+from agents.playing.worst_case import WORST, WorstCaseAgent, observations_by_day
+from agents.sb3.vec_env import SkiRentalVecEnv
+from agents.training.recipe import Recipe
+from agents.training.run import TRAINING, Run
+from agents.training.worst.ppo import FlowPolicy, TableCritic
+from baselines.optimal import flows
+from baselines.scoring.auditing import PREDICTION, audit, default_horizon
+from ski_env.menu import Menu
+from ski_env.plumbing.checks import Floats, InputError, Ints
+from ski_env.trip.observation import GLOBAL_FEATURES, Observations
+from ski_env.trip.setting import Setting
+
+DEFAULTS: dict[str, Any] = {
+    "algorithm": "ppo",
+    "steps": 8_000_000,
+    "learning_rate": 0.005,
+    "interval": 500_000,
+}
+"""Where the recipe differs from the one for the mean."""
+FLAGS = {"menu", "horizon", "seed", "width", "copies", *DEFAULTS}
+"""The settings that apply."""
+LARGEST = 100_000
+"""The most days times options, all of which are scored at every update."""
+
+ROLLOUT = 8
+"""Steps of each copy in an update."""
+SHARPNESS = 3.0, 100.0
+"""The adversary's exponent at the start and at the end."""
+EXPLORATION = 0.05
+"""The first weight of the bonus for trying every option. It falls in a straight line to 0."""
+WARM_UP = 0.05
+"""The share of the run over which the learning rate first rises."""
+
+
+def adversary(ratios: Floats, sharpness: float) -> Floats:
+    """The chance of each trip length T: in proportion to ratio(T) ** sharpness / T."""
+    weights = (ratios / ratios.max()) ** sharpness / np.arange(1, len(ratios) + 1)
+    return weights / weights.sum()
+
+
+class WeighedTrips(VecEnvWrapper):
+    """Trips that last to the horizon, rewarded as if their length were the adversary's draw.
+
+    The environment charges a purchase its price over OPT(T), and nothing if the trip has ended.
+    Here it is charged the mean of that over the adversary's T, so that an episode's return is minus
+    its mean ratio. The observation is the number of days covered.
+    """
+
+    def __init__(self, copies: int, menu: Menu, horizon: int) -> None:
+        trips = {"menu": menu, "durations": [horizon], "step": "purchase"}
+        super().__init__(SkiRentalVecEnv(copies, brief_infos=True, **trips), Discrete(horizon))
+        self._days, self._opt = menu.days, menu.opts(horizon)[1:]
+        self.weigh(np.full(horizon, 1 / horizon))
+
+    def weigh(self, chances: Floats) -> None:
+        """Set the chance of each trip length."""
+        self._factors = self._opt[-1] * (chances / self._opt)[::-1].cumsum()[::-1]
+
+    def reset(self) -> Ints:
+        """Spread the copies evenly over the days, or they would all meet the same few at a time.
+
+        Their first trips end on different days, and all renew the shortest option until the last.
+        """
+        horizon, shortest = len(self._opt), np.full(self.num_envs, self._days.argmin())
+        first_trips = np.linspace(horizon, 1, self.num_envs).astype(int)
+        native = self.unwrapped.env  # type: ignore[attr-defined]
+        self.venv.reset()
+        observations, _ = native.reset(options={"days": first_trips})
+        for _ in range(math.ceil(horizon / min(self._days.min(), horizon))):
+            observations, *_ = native.step(shortest)
+        return self._covered_in(observations)
+
+    def step_wait(self) -> VecEnvStepReturn:
+        observations, rewards, dones, infos = self.venv.step_wait()
+        rewards = rewards * self._factors[self._covered]
+        return self._covered_in(observations), rewards, dones, infos
+
+    def _covered_in(self, observations: Any) -> Ints:
+        log_today: Observations = observations[:, GLOBAL_FEATURES.index("today")]
+        self._covered = np.rint(np.exp(log_today, dtype=float)).astype(np.int64) - 1
+        return self._covered
+
+
+class WorstCaseRun(Run):
+    """A run that lowers the highest expected ratio over all trip lengths, on one menu."""
+
+    @classmethod
+    def begin(
+        cls,
+        folder: Path,
+        recipe: Recipe,
+        given: list[str],
+        overwrite: bool,
+        command: str,
+        **flags: Any,
+    ) -> Self:
+        """`start`, for the command. `given` names the settings that are not its defaults."""
+        for name in given:
+            if name not in FLAGS and (name in flags or hasattr(recipe, name)):
+                raise InputError(
+                    f"--{name.replace('_', '-')} does not go with --objective worst, which trains "
+                    "on every trip length of one --menu up to --horizon, with no prediction."
+                )
+        recipe = replace(recipe, **{k: v for k, v in DEFAULTS.items() if k not in given})
+        if recipe.algorithm != "ppo":
+            raise InputError("--objective worst trains with --algorithm ppo alone.")
+        menu, horizon = flags.get("menu"), flags.get("horizon")
+        if menu is None:
+            raise InputError("--objective worst needs a --menu, such as --menu transit.")
+        horizon = default_horizon(menu, PREDICTION) if horizon is None else horizon
+        if Setting(menu=menu, horizon=horizon).horizon * len(menu) > LARGEST:
+            raise InputError(
+                f"Horizon times options is limited to {LARGEST:,} for --objective worst. "
+                f"Give a --horizon of at most {LARGEST // len(menu):,}."
+            )
+        run = cls.start(folder, recipe, overwrite, command, menu=menu, horizon=horizon)
+        run.record = {"kind": WORST} | run.record
+        return run
+
+    def __init__(self, folder: Path, record: dict[str, Any]) -> None:
+        super().__init__(folder, record)
+        if self.setting.menu is None:
+            raise InputError(f"The run in {folder} is damaged: it lacks its menu.")
+        self.menu, self.horizon = self.setting.menu, self.setting.horizon
+
+    def _environment(self) -> VecEnv:
+        return WeighedTrips(self.recipe.copies, self.menu, self.horizon)
+
+    def _new_model(self, env: VecEnv) -> PPO:
+        table = observations_by_day(self.menu, self.horizon)
+        return PPO(
+            FlowPolicy,
+            env,
+            learning_rate=partial(_rate, self.record["training"]["learning_rate"]),
+            n_steps=ROLLOUT,
+            batch_size=ROLLOUT * self.recipe.copies,
+            n_epochs=1,
+            gamma=1.0,
+            vf_coef=0,
+            max_grad_norm=1,
+            rollout_buffer_class=TableCritic,
+            policy_kwargs={"net_arch": [self.recipe.width], "table": table},
+            seed=self._seed(TRAINING) % 2**32,
+            device="cpu",
+        )
+
+    def _after_update(self, model: Any) -> None:
+        """The adversary's move, from the ratios that the agent now has."""
+        done, (first, last) = model.num_timesteps / self.recipe.steps, SHARPNESS
+        odds = model.policy.log_odds().double().exp().numpy()
+        days, costs = self.menu.arrays
+        spent = flows.payments(days, costs, odds, self.horizon).cumsum()
+        ratios = spent / self.menu.opts(self.horizon)[1:]
+        model.get_env().weigh(adversary(ratios, first * (last / first) ** done))
+        model.ent_coef = EXPLORATION * (1 - done)
+
+    def _weights(self, model: Any) -> Weights:
+        return model.policy.export()
+
+    def _measure(self, weights: Weights) -> dict[str, float]:
+        agent = WorstCaseAgent("agent", self.record, weights)
+        return {"worst": audit(agent, self.menu, horizon=self.horizon).worst}
+
+
+def _rate(highest: float, left: float) -> float:
+    """The learning rate. A sudden start can drive an option's chance too low to be tried again."""
+    return highest * min((1 - left) / WARM_UP, 1) * max(left, 0)

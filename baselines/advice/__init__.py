@@ -1,0 +1,1 @@
+"""Advice for buyers, which `ski-rental plan` prints. Nothing else depends on it."""

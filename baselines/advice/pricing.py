@@ -1,0 +1,159 @@
+"""What a plan for one trip costs, and its exact worst case, however long the trip lasts."""
+
+import copy
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ski_env.common.prices import TOLERANCE, at_most, best_rate
+from ski_env.menu import Menu
+from ski_env.plumbing.checks import MAX_DAYS, Floats, InputError, Ints
+from ski_env.trip import optimum
+
+
+class Hindsight:
+    """opt(t) for every t up to the horizon, which may be infinite.
+
+    Attributes:
+        best: The option with the best daily rate. One that lasts forever has it.
+        settled: From this day on, opt(t + period) = opt(t) + step.
+        period: The best option's days; or 1 if it lasts forever, and then the step is 0.
+    """
+
+    def __init__(self, menu: Menu, horizon: float = math.inf) -> None:
+        self.menu, self.horizon = menu, horizon
+        self.best = int(best_rate(*menu.arrays))
+        self.period, self.step = 1, 0.0
+        if horizon < math.inf:
+            settled = horizon
+        elif menu.days[self.best] == math.inf:
+            settled = menu.reach(menu.costs[self.best] * (1 - 4 * TOLERANCE)) + 1
+        else:
+            self.period, self.step = int(menu.days[self.best]), float(menu.costs[self.best])
+            settled = menu.solve(_last_step)
+        self.settled = int(settled)
+        if self.settled + self.period - 1 > MAX_DAYS:
+            raise InputError(
+                f"On this menu the best buy still changes after {MAX_DAYS:,} days, which is too "
+                "far ahead to plan for every trip. State the longest possible trip as the horizon."
+            )
+        self._table = menu.opts(self.settled + self.period - 1)
+
+    def until(self, horizon: int) -> "Hindsight":
+        """The same, for trips that end by this horizon."""
+        ended = copy.copy(self)
+        ended.horizon = horizon
+        return ended
+
+    def __call__(self, days: Ints) -> Floats:
+        periods = np.maximum(days - self.settled, 0) // self.period
+        return self._table[days - periods * self.period] + periods * self.step
+
+    def long_run(self, option: int) -> float:
+        """The ratio that renewing this option tends to, as the trip goes on without end."""
+        days, cost = float(self.menu.days[option]), float(self.menu.costs[option])
+        if days == math.inf or self.horizon < math.inf:
+            return 0.0  # the paying stops
+        return cost / days * self.period / self.step if self.step else math.inf
+
+    def cycle(self, option: int) -> int:
+        """The renewals of an option after which its purchases fall alike in opt's period."""
+        days = self.menu.days[option]
+        return 1 if days == math.inf else self.period // math.gcd(self.period, int(days))
+
+
+def _last_step(steps: optimum.Steps) -> float:
+    if steps.tail == optimum.UNKNOWN:
+        raise optimum.TableTooShort
+    return float(steps.rows[-1, optimum.DAYS])
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Lines that each buy one option some times in a row, for as long as the trip goes on.
+
+    Attributes:
+        lines: (option, times) pairs. The last is renewed for as long as needed, whatever its times.
+        covered: The days that were covered before the first line.
+        spent: What had been paid for them.
+    """
+
+    hindsight: Hindsight
+    lines: tuple[tuple[int, int], ...]
+    covered: int = 0
+    spent: float = 0.0
+
+    def starts(self) -> Iterator[tuple[int, float, int, float]]:
+        """Each line's option and times, after the days covered and money spent before it."""
+        menu, covered, spent = self.hindsight.menu, self.covered, self.spent
+        for option, times in self.lines[:-1]:
+            yield covered, spent, option, times
+            covered += times * int(menu.days[option])
+            spent += times * float(menu.costs[option])
+        last = self.lines[-1][0]
+        yield covered, spent, last, 1 if menu.days[last] == math.inf else math.inf
+
+    def until(self, horizon: float) -> list[tuple[int, int, int, float]]:
+        """Each line that a trip of this length reaches: its first day, option, times, and total."""
+        menu, reached = self.hindsight.menu, []
+        for covered, spent, option, most in self.starts():
+            if covered < horizon:
+                times = int(min(most, (horizon - covered - 1) // menu.days[option] + 1))
+                reached.append(
+                    (covered + 1, option, times, spent + times * menu.costs.item(option))
+                )
+        return reached
+
+    def cost(self, days: Any) -> Floats:
+        """All that is paid on trips of these lengths, which outlast the days covered."""
+        menu = self.hindsight.menu
+        covered, spent, options, _ = map(np.array, zip(*self.starts(), strict=True))
+        line = covered.searchsorted(days) - 1
+        bought = (days - covered[line] - 1) // menu.days[options[line]] + 1
+        return spent[line] + bought * menu.costs[options[line]]
+
+    def ratios(self, days: Ints) -> Floats:
+        """What is paid on those trips, over what hindsight would pay."""
+        return self.cost(days) / self.hindsight(days)
+
+    @cached_property
+    def worst(self) -> tuple[float, int | None]:
+        """`worst_within` all the lengths that are still possible."""
+        return self.worst_within(1, math.inf)
+
+    def worst_within(self, shortest: int, longest: float) -> tuple[float, int | None]:
+        """The highest ratio over these trip lengths, and the shortest trip that has it.
+
+        The trip is None if ever longer trips approach that ratio and none reaches it.
+        """
+        shortest, longest = max(shortest, self.covered + 1), min(longest, self.hindsight.horizon)
+        days = np.concatenate([[shortest], *self._peaks(shortest, longest)])
+        ratios = self.ratios(days)
+        highest, limit = float(ratios.max()), self.hindsight.long_run(self.lines[-1][0])
+        if longest == math.inf and not at_most(limit, highest):
+            return limit, None
+        return highest, int(days[ratios >= highest * (1 - TOLERANCE)].min())
+
+    def _peaks(self, shortest: int, longest: float) -> Iterator[Ints]:
+        """The days on which the ratio can be highest.
+
+        It rises only on the day of a purchase. Once opt has settled, each cycle of a line adds the
+        same to both what is paid and opt, so the ratio moves one way from a cycle to the next.
+        That leaves a line's purchases up to its first settled cycle, and its last cycle.
+        """
+        hindsight = self.hindsight
+        for covered, _, option, times in self.starts():
+            length = int(min(hindsight.menu.days[option], 2.0**53))
+            first = max(0, -((covered + 1 - shortest) // length))
+            end = (
+                times if longest == math.inf else min(times, (longest - covered - 1) // length + 1)
+            )
+            cycle = hindsight.cycle(option)
+            early = min(end, max(first, (hindsight.settled - covered) // length + 1) + cycle)
+            yield covered + 1 + length * np.arange(first, int(early))
+            if early < end < math.inf:
+                yield covered + 1 + length * np.arange(int(max(early, end - cycle)), int(end))

@@ -1,0 +1,139 @@
+"""What a buyer has said about one trip, checked; and the aim that follows from it."""
+
+import contextlib
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from baselines.advice.aims import Aim, Mean, Span
+from baselines.optimal.beliefs import Past
+from ski_env.common.given import as_menu, as_trips
+from ski_env.common.prices import at_most
+from ski_env.menu import period
+from ski_env.plumbing.checks import MAX_COST, MAX_DAYS, InputError, as_prediction, number, whole
+from ski_env.trip.records import Trips
+from ski_env.trip.shield import as_robustness
+
+
+class Question:
+    """The arguments of `advise`, which documents them.
+
+    Attributes:
+        expected: The shortest and longest predicted lengths, which may be equal; or None.
+        single: Whether they are.
+        guess: The one length that stands for what is expected, for those who need one.
+        notes: What became of these arguments, in sentences for the user.
+    """
+
+    def __init__(
+        self,
+        menu: Any,
+        prediction: Any,
+        trips: Any,
+        robustness: float | None,
+        horizon: int | None,
+        covered: int | None,
+        spent: float | None,
+    ) -> None:
+        self.menu, self.cap = as_menu(menu), as_robustness(robustness)
+        self.horizon = None if horizon is None else whole("horizon", horizon)
+        self.expected = None if prediction is None else _lengths(prediction)
+        self.single = self.expected is not None and self.expected[0] == self.expected[1]
+        self.trips = None if trips is None else self._past(as_trips(trips, None))
+        self.covered, self.spent = _so_far(covered, spent)
+        self.notes: list[str] = []
+        if self.covered:
+            self.notes.append(
+                f"Under way: you are covered to day {self.covered:,} and have spent "
+                f"{self.menu.price(self.spent)}, which every figure counts."
+            )
+            if not at_most(least := self.menu.opt(self.covered), self.spent):
+                self.notes.append(
+                    f"Check that: at these prices, {period(self.covered)} cost at least "
+                    f"{self.menu.price(least)}. So a ratio here can be below 1."
+                )
+        self.guess = 1 if self.trips is None else self.trips.median()
+        if self.expected is not None:
+            self.guess = self.expected[1]
+        longest = 0 if self.trips is None else int(self.trips.days.max())
+        if self.horizon is None:
+            return
+        if self.expected is not None and self.guess > self.horizon:
+            self._refuse_past_horizon(f"The prediction of {period(self.guess)}")
+        if longest > self.horizon:
+            self._refuse_past_horizon(f"A trip of {period(longest)}")
+        if self.covered >= self.horizon:
+            self._refuse_past_horizon(f"Day {self.covered + 1:,}, the first that is not covered,")
+
+    def _refuse_past_horizon(self, what: str) -> None:
+        raise InputError(
+            f"{what} is past the horizon of {self.horizon:,}, which is the longest that the trip "
+            "can last. Raise the horizon, or leave it out to plan for any length."
+        )
+
+    def _past(self, trips: Trips) -> Trips:
+        if self.expected is None:
+            return Trips(trips.days)  # past predictions say nothing without one for this trip
+        if not self.single:
+            raise InputError(
+                "Give a range of lengths or past durations, not both: each says on its own how "
+                "long the trip may last."
+            )
+        if trips.predictions is None:
+            raise InputError(
+                "Give a prediction or durations. Both together need a prediction column in the "
+                "file, to learn how far predictions can be trusted."
+            )
+        return trips
+
+    def aim(self) -> Aim | None:
+        """What to be best at; or None, if nothing is known about the rest of the trip."""
+        if self.trips is not None:
+            chances = Past(self.trips)(self.guess, self.horizon or MAX_DAYS)[self.covered :]
+            if chances.any():
+                return Mean(chances / chances.sum())
+            lost = "No comparable past trip lasted longer than the days covered"
+        elif self.expected is None:
+            return None
+        elif self.expected[1] > self.covered:
+            return Span(max(self.expected[0], self.covered + 1), self.expected[1])
+        else:
+            lost = "The days that you expect are covered already"
+        self.notes.append(f"{lost}, so this plan is for a trip that goes on, to an unknown end.")
+        return None
+
+
+def _lengths(prediction: Any) -> tuple[int, int]:
+    """The ends of a prediction: a number, a pair of numbers, or text such as "10-30"."""
+    ends = prediction
+    if isinstance(prediction, str):
+        ends = ()
+        for parts in (re.split(r"-|\u2013|\.\.|to", prediction), [prediction]):
+            with contextlib.suppress(ValueError):
+                ends = [float(part) for part in parts]
+    elif not isinstance(prediction, Sequence):
+        ends = [prediction]
+    if len(ends) not in (1, 2):
+        raise InputError(
+            f"A prediction is a number of days such as 14, or a range such as 10-30, "
+            f"not {prediction!r}."
+        )
+    if (least := min(number("The prediction", end) for end in ends)) <= 0:
+        raise InputError(f"The prediction must be a positive number of days, not {least:g}.")
+    shortest, longest = as_prediction(ends[0]), as_prediction(ends[-1])
+    if shortest > longest:
+        raise InputError(f"Write the prediction with its shorter end first: {longest}-{shortest}.")
+    return shortest, longest
+
+
+def _so_far(covered: int | None, spent: float | None) -> tuple[int, float]:
+    if (covered is None) != (spent is None):
+        raise InputError(
+            "For a trip under way, give both covered (the days that your purchases cover, counted "
+            "from its first day) and spent (all that they cost)."
+        )
+    days = 0 if covered is None else whole("covered", covered, 0, MAX_DAYS)
+    money = 0.0 if spent is None else number("spent", spent, 0, MAX_COST)
+    if money and not days:
+        raise InputError("Money is spent, but no day is covered. Count the days that it paid for.")
+    return days, money

@@ -1,0 +1,211 @@
+"""A user's algorithm, written as a generator of the plans that it appends."""
+
+import heapq
+import inspect
+import itertools
+import math
+import operator
+from collections.abc import Callable, Iterator
+from typing import Any, overload
+
+import numpy as np
+
+from baselines import schedule
+from baselines.policy import Guarantee, Scheduled, _NotIntegrable
+from ski_env.common.draws import uniform
+from ski_env.menu import Menu
+from ski_env.plumbing.checks import Floats, InputError, known_arguments, number
+
+MOST_EMPTY = 10_000
+"""Empty plans in a row, after which an algorithm counts as stuck."""
+ACCURACY = 1e-3
+FIRST_CELLS, MOST_DRAWS, EDGE = 1024, 20_000, 1e-7
+"""An integral starts from so many equal ranges of the draw, EDGE short of 0 and 1."""
+REPEATS, RUNS_TO_REPEAT = 300, 30_000
+"""Schedules that must agree, to show that it has no randomness but its draw; fewer if long."""
+
+Bound = float | Callable[..., float]
+
+
+@overload
+def algorithm(function: Any, /, *, consistency: Bound = ..., robustness: Bound = ...) -> Any: ...
+@overload
+def algorithm(*, consistency: Bound = ..., robustness: Bound = ...) -> Callable[[Any], Any]: ...
+def algorithm(
+    function: Any = None, /, *, consistency: Bound = math.inf, robustness: Bound = math.inf
+) -> Any:
+    """Turn a generator of plans into a policy.
+
+    The generator takes a `Menu` and the prediction, and yields plans for ever. A plan is a sequence
+    of indices into the menu, as `menu.plan` gives. A third argument named `draw` is uniform on
+    (0, 1), and is all the randomness that it may have. Further arguments are its parameters: call
+    the policy with them to get another.
+
+    Args:
+        function: The generator function.
+        consistency: A bound on its ratio when the prediction is right, for `audit` to check.
+        robustness: A bound on its ratio always. Either may be a function of its parameters.
+
+    Example:
+        >>> @algorithm(robustness=lambda base: base**2 / (base - 1))
+        ... def growing(menu, prediction, base=3.0):
+        ...     budget = menu.opt(1)
+        ...     while True:
+        ...         yield menu.plan(menu.reach(budget))
+        ...         budget *= base
+        >>> growing(base=2), growing(base=2).robustness
+        (growing:base=2, 4.0)
+    """
+    if function is None:
+        return lambda later: Written(later, (consistency, robustness), {})
+    return Written(function, (consistency, robustness), {})
+
+
+class Written(Scheduled):
+    """The policy that `algorithm` makes."""
+
+    source = "your own"
+    appends_plans = deterministic = uses_prediction = True
+
+    def __init__(self, function: Any, bounds: tuple[Bound, Bound], given: dict[str, Any]) -> None:
+        super().__init__(**given)
+        self.name = getattr(function, "__name__", repr(function))  # type: ignore[misc]
+        self.__doc__, self._function, self._bounds = function.__doc__, function, bounds
+        arguments = list(
+            inspect.signature(function).parameters.values() if callable(function) else ()
+        )
+        self._draws = [argument.name for argument in arguments[2:3]] == ["draw"]
+        if len(arguments) < 2 or "draw" in (a.name for a in arguments[:2] + arguments[3:]):
+            raise InputError(
+                f"The algorithm {self.name} must be a function of (menu, prediction), or of "
+                "(menu, prediction, draw), and then of any parameters."
+            )
+        own = [a for a in arguments[2 + self._draws :] if a.kind is not a.VAR_KEYWORD]
+        if arguments[-1].kind is not inspect.Parameter.VAR_KEYWORD:
+            known_arguments(f"argument of {self.name}:", given, [a.name for a in own])
+        self._values = {a.name: a.default for a in own} | given
+        if self._draws:
+            self.deterministic, self.accuracy = False, ACCURACY
+
+    def __call__(self, **parameters: Any) -> "Written":
+        """The same algorithm with other parameters."""
+        return Written(self._function, self._bounds, self.parameters | parameters)
+
+    def _given(self) -> dict[str, Any]:
+        for name, value in self._values.items():
+            if value is inspect.Parameter.empty:
+                raise InputError(f"The algorithm {self.name} needs a value for {name}.")
+        return self._values
+
+    def guarantee(self, menu: Menu | None = None) -> Guarantee:
+        def value(bound: Bound) -> float:
+            if callable(bound):
+                names = inspect.signature(bound).parameters
+                known_arguments(f"argument of a bound of {self.name}:", names, self._values)
+                bound = bound(**{name: self._given()[name] for name in names})
+            return number(f"A bound of {self.name}", bound, 1)
+
+        consistency, robustness = map(value, self._bounds)
+        return Guarantee(min(consistency, robustness), robustness)
+
+    def schedule(self, menu: Menu, prediction: float, horizon: float, seed: int) -> Floats:
+        return self._schedule(menu, prediction, horizon, uniform(seed, 0))
+
+    def _schedule(self, menu: Menu, prediction: float, horizon: float, draw: float) -> Floats:
+        drawn = {"draw": draw} if self._draws else {}
+        plans = self._function(menu, int(prediction), **self._given(), **drawn)
+        if not isinstance(plans, Iterator):
+            raise InputError(
+                f"The algorithm {self} must yield its plans, not return {plans!r:.60}."
+            )
+        runs: list[tuple[float, ...]] = []
+        days, covered, empty = menu.days.tolist(), 0.0, 0
+        for plan in plans:
+            appended_at, before = covered, len(runs)
+            for option, count in self._parts(plan, len(days)):
+                runs.append((covered, option, count, appended_at))
+                covered += count * days[option]
+            if covered >= horizon:
+                return np.array(runs, float)
+            empty = empty + 1 if len(runs) == before else 0
+            if empty == MOST_EMPTY:
+                raise InputError(
+                    f"The algorithm {self} is stuck: with {covered:,.0f} days covered, it yielded "
+                    f"{MOST_EMPTY:,} empty plans in a row. Does its budget grow?"
+                )
+        raise InputError(
+            f"The algorithm {self} ended early, with {covered:,.0f} of {horizon:,.0f} days "
+            "covered. It must yield plans for as long as it is asked."
+        )
+
+    def _parts(self, plan: Any, options: int) -> list[tuple[int, int]]:
+        """A plan as (option, count) pairs."""
+        if isinstance(plan, tuple | list | range | np.ndarray):
+            try:
+                groups = itertools.groupby(map(operator.index, plan))
+                parts = [(option, len(list(group))) for option, group in groups]
+                if all(0 <= option < options for option, _ in parts):
+                    return parts
+            except TypeError:
+                pass
+        raise InputError(
+            f"The algorithm {self} yielded {plan!r:.60}, which is no plan. A plan is a tuple of "
+            f"indices into the menu, from 0 to {options - 1}, such as menu.plan(days) gives."
+        )
+
+    def payments(self, menu: Menu, prediction: int, horizon: int, upfront: bool) -> Floats:
+        def runs_at(draw: float) -> Floats:
+            return self._schedule(menu, prediction, horizon, draw)
+
+        first = runs_at(0.5)
+        repeats = min(REPEATS, 2 + RUNS_TO_REPEAT // len(first))
+        if not all(np.array_equal(first, runs_at(0.5)) for _ in range(repeats)):
+            raise InputError(
+                f"The algorithm {self} yields other plans each time. To be audited, it must keep "
+                "no memory, and take all of its randomness from a third argument named draw."
+            )
+        if not self._draws:
+            return schedule.payments(first, menu, horizon, upfront)
+        return _integral(runs_at, menu, horizon, upfront)
+
+
+def _integral(
+    runs_at: Callable[[float], Floats], menu: Menu, horizon: int, upfront: bool
+) -> Floats:
+    """The mean payments over the draw, by the trapezoid rule.
+
+    Where the two ends of a range of draws differ, the ratio is unsure by half its width times that
+    difference. The worst such range is halved until the sum is small enough for every trip length.
+    """
+    opt = menu.opts(horizon)[1:]
+    edges = np.linspace(0, 1, FIRST_CELLS + 1).tolist()
+    known = {draw: runs_at(min(max(draw, EDGE), 1 - EDGE)) for draw in edges}
+    unsure, ranges = np.zeros(horizon), list[tuple[float, float, float]]()
+
+    def doubt(low: float, high: float) -> Floats:
+        one, other = (schedule.payments(known[d], menu, horizon, upfront) for d in (low, high))
+        return abs((one - other).cumsum()) / opt * (high - low) / 2
+
+    def note(low: float, high: float) -> None:
+        if not np.array_equal(known[low], known[high]):
+            unsure[:] += (own := doubt(low, high))
+            heapq.heappush(ranges, (-own.max(), low, high))
+
+    for low, high in itertools.pairwise(edges):
+        note(low, high)
+    if len(ranges) > 0.9 * FIRST_CELLS and unsure.max() * FIRST_CELLS > ACCURACY * MOST_DRAWS:
+        raise _NotIntegrable  # it changes everywhere, as when the draw seeds a generator
+    while unsure.max() > ACCURACY / 2:
+        if len(known) > MOST_DRAWS:
+            raise _NotIntegrable
+        _, low, high = heapq.heappop(ranges)
+        unsure -= doubt(low, high)
+        middle = (low + high) / 2
+        known[middle] = runs_at(middle)
+        note(low, middle)
+        note(middle, high)
+    draws = sorted(known)
+    widths = np.diff([0, *draws, 1])
+    chances = np.repeat((widths[:-1] + widths[1:]) / 2, [len(known[draw]) for draw in draws])
+    runs = np.concatenate([known[draw] for draw in draws])
+    return schedule.payments(runs, menu, horizon, upfront, chances)

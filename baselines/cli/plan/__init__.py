@@ -1,0 +1,1 @@
+"""The command `plan`: its flags, and how it words its advice."""

@@ -1,0 +1,176 @@
+"""The command for a real decision: plan."""
+
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from baselines.advice.dates import advise_dates, advise_history, weekly_dates
+from baselines.advice.trip import advise
+from baselines.cli import flags
+from baselines.cli.flags import CALENDAR_FLAGS, MENU_FLAGS, TRIP_FLAGS, Files, reads_files
+from baselines.cli.plan import dates as _plan_dates
+from baselines.cli.plan import trip
+from baselines.cli.shell import print_json
+from ski_env.plumbing.checks import InputError
+
+_TRIP, _DATES, _HISTORY = "One trip", "Known dates", "A history of use"
+_FLAGS = {
+    "--dates": (),
+    "--weekdays": ("--from", "--to"),
+    "--history": ("--today", "--horizon"),
+    "": (
+        *("--prediction", "--durations", "--robustness", "--horizon"),
+        *("--covered", "--spent", "--exact", "--policy"),
+    ),
+}
+"""Each flag that chooses a situation, with those that go with it. One trip is the default."""
+
+
+def _flag(panel: str | None, text: str, *names: str, metavar: str | None = None) -> Any:
+    return Option(*names, help=text, metavar=metavar, rich_help_panel=panel, show_default=False)
+
+
+_Prediction = _flag(_TRIP, "The days that you expect: 14, or a range: 10-30.", metavar="DAYS")
+_Durations = _flag(_TRIP, "A file of past trips' lengths, oldest first.", metavar="FILE")
+_Robustness = _flag(
+    _TRIP,
+    "A cap: never pay over this many times what you would have, had you known the trip's length. "
+    "A single --prediction has a cautious one by default; inf removes it.",
+    metavar="TIMES",
+)
+_Horizon = _flag(
+    _TRIP,
+    "The trip cannot last longer than this. With --history: how long your use may go on.",
+    metavar="DAYS",
+)
+_Covered = _flag(_TRIP, "For a trip under way: its days that are paid for.", metavar="DAYS")
+_Spent = _flag(_TRIP, "With --covered: what you paid for them.", metavar="MONEY")
+_Exact = _flag(_TRIP, "Give the very best plan, not the shortest one within 5% of it.", "--exact")
+_Dates = _flag(_DATES, "A file of the dates that you will need.", metavar="FILE")
+_Weekdays = _flag(
+    _DATES, "The days that you need each week: mon,tue,thu or mon-fri.", metavar="DAYS"
+)
+_From = _flag(
+    _DATES, "With --weekdays: the first date, as in 2026-03-02.", "--from", metavar="DATE"
+)
+_To = _flag(_DATES, "With --weekdays: the last date.", "--to", metavar="DATE")
+_History = _flag(_HISTORY, "A file of the past dates that you needed.", metavar="FILE")
+_Today = _flag(
+    _HISTORY,
+    "The day to decide for: a date, or the word today. By default, the day after the file's last.",
+    metavar="DATE",
+)
+_Policy = _flag(
+    None,
+    "Follow this algorithm or trained agent, not the best plan. ski-rental policies lists them.",
+    metavar="NAME",
+)
+_All = _flag(None, "List every row of a long plan.", "--all")
+
+
+@reads_files(MENU_FLAGS, TRIP_FLAGS, CALENDAR_FLAGS)
+def plan(
+    files: Files,
+    menu: flags.MenuFlag,
+    prediction: Annotated[str | None, _Prediction] = None,
+    durations: Annotated[Path | None, _Durations] = None,
+    robustness: Annotated[float | None, _Robustness] = None,
+    horizon: Annotated[int | None, _Horizon] = None,
+    covered: Annotated[int | None, _Covered] = None,
+    spent: Annotated[float | None, _Spent] = None,
+    exact: Annotated[bool, _Exact] = False,
+    dates: Annotated[Path | None, _Dates] = None,
+    weekdays: Annotated[str | None, _Weekdays] = None,
+    first: Annotated[str | None, _From] = None,
+    last: Annotated[str | None, _To] = None,
+    history: Annotated[Path | None, _History] = None,
+    today: Annotated[str | None, _Today] = None,
+    policy: Annotated[str | None, _Policy] = None,
+    seed: flags.Seed = 0,
+    everything: Annotated[bool, _All] = False,
+    json: flags.Json = False,
+) -> None:
+    """Say what to buy from a price list, and when.
+
+    Which is your situation?
+
+    1. One trip: consecutive days, and you do not know when they will end.
+         ski-rental plan --menu "1 day=15, week=90, buy=200" --prediction 10-30
+
+    2. Known dates, with or without gaps: a file of them, or --weekdays.
+         ski-rental plan --menu transit --dates coming.csv
+
+    3. A history of use: days with gaps, of which you know only the past ones.
+         ski-rental plan --menu transit --history past.csv
+    """
+    given = {"--dates": dates, "--weekdays": weekdays, "--history": history}
+    _check_together(
+        given
+        | {"--prediction": prediction, "--durations": durations, "--robustness": robustness}
+        | {"--horizon": horizon, "--covered": covered, "--spent": spent, "--exact": exact or None}
+        | {"--from": first, "--to": last, "--today": today, "--policy": policy}
+    )
+    prices = files.menu(menu)
+    calendars = files.calendars(dates or history, split="never")
+    # The last note says where the calendars start and end, but a plan takes only their dates.
+    notes = () if calendars is None else calendars.notes[:-1]
+    settings: dict[str, Any] = {"menu": prices.pairs()}
+    if history is not None:
+        decision = advise_history(prices, calendars, files.date(today, "--today"), horizon)
+        if not json:
+            return _plan_dates.print_decision(decision, prices, notes, today is not None)
+        content = _plan_dates.decision_as_dict(decision, prices)
+        settings |= {"history": str(history), "today": today, "horizon": horizon}
+    elif dates is not None or weekdays is not None:
+        needed = calendars if weekdays is None else _weekly(files, weekdays, first, last)
+        passes = advise_dates(prices, needed)
+        if not json:
+            return _plan_dates.print_passes(passes, prices, notes, everything)
+        content = _plan_dates.passes_as_dict(passes, prices)
+        settings |= {"dates": dates and str(dates), "weekdays": weekdays, "from": first, "to": last}
+    else:
+        trips = files.trips(durations)
+        asked: dict[str, Any] = {"robustness": robustness, "horizon": horizon, "policy": policy}
+        asked |= {"seed": seed, "exact": exact, "covered": covered, "spent": spent}
+        advice = advise(prices, prediction, trips, **asked, audits=json, progress=True)
+        if not json:
+            return trip.print_advice(advice, prices, trips, bool(prediction), everything)
+        content = trip.as_dict(advice, prices)
+        settings |= {"prediction": _as_given(prediction), "durations": durations and str(durations)}
+        settings |= asked
+    print_json({"format": 1} | content | {"settings": settings})
+
+
+def _weekly(files: Files, weekdays: str, first: str | None, last: str | None) -> list[date]:
+    start, end = files.date(first, "--from"), files.date(last, "--to")
+    if start is None or end is None:
+        raise InputError("--weekdays needs both --from and --to: the first date and the last.")
+    return weekly_dates(weekdays, start, end)
+
+
+def _as_given(prediction: str | None) -> float | str | None:
+    """A number as one, and a range as it was typed."""
+    try:
+        return None if prediction is None else float(prediction)
+    except ValueError:
+        return prediction
+
+
+def _check_together(values: dict[str, Any]) -> None:
+    """Refuse a flag that would have no effect in the situation that the others choose."""
+    given = [flag for flag, value in values.items() if value is not None]
+    chosen = next((flag for flag in _FLAGS if flag in given), "")
+    for flag in given:
+        if flag == chosen or flag in _FLAGS[chosen]:
+            continue
+        if flag in _FLAGS:
+            raise InputError(f"Give {chosen} or {flag}, not both: each says which days you need.")
+        if flag in _FLAGS[""]:
+            raise InputError(
+                f"{flag} is for one trip of consecutive days whose end is unknown, and does not "
+                f"go with {chosen}. Leave one of them out."
+            )
+        owner = next(owner for owner, own in _FLAGS.items() if flag in own)
+        raise InputError(f"{flag} goes only with {owner}.")

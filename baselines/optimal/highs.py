@@ -1,0 +1,71 @@
+"""A linear program in HiGHS that can be solved again with other limits."""
+
+from typing import Any
+
+import numpy as np
+
+from ski_env.plumbing.checks import Floats, InputError
+
+OPTIONS = {
+    "output_flag": False,
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+    "small_matrix_value": 1e-12,
+}
+METHODS = "simplex", "ipm"
+"""Each stands in when the other fails."""
+LARGE = 20_000
+"""Variables from which the interior point method is tried first, as it scales better."""
+
+
+class SolverError(InputError):
+    """HiGHS did not return a trustworthy optimum."""
+
+
+class Unsolved(SolverError):
+    """There is no solution, or rounding hid it. A time-out is not this: it is never tried again."""
+
+
+class LinearProgram:
+    """Minimise `costs @ x` over x >= 0, where `equal @ x` is (1, 0, 0, ...)."""
+
+    def __init__(self, costs: Floats, equal: Any, limited: Any = None) -> None:
+        import highspy
+        from scipy import sparse
+
+        self._highs = highs = highspy.Highs()
+        for name, value in OPTIONS.items():
+            highs.setOptionValue(name, value)
+        parts = [sparse.csr_array(part) for part in (equal, limited) if part is not None]
+        rows = sparse.vstack(parts, format="csr")
+        sums = np.append(1.0, np.zeros(rows.shape[0] - 1))
+        self._limited = range(equal.shape[0], rows.shape[0])
+        self._columns = np.arange(len(costs), dtype=np.int32)
+        highs.addVars(len(costs), np.zeros(len(costs)), np.full(len(costs), np.inf))
+        highs.changeColsCost(len(costs), self._columns, costs)
+        highs.addRows(len(sums), sums, sums, rows.nnz, rows.indptr, rows.indices, rows.data)
+        self._methods = METHODS[::-1] if len(costs) > LARGE else METHODS
+
+    def solve(self, most: Floats, limit: float, seconds: float) -> Floats:
+        """The best x <= `most` with `limited @ x <= limit`, starting from the last answer."""
+        from highspy import HighsModelStatus
+
+        highs = self._highs
+        highs.changeColsBounds(len(most), self._columns, np.zeros(len(most)), most)
+        for row in self._limited:
+            highs.changeRowBounds(row, -np.inf, limit)
+        highs.setOptionValue("time_limit", highs.getRunTime() + seconds)  # its clock runs on
+        for method in self._methods:
+            highs.setOptionValue("solver", method)
+            highs.run()
+            status = highs.getModelStatus()
+            if status == HighsModelStatus.kOptimal:
+                self._methods = METHODS  # only the simplex method can start from an answer
+                return np.array(highs.getSolution().col_value)
+            if status == HighsModelStatus.kTimeLimit:
+                raise SolverError(
+                    f"The linear program timed out: it reached the time limit of {seconds:g} "
+                    "seconds. Use a shorter horizon, or the deterministic form."
+                )
+            highs.clearSolver()
+        raise Unsolved(f"The linear program was not solved: {highs.modelStatusToString(status)}.")

@@ -1,0 +1,1 @@
+"""Scoring on one unbroken trip. `baselines.evaluate` and `baselines.audit` come here."""

@@ -1,1 +1,0 @@
-"""What every environment shares, whatever its rules: Gymnasium's protocols, and user input."""

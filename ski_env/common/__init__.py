@@ -1,0 +1,1 @@
+"""What the two problems share: Gymnasium's protocols, seeded draws, and users' arguments."""

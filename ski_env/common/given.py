@@ -1,0 +1,69 @@
+"""What users give as arguments. The file readers are imported only for a file or for text."""
+
+import functools
+import importlib
+import os
+from collections.abc import Callable
+from typing import Any
+
+from ski_env.menu import Menu
+from ski_env.permits.records import Calendars
+from ski_env.plumbing.checks import InputError
+from ski_env.price_lists import PRICE_LISTS
+from ski_env.trip.records import Trips
+
+
+def as_menu(value: Any) -> Menu:
+    """A menu from any form that `ski_env.load_menu` takes."""
+    if isinstance(value, Menu):
+        return value
+    if isinstance(value, list | tuple):
+        return Menu(value)
+    if isinstance(value, str) and value in PRICE_LISTS:
+        return PRICE_LISTS[value]
+    from ski_env.files import load_menu
+
+    return load_menu(value)
+
+
+def as_trips(durations: Any, predictions: Any) -> Trips:
+    """Trips from any form that `ski_env.files.load_trips` takes."""
+    if isinstance(durations, Trips) and predictions is None:
+        return durations
+    if not any(isinstance(value, str | os.PathLike | Trips) for value in (durations, predictions)):
+        return Trips(durations, predictions)
+    from ski_env.files import load_trips
+
+    return load_trips(durations, predictions)
+
+
+def as_calendars(value: Any) -> Calendars:
+    """Calendars from any form that `ski_env.files.load_calendars` takes."""
+    if not isinstance(value, str | os.PathLike):
+        return value if isinstance(value, Calendars) else Calendars(value)
+    from ski_env.files import load_calendars
+
+    return load_calendars(value)
+
+
+def imported(module: str, attribute: str) -> Any:
+    """What "module:attribute" names."""
+    try:
+        found: Any = importlib.import_module(module)
+    except (ImportError, SyntaxError, ValueError, TypeError) as error:
+        raise InputError(f"Cannot import {module!r} for {module}:{attribute}: {error}.") from None
+    try:
+        return functools.reduce(getattr, attribute.split("."), found)
+    except AttributeError:
+        raise InputError(f"The module {module!r} has no {attribute!r}.") from None
+
+
+def import_name(function: Callable[..., Any]) -> str | None:
+    """The "module:attribute" under which this very function is found, if there is one."""
+    module, attribute = (
+        getattr(function, key, None) or "" for key in ("__module__", "__qualname__")
+    )
+    try:
+        return f"{module}:{attribute}" if imported(module, attribute) is function else None
+    except InputError:
+        return None

@@ -1,0 +1,188 @@
+"""Copies of scattered days in play. The single and the vector environment are views of this."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ski_env.common.game import COVERED, DAY, DONE, MASK, MAX_CELLS, RATIO, SPENT, Copies
+from ski_env.permits import rules, shield
+from ski_env.permits import state as _diary
+from ski_env.permits.given import checked_calendar, checked_forecasts
+from ski_env.permits.observation import GLOBALS, PER_OPTION
+from ski_env.permits.quotes import WINDOW
+from ski_env.permits.setting import PermitEpisodes, PermitSetting
+from ski_env.permits.state import NEEDED, Bits, Diary
+from ski_env.plumbing.checks import Floats, InputError, Ints
+from ski_env.trip.setting import REWARDS
+
+PINS = ("menu", "calendar", "forecast")
+CELLS_A_DAY = _diary.PLANES + 2
+"""About how many numbers a copy holds for each day of the horizon."""
+LONG_HORIZON, FRESH_INFOS = 4096, 8
+"""Past this horizon, copying the forecast into every info would make an episode's time grow with
+its square. So after an episode's first few, which Gymnasium's checkers require to share no array,
+its infos share one read-only copy."""
+
+
+def new_diary(copies: int, options: int, horizon: int, rho: float, observed: bool) -> Diary:
+    """Blank arrays for so many copies."""
+    if copies * (CELLS_A_DAY * horizon + PER_OPTION * options) > MAX_CELLS:
+        raise InputError(
+            f"On scattered days, copies times horizon is limited to about "
+            f"{MAX_CELLS // CELLS_A_DAY:,}. Use fewer copies or a shorter horizon."
+        )
+    return Diary(
+        menus=np.zeros((2, copies, options)),
+        useful=np.ones((copies, options), np.int8),
+        forecasts=np.zeros((copies, horizon)),
+        history=np.zeros((copies, horizon), np.int8),
+        tables=np.zeros((copies, _diary.PLANES, horizon + 1)),
+        notes=np.zeros((copies, _diary.NOTES_SIZE)),
+        state=np.zeros((copies, _diary.STATE_SIZE)),
+        observations=np.zeros((copies, (GLOBALS + PER_OPTION * options) * observed), np.float32),
+        masks=np.ones((2, copies, options), np.int8),
+        scratch=np.zeros((3, max(options, WINDOW + 1))),
+        rho=rho,
+    )
+
+
+def copies_at_once(setting: PermitSetting) -> int:
+    """How many episodes to play side by side: about 50 MB of them, or fewer."""
+    return max(1, min(2048, 2**20 // (setting.horizon + 2 * setting.options)))
+
+
+def optima(episodes: PermitEpisodes) -> Floats:
+    """opt(t) of each episode, for t from 0 to the horizon."""
+    tables = np.zeros((len(episodes.days), episodes.calendars.shape[1] + 1))
+    rules.tabulate(episodes.days, episodes.costs, episodes.calendars, tables)
+    return tables
+
+
+def refuse_menu(diary: Diary, i: int) -> InputError:
+    """The error for copy i, whose menu has more useful options than rho."""
+    return shield.out_of_reach(diary.rho, int(diary.useful[i].sum()))
+
+
+class PermitGame(Copies):
+    """The arrays that `_rules` works on, for some copies of a setting.
+
+    With `observed=False` it works out no observations, for policies that read none.
+    """
+
+    setting: PermitSetting
+
+    def __init__(
+        self, setting: PermitSetting, copies: int, record: bool = False, observed: bool = True
+    ) -> None:
+        super().__init__(setting, copies, record, _diary.STATE_SIZE)
+        rho = setting.robustness or 0.0
+        diary = new_diary(copies, setting.options, setting.horizon, rho, observed)
+        self.diary = diary._replace(menus=self.menus, state=self.state, masks=self.masks)
+        self.fields = tuple(self.diary)
+        self.observations = self.diary.observations
+        self._calendars = np.zeros((copies, setting.horizon), np.int8)
+        self._jump, self._reward = setting.step == "purchase", REWARDS.index(setting.reward)
+        self._shown: Floats = np.empty(0)
+        self._fresh = FRESH_INFOS
+
+    def restart(self, which: Ints, pins: Mapping[str, Any] | None = None) -> None:
+        """Begin these copies' next episodes. `pins` are the checked options of `reset`."""
+        pins, forecasts = pins or {}, self.diary.forecasts
+        self.state[which, DONE] = 1  # so that a bad episode leaves none under way
+        episodes = PermitEpisodes(self.menus[0], self.menus[1], self._calendars, forecasts)
+        self.setting.deal(self.keys, self.numbers, which, episodes)
+        menu = pins.get("menu", self.setting.menu)
+        if menu is not None:
+            self.menus[0, which], self.menus[1, which] = menu.arrays
+        for key, rows in ("calendar", self._calendars), ("forecast", forecasts):
+            if key in pins:
+                rows[which] = np.broadcast_to(pins[key], rows.shape)[which]
+        self._begin(which)
+        self._begin_records(which, menu)
+
+    def load(self, episodes: PermitEpisodes) -> None:
+        """Begin these episodes, one a copy."""
+        self.menus[0], self.menus[1], self._calendars[:], self.diary.forecasts[:] = episodes
+        self._begin(self.everyone)
+        self._begin_records(self.everyone, None)
+
+    def _begin(self, which: Ints) -> None:
+        self._fresh = FRESH_INFOS
+        i = rules.begin(self.fields, self._calendars, self._jump, which)
+        if i >= 0:
+            self.state[which, DONE] = 1
+            raise refuse_menu(self.diary, i)
+
+    def _advance(self, actions: Ints) -> int:
+        return rules.advance(self.fields, self._calendars, self._jump, self._reward, actions)
+
+    def _forecast(self, i: int) -> Floats:
+        if self.setting.horizon <= LONG_HORIZON or self.copies > 1:
+            return self.diary.forecasts[i].copy()
+        if self._fresh:
+            self._shown, self._fresh = self.diary.forecasts[i].copy(), self._fresh - 1
+        self._shown.flags.writeable = False
+        return self._shown
+
+    def info(self, i: int) -> dict[str, Any]:
+        """Copy i's info."""
+        day, covered, spent, ratio, needed = self.state[i, :5].tolist()
+        return {
+            "day": int(day),
+            "covered": covered,
+            "spent": spent,
+            "ratio": ratio,
+            "needed": needed != 0,
+            "history": self.diary.history[i].copy(),
+            "forecast": self._forecast(i),
+            "horizon": self.setting.horizon,
+            "durations": self.menus[0, i].copy(),
+            "costs": self.menus[1, i].copy(),
+            "action_mask": self.masks[MASK, i].copy(),
+        }
+
+    def infos(self, shared_forecasts: bool = False) -> dict[str, Any]:
+        """The same for all copies, a row each. Shared forecasts are a view, until a restart."""
+        state, forecasts = self.state, self.diary.forecasts
+        return {
+            "day": state[:, DAY].astype(np.int64),
+            "covered": state[:, COVERED].copy(),
+            "spent": state[:, SPENT].copy(),
+            "ratio": state[:, RATIO].copy(),
+            "needed": state[:, NEEDED] != 0,
+            "history": self.diary.history.copy(),
+            "forecast": read_only(forecasts) if shared_forecasts else forecasts.copy(),
+            "horizon": np.full(self.copies, self.setting.horizon),
+            "durations": self.menus[0].copy(),
+            "costs": self.menus[1].copy(),
+            "action_mask": self.masks[MASK].copy(),
+        }
+
+    def pins(self, options: Mapping[str, Any] | None) -> dict[str, Any]:
+        """Check the options of `reset`. Calendar and forecast may each have a row per copy."""
+        pins = dict(self._given_pins(options, PINS))
+        if "calendar" in pins:
+            pins["calendar"] = self._pinned_calendars(pins["calendar"])
+        if "forecast" in pins:
+            pins["forecast"] = checked_forecasts(
+                pins["forecast"], self.copies, self.setting.horizon
+            )
+        return pins
+
+    def _pinned_calendars(self, given: Any) -> Bits:
+        several = isinstance(given, list | tuple | np.ndarray) and np.iterable(given)
+        several = several and any(map(np.iterable, given[:1]))
+        rows = [
+            checked_calendar(row, self.setting.horizon) for row in (given if several else [given])
+        ]
+        if len(rows) not in (1, self.copies):
+            raise InputError("Give one calendar, or one for each copy.")
+        return np.array(rows)
+
+
+def read_only(array: Any) -> Any:
+    """A view that cannot be written through."""
+    view = array.view()
+    view.flags.writeable = False
+    return view

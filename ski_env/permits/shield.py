@@ -1,0 +1,52 @@
+"""The shield of scattered days: the purchases after which `meyerson` still ends within rho."""
+
+import math
+
+from ski_env.common.game import DAY, SPENT
+from ski_env.common.prices import TOLERANCE, at_most
+from ski_env.permits.quotes import before
+from ski_env.permits.state import OPT, Bits, Diary
+from ski_env.plumbing.checks import Floats, InputError
+from ski_env.plumbing.compiled import inner_kernel, lean_kernel
+
+
+@lean_kernel
+def mark_useful(days: Floats, costs: Floats, useful: Bits) -> int:
+    """Mark the options that `meyerson` may buy, and return their number, K.
+
+    An option is of no use if a later one, which is at least as long, costs no more; or if an
+    earlier one, repeated, covers its days for less.
+    """
+    count = 0
+    for k in range(len(days)):
+        useful[k] = 1
+        for j in range(len(days)):
+            if j > k and at_most(costs[j], costs[k]):
+                useful[k] = 0
+            elif j < k and (days[k] < math.inf or days[j] == math.inf):
+                repeats = 1.0 if days[j] == days[k] else -(-days[k] // days[j])
+                useful[k] &= at_most(costs[k], repeats * costs[j])
+        count += useful[k]
+    return count
+
+
+@inner_kernel
+def slack(diary: Diary, i: int, j: int) -> float:
+    """What would be left of the allowance after buying option j today. Below 0, j is barred.
+
+    The allowance is (rho - K) opt(t), plus opt(min(t, t + d_j - d_k)) for each useful option k.
+    """
+    days, opt, day = diary.menus[0, i], diary.tables[i, OPT], int(diary.state[i, DAY])
+    allowance = diary.rho * (1 + TOLERANCE) * opt[day]
+    for k in range(j + 1, len(days)):
+        if diary.useful[i, k] and days[k] > days[j]:
+            allowance -= opt[day] - before(opt, day, days[k] - days[j])
+    return allowance - diary.state[i, SPENT] - diary.menus[1, i, j]
+
+
+def out_of_reach(rho: float, useful: int) -> InputError:
+    """The error for a robustness below K."""
+    return InputError(
+        f"On scattered days, robustness must be at least the menu's number of useful options, "
+        f"which is {useful}, not {rho:.10g}. Ask for {useful} or more, or use a smaller menu."
+    )

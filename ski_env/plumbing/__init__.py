@@ -1,0 +1,1 @@
+"""What has nothing to do with ski rental: checks of input, safe writes, compiling, old names."""

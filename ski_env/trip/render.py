@@ -1,0 +1,112 @@
+"""An episode so far, as text or as a picture. Nothing here reads the trip's length."""
+
+import string
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from gymnasium.error import ResetNeeded
+
+from ski_env.common.render import RENDER_MODES as RENDER_MODES
+from ski_env.common.render import BaseViewer
+from ski_env.menu import Menu
+from ski_env.trip.game import Game
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+WIDTH = 60  # characters of the text timeline
+
+
+class _Scene(NamedTuple):
+    menu: Menu
+    purchases: list[tuple[int, int]]
+    finished: int
+    prediction: int
+    span: int
+    title: str
+
+
+def _scene(game: Game, i: int) -> _Scene:
+    info, menu = game.info(i), game.menu(i)
+    finished, prediction = info["day"] - 1, info["prediction"]
+    if finished < 0:
+        raise ResetNeeded("There is nothing to render before reset().")
+    title = (
+        f"After day {finished:,}: spent {menu.price(info['spent'])}, "
+        f"OPT {menu.price(menu.opt(finished))}, ratio {info['ratio']:.3f}"
+    )
+    span = min(info["horizon"], max(10, int(1.25 * max(finished, prediction))))
+    return _Scene(menu, game.purchases[i], finished, prediction, span, title)
+
+
+def _text(scene: _Scene) -> str:
+    menu, width = scene.menu, min(WIDTH, scene.span)
+    letters = string.ascii_lowercase
+    line, marks = ["."] * width, [" "] * width
+
+    def column(day: float) -> int:
+        return int((min(day, scene.span) - 1) * width // scene.span)
+
+    counts: dict[int, int] = {}
+    for day, option in scene.purchases:
+        counts[option] = counts.get(option, 0) + 1
+        letter = letters[list(counts).index(option) % len(letters)]
+        first, last = column(day), column(day + menu.days[option] - 1)
+        line[first : last + 1] = letter.upper() + letter * (last - first)
+    if scene.prediction <= scene.span:
+        marks[column(scene.prediction)] = "?"
+    marks[column(scene.finished + 1)] = "^"
+    return "\n".join(
+        [
+            scene.title,
+            f"1 |{''.join(line)}| {scene.span:,}",
+            f"   {''.join(marks)}  ^ next day, ? prediction ({scene.prediction:,})",
+            *(
+                f"{letters[k % len(letters)].upper()}: {count} x {menu.names[option]} "
+                f"at {menu.price(menu.costs[option])}"
+                for k, (option, count) in enumerate(counts.items())
+            ),
+        ]
+    )
+
+
+def _draw(figure: "Figure", scene: _Scene) -> None:
+    from matplotlib.patches import Patch
+
+    menu, span = scene.menu, scene.span
+    figure.clear()
+    money, timeline = figure.subplots(2, sharex=True, height_ratios=(5, 1))
+    figure.subplots_adjust(left=0.1, right=0.76, top=0.91, bottom=0.11, hspace=0.08)
+    days = np.array([day for day, _ in scene.purchases], int)
+    options = np.array([option for _, option in scene.purchases], int)
+
+    spent = np.cumsum(np.append(0, menu.costs[options]))
+    (paid,) = money.step([0, *(days - 1), scene.finished], [*spent, spent[-1]], "k", where="post")
+    opt = menu.opts(max(scene.finished, 1))[: scene.finished + 1]
+    (best,) = money.step(np.arange(len(opt)), opt, color="0.55", linestyle="--", where="pre")
+    guess = money.axvline(scene.prediction, color="0.3", linestyle=":")
+    money.set(xlim=(0, span), ylabel="cost")
+    money.set_ylim(0, 1.1 * max(spent[-1], menu.opt(1)))
+    money.set_title(scene.title, parse_math=False)
+
+    keys = [(paid, "spent"), (best, "OPT"), (guess, f"prediction: {scene.prediction:,}")]
+    for k, option in enumerate(dict.fromkeys(options.tolist())):
+        bars = [(day - 1, min(menu.days[option], span)) for day in days[options == option]]
+        edge = 0.8 if menu.days[option] > span / 100 else 0
+        timeline.broken_barh(bars, (0, 1), facecolor=f"C{k % 10}", edgecolor="w", linewidth=edge)
+        label = f"{menu.names[option][:14]}, {menu.price(menu.costs[option])}"
+        keys.append((Patch(color=f"C{k % 10}"), label))
+    timeline.axvline(scene.finished, color="k")
+    timeline.set(yticks=[], ylim=(0, 1), ylabel="bought", xlabel="day")
+    handles, labels = zip(*keys[:18], strict=True)
+    legend = money.legend(
+        handles, labels, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small"
+    )
+    for text in legend.get_texts():
+        text.set_parse_math(False)
+
+
+class Viewer(BaseViewer):
+    """Renders a trip in one mode, and owns the window of the "human" one."""
+
+    _scene, _text, _draw = staticmethod(_scene), staticmethod(_text), staticmethod(_draw)
