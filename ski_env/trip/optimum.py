@@ -17,7 +17,7 @@ SHORT_TABLE = 512
 """Up to this many days, the plain day-by-day recurrence runs in SIMD and beats the steps by
 a factor of 2.5 on the paper's menus, which every reset of the default environment tabulates."""
 
-# A row of the table: COUNT times OPTION, added to the cover in row REST. Row 0 is the empty found.
+# A row of the table: COUNT times OPTION, added to the cover in row REST. Row 0 is the empty cover.
 DAYS, COST, OPTION, COUNT, REST = range(5)
 # While it is built, each option has notes: its DAYS and COST, the row that it would extend, the
 # cover which that makes, and the days of the last row that it ended.
@@ -182,7 +182,7 @@ def cover(steps: Steps, days: float) -> Cover:
 
 @lean_kernel
 def within(steps: Steps, budget: float) -> Cover:
-    """The paper's b(j): the cover that covers most days for `budget`. It may be empty."""
+    """The paper's b(j): the cover of most days for `budget`. It may be empty."""
     if at_most(steps.forever_cost, budget):
         return Cover(np.inf, steps.forever_cost, 0, 0.0)
     budget *= 1 + TOLERANCE
@@ -215,7 +215,7 @@ def spell(steps: Steps, found: Cover, parts: Floats) -> int:
 def contents(steps: Steps, found: Cover) -> list[tuple[int, float]]:
     """A cover as (option, count) pairs, longest option first."""
     parts = np.empty((len(steps.rows), 2))
-    return [(int(parts[i, 0]), parts[i, 1]) for i in range(spell(steps, cover, parts))]
+    return [(int(parts[i, 0]), parts[i, 1]) for i in range(spell(steps, found, parts))]
 
 
 @kernel
