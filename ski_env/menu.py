@@ -33,10 +33,13 @@ class Menu:
         options: (days, cost) pairs. Forever is `math.inf`, or in plain data `None` or "forever".
         names: What to call each option, in the order given. The default is its length.
         currency: A sign or code to show with prices, such as "$" or "CHF".
+        months: Each option's length in calendar months, in the order given, or 0 for one that
+            is not sold by the month or year. It counts only where there are dates.
 
     Attributes:
         days: The options' lengths, as a read-only float array.
         costs: Their prices, likewise.
+        months: Their calendar months, as a tuple. Like the names, they play no part in `==`.
 
     Example:
         >>> menu = Menu([(1, 15), (7, 90), (math.inf, 200)])
@@ -45,7 +48,11 @@ class Menu:
     """
 
     def __init__(
-        self, options: Iterable[Any], names: Sequence[str] | None = None, currency: str = ""
+        self,
+        options: Iterable[Any],
+        names: Sequence[str] | None = None,
+        currency: str = "",
+        months: Sequence[int] | None = None,
     ) -> None:
         if isinstance(options, str) or not isinstance(options, Iterable):
             raise InputError(f"A menu is a list of (days, cost) pairs, not {options!r}.")
@@ -56,10 +63,14 @@ class Menu:
             raise InputError(f"A menu is limited to {MAX_OPTIONS:,} options.")
         if names is not None and len(names) != len(given):
             raise InputError(f"The menu has {len(given)} options but {len(names)} names.")
+        if months is not None and len(months) != len(given):
+            raise InputError(f"The menu has {len(given)} options but months for {len(months)}.")
         pairs = [_option(i + 1, option) for i, option in enumerate(given)]
         order = sorted(range(len(pairs)), key=pairs.__getitem__)
         days, costs = np.array([pairs[i] for i in order]).T
         self._fill(days, costs, None if names is None else [str(names[i]) for i in order], currency)
+        if months is not None:
+            self.months = tuple(_months(i + 1, months[i], pairs[i][0]) for i in order)
 
     @classmethod
     def from_arrays(cls, days: Floats, costs: Floats) -> "Menu":
@@ -76,6 +87,7 @@ class Menu:
         self.arrays = self.days.copy(), self.costs.copy()  # for kernels, which compile per flag
         self.days.flags.writeable = self.costs.flags.writeable = False
         self.currency = currency
+        self.months: tuple[int, ...] = (0,) * len(self.days)
         self._names = names
         self._steps: optimum.Steps | None = None
 
@@ -166,7 +178,7 @@ class Menu:
         return hash(tuple(self.pairs()))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Menu, (self.pairs(), self._names, self.currency)
+        return Menu, (self.pairs(), self._names, self.currency, self.months)
 
     def __repr__(self) -> str:
         return f"Menu({self.pairs()})"
@@ -186,6 +198,13 @@ def period(days: float) -> str:
 
 def _span(days: Any) -> float:
     return math.inf if days == math.inf else float(whole("days", days, 0, math.inf))
+
+
+def _months(place: int, months: Any, days: float) -> int:
+    count = whole(f"The months of option {place}", months, 0)
+    if count and not 28 * count <= days <= 31 * count:
+        raise InputError(f"Option {place} lasts {period(days)}, which is not {count} month(s).")
+    return count
 
 
 def _option(place: int, option: Any) -> tuple[float, float]:

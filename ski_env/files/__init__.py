@@ -7,6 +7,7 @@ left out, or can be read but looks wrong, is a `FileWarning`.
 from ski_env.files.calendars import load_calendars, read_calendars, read_date
 from ski_env.files.cells import FileWarning
 from ski_env.files.menus import load_menu, read_menu
+from ski_env.files.periods import read_days
 from ski_env.files.table import Table, read_table
 from ski_env.files.trips import load_trips, read_trips
 
@@ -18,6 +19,7 @@ __all__ = [
     "load_trips",
     "read_calendars",
     "read_date",
+    "read_days",
     "read_menu",
     "read_table",
     "read_trips",

@@ -46,7 +46,7 @@ def read_menu(
         skip_bad_rows: Leave out the rows that cannot be used, with a warning that lists them.
 
     Returns:
-        The menu, with the file's names and currency. A month is 30 days and a year 365.
+        The menu, with the file's names and currency. A month is 30 days, and twelve are 365.
     """
     given = [name for name in (days_column, cost_column, name_column) if name is not None]
 
@@ -85,8 +85,8 @@ def read_menu(
         and rows[1:]
     ):
         rows.pop(0)
-        counts = [(amount(cell).point or 0) * names.unit_days(text(unit)) for cell in lengths]
-        table.header = ["", *(f"{count:g} days" for count in counts)]
+        word = next((word for word in names.words(unit) if word in names.UNIT_HOURS), "days")
+        table.header = ["", *(f"{amount(cell).point or 0:g} {word}" for cell in lengths)]
     for place, cells in table.above:
         if any(map(names_an_option, cells)):
             if not any(table.header):

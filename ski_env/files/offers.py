@@ -19,13 +19,14 @@ from ski_env.files.cells import BadCell, Cell, _Undecided, complaint, listing, q
 from ski_env.files.periods import (
     _PERIOD,
     _SCATTERED,
+    Length,
     UnclearPeriod,
     _agree,
     _length,
     _mentions_time,
     _plain,
     _UnderADay,
-    period_days,
+    whole_length,
 )
 from ski_env.files.table import Table
 from ski_env.menu import Menu, period
@@ -87,13 +88,14 @@ def build_menu(table: Table, listed: Iterable[Offer], decimal: str | None) -> Me
         one_of("decimal mark", decimal, (".", ","))
     stems = Counter(stem for stem, _ in {_stem(offer.period) for offer in offers})
     mentions = Counter(word for offer in offers for word in _subject(offer))
+    months = []
     options, short, first_sign = list[_Option](), list[Cell](), ""
     for offer in offers:
         what, cell = "period", offer.period
         try:
             if (stem := _stem(cell)[0]) and stems[stem] > 1:
                 raise UnclearPeriod(f"shares {stem!r} with others, so its number may be no count")
-            days = _days(offer, decimal)
+            days, count = _days(offer, decimal)
             if _is_accessory(offer, mentions) and any(o.days < math.inf for o in options):
                 raise BadCell("seems to be for an extra, not for what the other options are for")
             what, cell = "price" if text(offer.price) else f"price for {quote(cell)}", offer.price
@@ -101,7 +103,8 @@ def build_menu(table: Table, listed: Iterable[Offer], decimal: str | None) -> Me
             first_sign = first_sign or sign
             if sign not in ("", first_sign):
                 raise _Undecided(f"is in {sign}, but an earlier one is in {first_sign}")
-            options.append(_Option(days, cost, _label(offer, days), offer))
+            options.append(_Option(days, cost, _label(offer, days, count), offer))
+            months.append(count)
         except _UnderADay:
             short.append(offer.period)
         except BadCell as error:
@@ -118,7 +121,7 @@ def build_menu(table: Table, listed: Iterable[Offer], decimal: str | None) -> Me
     doubts = [*_strays(options, mentions), *_conditions(options), *_doubts(table, options)]
     for doubt in dict(reversed(doubts)).values():  # the first of each kind
         table.warn(doubt)
-    return Menu([option[:2] for option in options], [o.label for o in options], first_sign)
+    return Menu([option[:2] for option in options], [o.label for o in options], first_sign, months)
 
 
 def too_long(source: str) -> InputError:
@@ -160,11 +163,11 @@ def _rate(header: Cell) -> float:
     return _length(found[1] or found[2]) if found else 0
 
 
-def _days(offer: Offer, decimal: str | None) -> float:
+def _days(offer: Offer, decimal: str | None) -> Length:
     name, per = offer.period, _split(offer.price)[1]
     if per and not _mentions_time(name) and not re.search(r"\d", text(name)):
         name = per  # as in "Pay as you go, $5/day"
-    return period_days("inf" if name is None else name, decimal, offer.unit)
+    return whole_length("inf" if name is None else name, decimal, offer.unit)
 
 
 def _price(offer: Offer, days: float, decimal: str | None) -> tuple[float, str]:
@@ -184,8 +187,10 @@ def _price(offer: Offer, days: float, decimal: str | None) -> tuple[float, str]:
     return cost, number.currency
 
 
-def _label(offer: Offer, days: float) -> str:
+def _label(offer: Offer, days: float, months: int) -> str:
     name = offer.name or ("" if is_amount(offer.period) else text(offer.period))
+    if months and not name:
+        return "1 month" if months == 1 else f"{months} months"
     name = " ".join("".join(c if c.isprintable() else " " for c in name).split())
     name = name.removesuffix(f" ({period(days)})")  # a menu prints that part itself
     return period(days) if name.lower() in ("", "inf", period(days)) else name

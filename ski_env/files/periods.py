@@ -7,9 +7,11 @@ unit must tell the same length, and no word may change what they mean.
 import math
 import re
 from functools import lru_cache
+from typing import NamedTuple
 
-from ski_env.files.amounts import _SIGN, amount
-from ski_env.files.cells import BadCell, Cell, text
+from ski_env.files.amounts import _SIGN, amount, is_amount
+from ski_env.files.cells import BadCell, Cell, quote, text
+from ski_env.plumbing.checks import InputError
 
 _UNITS = {  # in days: words that may stand alone, and words that need a count
     1 / 1440: ("minute", "minutes mins?"),
@@ -21,6 +23,8 @@ _UNITS = {  # in days: words that may stand alone, and words that need a count
     90: ("quarter quarterly", "quarters"),
     365: ("year yr yearly annual annually annum jahr año", "years yrs y jahre años"),
 }
+_MONTHS: dict[float, int] = {30: 1, 90: 3, 365: 12}
+"""The calendar months in each unit that is made of them."""
 _ABOUT: dict[float, tuple[float, float]] = {1: (1 / 4, 1), 7: (5, 8), 14: (10, 15), 30: (20, 31)}
 """What a count beside a unit may make of it, as in "Week (5 days)". Others may be a tenth off."""
 _UNIT = "|".join(f"({'|'.join(' '.join(names).split())})" for names in _UNITS.values())
@@ -84,19 +88,64 @@ class _UnderADay(BadCell):
     """A ride, some hours or half a day."""
 
 
+class Length(NamedTuple):
+    """A length of time in days; and in calendar months, if it was named in whole ones."""
+
+    days: float
+    months: int = 0
+
+
+def in_units(count: float, unit: float) -> Length:
+    """So many of a unit, such as 7 for weeks. Twelve months are a year, and any others 30 days."""
+    months = count * _MONTHS.get(unit, 0)
+    days = count * unit
+    if unit < 365 and months >= 12:
+        years, rest = divmod(months, 12)
+        days = 365 * years + 30 * rest
+    return Length(days, int(months) if months % 1 == 0 else 0)
+
+
+def read_days(text: str, name: str = "The length") -> float:
+    """The days in a number, or in words such as "3 weeks". `name` is for the message.
+
+    Example:
+        >>> read_days("1 year"), read_days("18 months"), read_days("2.5")
+        (365.0, 545.0, 2.5)
+    """
+    try:
+        days = _any_length(text, ".", 1).days
+    except BadCell:
+        days = math.nan
+    if not days >= 0:
+        raise InputError(
+            f'{name} {quote(text)} is not a length of time. Write it as in 20 or "3 weeks".'
+        )
+    return float(days)
+
+
 def period_days(cell: Cell, decimal: str | None = None, unit: float = 1) -> float:
     """The whole days that a cell stands for, or infinity. A bare number counts in `unit` days."""
+    return whole_length(cell, decimal, unit).days
+
+
+def _any_length(cell: Cell, decimal: str | None, unit: float) -> Length:
     number = amount(cell)
-    bare = number[:2] != (None, None) and not number.currency
-    days = number.value(decimal) * unit if bare else _worded(cell, decimal)
+    if is_amount(cell) and not number.currency:
+        return in_units(number.value(decimal), unit)
+    return _worded(cell, decimal)
+
+
+def whole_length(cell: Cell, decimal: str | None = None, unit: float = 1) -> Length:
+    """As `period_days`, with the calendar months too."""
+    days, months = _any_length(cell, decimal, unit)
     if days == math.inf:
-        return days
+        return Length(days)
     if days <= 0:
         raise BadCell("is less than 1 day")
     if not math.isclose(days, round(days), rel_tol=1e-12):
-        short = days < 1 and not (bare and unit == 1)
+        short = days < 1 and not (is_amount(cell) and unit == 1)
         raise (_UnderADay if short else BadCell)("is not a whole number of days")
-    return float(round(days))
+    return Length(float(round(days)), months)
 
 
 def is_worded_period(cell: Cell) -> bool:
@@ -115,7 +164,7 @@ def names_an_option(cell: Cell) -> bool:
 def _length(cell: Cell) -> float:
     """The days that a cell names in words, which may be a fraction; or 0."""
     try:
-        return _worded(cell, ".")
+        return _worded(cell, ".").days
     except BadCell:
         return 0
 
@@ -139,7 +188,7 @@ def _plain(cell: Cell) -> str:
     return re.sub(f"{_ZONE}|{_YEAR}", "~", phrase)
 
 
-def _worded(cell: Cell, decimal: str | None) -> float:
+def _worded(cell: Cell, decimal: str | None) -> Length:
     phrase = _plain(cell)
     if len(phrase) > 200:
         raise UnclearPeriod("is not a number of days")
@@ -147,9 +196,10 @@ def _worded(cell: Cell, decimal: str | None) -> float:
     if re.search(_SCATTERED, stated[1] if stated else phrase):
         raise BadCell("is a pack for scattered days, and an option must cover days in a row")
     if stated:  # the way to settle a name that is unclear
-        days, named = _worded(stated[2], decimal), _length(stated[1])
-        if not named or _agree(named, days):
-            return days
+        length, named = _worded(stated[2], decimal), _length(stated[1])
+        if not named or _agree(named, length.days):
+            return length
+    months: dict[float, int] = {}
     counted, bare = set(), set[float]()
     for match in re.finditer(_PERIOD, phrase):
         count, *names = match.groups()
@@ -161,14 +211,16 @@ def _worded(cell: Cell, decimal: str | None) -> float:
             aged = unit == 365 and number > 3 and re.search(_AUDIENCE, phrase)
             if aged or (adverb and (before or number > 6)):
                 raise UnclearPeriod(f"has a number, {count}, that may not count its {name!r}")
-            counted.add(unit * number)
+            length = in_units(number, unit)
+            counted.add(length.days)
+            months[length.days] = min(length.months, months.get(length.days, length.months))
         elif re.fullmatch(_UNITS[unit][0].replace(" ", "|"), name):
             if counted and re.search(r"(?:\b(?:per|an?|each) |/)$", before) and unit not in counted:
                 raise BadCell("has a rate in it; give the whole period, and the price of all of it")
             if unit != 1 or not counted:  # as in "7 days of unlimited daily travel"
                 bare.add(unit)
     if re.search(_SHORT, phrase) and max(counted, default=0) < 1 and bare <= {1}:
-        return 0.5
+        return Length(0.5)
     if len(counted) == len(bare) == 1 and _agree(*bare, *counted):
         counted, bare = {max(1, *counted)}, set()
     if len(counted) == 2 and min(counted) > 0.9 * max(counted) and "(" in phrase:
@@ -187,4 +239,5 @@ def _worded(cell: Cell, decimal: str | None) -> float:
         r"\bweek(?:end|day)|\bmon(?:day)? ?(?:-|to)", phrase
     ):
         raise BadCell("covers only some days of the week, and an option must cover days in a row")
-    return found.pop()
+    days = found.pop()
+    return Length(days, months.get(days, _MONTHS.get(days, 0)))

@@ -20,7 +20,7 @@ from ski_env.files.log_columns import (
     is_list,
     open_log,
 )
-from ski_env.files.periods import period_days
+from ski_env.files.periods import in_units, period_days
 from ski_env.files.table import Table, same_name
 from ski_env.plumbing.checks import MAX_DAYS, Floats, InputError, Ints, known_arguments, one_of
 from ski_env.trip.records import Trips
@@ -255,7 +255,7 @@ def _predictions(columns: Columns, column: int, decimal: str | None) -> Floats:
         number = amount(cell)
         if number.currency or number[:2] == (None, None):
             return _limited(period_days(cell, decimal))
-        return _limited(number.value(decimal) * unit)
+        return _limited(in_units(number.value(decimal), unit).days)
 
     table.notes.append(f"Predictions are from {table.label(column)}.")
     return columns.parse(column, "prediction", read)

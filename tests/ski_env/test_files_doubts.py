@@ -36,7 +36,7 @@ def priced(*rows):
         ("Ninety day rover", 90),
         ("Half-yearly", 180),
         ("Full day (9 hours)", 1),
-        ("2 years (24 months)", 720),
+        ("2 years (24 months)", 730),
         ("Any 4 consecutive days", 4),
         ("Flexible monthly", 30),
         ("Monthly on a 6-month term (30 days)", 30),

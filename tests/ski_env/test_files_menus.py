@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 
 from ski_env import InputError, Menu
-from ski_env.files import load_menu, read_menu
+from ski_env.files import load_menu, read_days, read_menu
 from ski_env.files.cells import BadCell
 from ski_env.files.periods import period_days
 from ski_env.price_lists import PRICE_LISTS
@@ -150,7 +150,58 @@ def test_names_and_currency_are_kept(read):
 
 
 def test_a_unit_in_the_header_scales_the_periods(read):
-    assert read("Term (months),Price\n1,30\n12,300\n").days.tolist() == [30, 360]
+    assert read("Term (months),Price\n1,30\n12,300\n").days.tolist() == [30, 365]
+
+
+@pytest.mark.parametrize(
+    ("words", "days", "months"),
+    [
+        ("Monthly", 30, 1),
+        ("quarter", 90, 3),
+        ("half-year", 180, 6),
+        ("12 months", 365, 12),
+        ("4 quarters", 365, 12),
+        ("Annual (12 months)", 365, 12),
+        ("1 year (12 months)", 365, 12),
+        ("18 months", 545, 18),
+        ("24-month", 730, 24),
+        ("3yr", 1095, 36),
+        ("Season (4 months)", 120, 4),
+        ("1.5 months", 45, 0),
+        ("30 days", 30, 0),
+        ("365", 365, 0),
+        ("52 weeks", 364, 0),
+        ("Month (30 days)", 30, 0),
+        ("30-day monthly pass", 30, 0),
+        ("forever", math.inf, 0),
+    ],
+)
+def test_an_option_named_in_months_keeps_them_and_twelve_are_a_year(words, days, months):
+    menu = load_menu(f"{words}=90, day=5")
+    assert (menu.days.tolist(), menu.months) == ([1, days], (0, months))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Term (months),Price\n12,300\n1,30\n",
+        "Months,1,12\nPrice,30,300\n",
+        "Item,Monthly,Annual\nGym,30,300\n",
+        "Plan,Price\nBasic,$30/month\nSaver,$300/year\n",
+        '{"yearly": 300, "monthly": 30}',
+    ],
+)
+def test_every_form_of_price_list_gives_the_months(read, content):
+    menu = read(content)
+    assert (menu.pairs(), menu.months) == ([(30, 30), (365, 300)], (1, 12))
+
+
+def test_a_length_is_read_from_a_number_or_from_words():
+    texts = "20", "2.5", "1 year", "a month", "3 weeks", "1.5 weeks", "12 months", "forever"
+    assert list(map(read_days, texts)) == [20, 2.5, 365, 30, 21, 10.5, 365, math.inf]
+    for words in "soon", "", "nan", "-3", "$5", "2-3 weeks", "1 week 2 days":
+        with pytest.raises(InputError, match=r"--prediction .* is not a length of time"):
+            read_days(words, "--prediction")
 
 
 def test_columns_can_be_named_or_numbered(read):

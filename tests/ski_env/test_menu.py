@@ -74,6 +74,15 @@ def test_names_follow_their_options_through_sorting_and_pickling():
         menu.costs[0] = 1
 
 
+def test_months_follow_their_options_and_must_fit_their_days():
+    options = [(365, 400), (1, 5), (30, 50)]
+    assert pickle.loads(pickle.dumps(Menu(options, months=[12, 0, 1]))).months == (0, 1, 12)
+    assert Menu(options).months == Menu.from_arrays(*Menu(options).arrays).months == (0, 0, 0)
+    for months, cause in ([12], "months for 1"), ([1, 0, 1], "365 days"), ([12, 0, 0.5], "whole"):
+        with pytest.raises(InputError, match=cause):
+            Menu(options, months=months)
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
