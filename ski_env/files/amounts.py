@@ -2,17 +2,40 @@
 
 import math
 import re
-from collections.abc import Iterable
-from functools import cache
+from collections.abc import Container, Iterable
 from typing import NamedTuple
 
-from ski_env.files.cells import BadCell, Cell, _Undecided, flag, text
+from ski_env.files.cells import BadCell, Cell, Undecided, flag, text
 
-_SIGNS = {"USD": "$", "US$": "$", "DOLLAR": "$", "EUR": "€", "EURO": "€", "GBP": "£", "POUND": "£"}
-_SIGNS |= {"JPY": "¥", "円": "¥", "YEN": "¥", "INR": "₹", "KRW": "₩", "FR": "CHF", "SFR": "CHF"}
-_LOCAL = "kr|s?fr|zł|kč|rs|rp|rm|rmb|ft|tl|ksh|dhs?|din|kn|лв|\u0440\u0443\u0431|грн|円|元|원|บาท"
-_SIGN = r"(?:\b[A-Za-z]{1,3})?[$£¥]|[¤֏؋৳฿៛\u20a0-\u20c0]"
-CURRENCY = rf"(?:{_SIGN}|(?<![^\W\d])[^\W\d]+\.?)"
+# The currencies are listed here, so that no library's version decides what a price is.
+_SMALL_UNITS = """
+    AFN ALL AMD AOA ARS BDT BIF BTN CDF CLP COP CRC CUP CVE CZK DJF DOP DZD EGP ETB GMD GNF GYD HTG
+    HUF IDR IQD IRR ISK JMD KES KGS KHR KMF KPW KZT LAK LBP LKR LRD MGA MKD MMK MNT MUR MWK MZN NGN
+    NPR PHP PKR PYG RSD RUB RWF SDG SLL SOS SSP SYP THB TRY TWD TZS UAH UGX UYU UZS VND VUV XAF XOF
+    XPF YER ¥ ₩ ₫ ₦ ₱ ฿ ₽ ₺ ₴ ₸ ₮ ₭ ₲ ₡ ៛ ৳ ֏ ؋ ft rp kč ksh tl 원 บาท грн \u0440\u0443\u0431
+    afghani ariary ariaries baht birr denar denari dong forint guarani hryvnia kip koruna króna
+    krónur kwanza kyat lek lekë naira peso riel ruble rupiah shilling som taka tenge tugrik vatu won
+"""
+"""Currencies whose unit is worth so little that no price has three decimals: 1.500 is 1500."""
+_LARGE_UNITS = """
+    AED ANG AUD AWG AZN BAM BBD BGN BHD BMD BND BOB BRL BSD BWP BYN BZD CAD CHF CNY DKK ERN FJD FKP
+    GEL GHS GIP GTQ HKD HNL HRK ILS JOD KWD KYD LSL LYD MAD MDL MOP MRU MVR MXN MYR NAD NIO NOK NZD
+    OMR PAB PEN PGK PLN QAR RMB RON SAR SBD SCR SEK SGD SHP SLE SRD STN SZL TJS TMT TND TOP TTD VES
+    WST XCD XCG ZAR ZMW ZWG kr zł rs rm dh din kn лв 元 balboa boliviano bolívar cedi colón córdoba
+    dalasi dinar dirham dobra emalangeni escudo florin franc gourde guilder kina krona krone kroner
+    kronor kwacha lari lei lempira leone leu lilangeni lira loti manat metical nakfa ngultrum pataca
+    ouguiya pula quetzal rand reals rial ringgit riyal rufiyaa rupee shekel sol soles somoni tala
+    yuan zloty
+"""
+_SPELLINGS = {"USD": "$", "US$": "$", "DOLLAR": "$", "EUR": "€", "EURO": "€", "GBP": "£"}
+_SPELLINGS |= {"POUND": "£", "JPY": "¥", "円": "¥", "YEN": "¥", "INR": "₹", "KRW": "₩"}
+_SPELLINGS |= {"FR": "CHF", "SFR": "CHF"}
+_SMALL = frozenset(_SMALL_UNITS.split())
+_CURRENCIES = {*_SMALL, *_LARGE_UNITS.split()}
+_ALSO_WORDS = {"all", "bam", "bob", "cop", "cup", "gel", "mad", "mop", "pen", "sos", "top", "try"}
+"""Codes that count only in capitals: "15 TRY" is a price, and "15 try" is none."""
+SIGN = r"(?:\b[A-Za-z]{1,3})?[$£¥]|[¤֏؋৳฿៛\u20a0-\u20c0]"
+CURRENCY = rf"(?:{SIGN}|(?<![^\W\d])[^\W\d]+\.?)"
 """What may be a currency: a sign, or a word that `_is_currency` must confirm."""
 _GROUPING = " '\u2019"
 
@@ -32,9 +55,9 @@ class Amount(NamedTuple):
                 raise BadCell("is not a number")
             return only
         if decimal is None and self.currency not in ("$", "£", "₹", "Rs"):
-            if self.currency in ("¥", "₩", "₫") or _currencies().get(self.currency) == 0:
-                return max(point, comma, key=abs)  # the currency has no small change
-            raise _Undecided(
+            if _is_listed(self.currency, _SMALL):
+                return max(point, comma, key=abs)
+            raise Undecided(
                 f"could be {point:.10g} or {comma:.10g}; "
                 f"give the decimal mark, '.' or ',', with {flag('decimal')}"
             )
@@ -69,6 +92,7 @@ def amount(cell: Cell) -> Amount:
 
 def _read(digits: str, decimal: str, thousands: str) -> float | None:
     mark = f"[{thousands}{_GROUPING}]"
+    # Digits are grouped in threes, or in the Indian way, as in 1,00,000.
     grouped = rf"[1-9]\d{{0,2}}(?:{mark}\d{{3}})+|[1-9]\d?(?:{mark}\d\d)+{mark}\d{{3}}"
     pattern = rf"[-+]?(?:(?:{grouped})(?:[{decimal}]\d+)?|(?:\d+[{decimal}]?\d*|[{decimal}]\d+)"
     if not re.fullmatch(pattern + r"(?:[eE][-+]?\d+)?)", digits):
@@ -82,47 +106,39 @@ def is_amount(cell: Cell) -> bool:
     return amount(cell)[:2] != (None, None)
 
 
-@cache
-def _currencies() -> dict[str, int]:
-    """The decimal places of each currency, by its code and by the last word of its English name."""
-    from babel import Locale, numbers
-
-    lands = map(str, Locale("en").territories)
-    codes = {code for land in lands for code in numbers.get_territory_currencies(land)}
-    places = {code: numbers.get_currency_precision(code) for code in numbers.list_currencies()}
-    for code, count in ((code, count) for code in codes for count in (1, 2)):
-        word = numbers.get_currency_name(code, count, "en").split()[-1].lower()
-        places[word] = max(places.get(word, 0), places[code])
-    return {name: n for name, n in places.items() if name not in ("gold", "real", "mark", "dram")}
+def _is_listed(word: str, currencies: Container[str]) -> bool:
+    """Whether a word is among the currencies: as a code in any case, or as a name or its plural."""
+    if word.lower() in _ALSO_WORDS:
+        return word in currencies
+    forms = word.upper(), word.lower(), word.lower().removesuffix("s")
+    return any(form in currencies for form in forms)
 
 
 def _is_currency(word: str) -> bool:
-    """Whether this is a currency's sign, code or name. "ALL" is a code, and "All" a word."""
-    word = word.removesuffix(".")
-    if re.fullmatch(f"{_SIGN}|(?i:{_LOCAL})", word):
-        return True
-    english = word.lower() in ("all", "top", "cup", "pen", "mad", "gel", "mop", "sit", "bob")
-    return any(form in _currencies() for form in (word if english else word.upper(), word.lower()))
+    spelling = currency(word)
+    return bool(re.fullmatch(SIGN, spelling)) or _is_listed(spelling, _CURRENCIES)
 
 
-def _currency_in(words: str) -> str:
+def currency_in(words: str) -> str:
     """The first currency that a header such as "Price (EUR)" names, as it is written there."""
     found = re.findall(CURRENCY, words.replace("_", " "))
     return next((word for word in found if word != "ALL" and _is_currency(word)), "")
 
 
-def _without_currency(name: Cell) -> str:
+def without_currency(name: Cell) -> str:
+    """A header such as "Price (EUR)" without its currency."""
     plain = text(name).replace("_", " ")
-    sign = _currency_in(plain)
+    sign = currency_in(plain)
     return re.sub(rf"[(\[]?{re.escape(sign)}[)\]]?", "", plain).strip() if sign else plain
 
 
 def currency(name: str) -> str:
     """One spelling for each currency."""
     name = name.removesuffix(".")
-    if sign := _SIGNS.get(name.upper().removesuffix("S")):
+    if sign := _SPELLINGS.get(name.upper().removesuffix("S")):
         return sign
-    return name.upper() if len(name) == 3 and name.upper() in _currencies() else name
+    is_code = name.upper() in _CURRENCIES and name.lower() not in _ALSO_WORDS
+    return name.upper() if is_code else name
 
 
 def has_three_places(cells: Iterable[Cell]) -> bool:

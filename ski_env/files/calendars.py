@@ -9,12 +9,22 @@ import numpy as np
 
 from ski_env.files import dates, names
 from ski_env.files.amounts import amount, is_amount
-from ski_env.files.cells import BadCell, Cell, FilePath, Name, _reported, flag, listing, quote, text
+from ski_env.files.cells import (
+    BadCell,
+    Cell,
+    FilePath,
+    Name,
+    flag,
+    listing,
+    quote,
+    text,
+    with_progress,
+)
 from ski_env.files.columns import Columns
 from ski_env.files.doubts import NO, YES, took_place
 from ski_env.files.log_columns import date_columns
 from ski_env.files.periods import period_days
-from ski_env.files.table import HEAD_ROWS, Table, _chosen, read_table, same_name
+from ski_env.files.table import HEAD_ROWS, Table, count_chosen, read_table, same_name
 from ski_env.files.windows import cut
 from ski_env.permits.records import Calendars
 from ski_env.plumbing.checks import Floats, InputError, known_arguments, one_of
@@ -80,7 +90,7 @@ def read_calendars(
         The calendars in order of their start, whose `notes` say where they start and end.
     """
     one_of("split", split, ("year", "never"))
-    dates._check_order(date_order)
+    dates.check_order(date_order)
     given = (date_column, start_column, end_column, id_column, needed_column)
     table = _open(path, given, encoding, sheet)
     table.skip = skip_bad_rows
@@ -103,7 +113,7 @@ def read_calendars(
     if layout.needed is not None:
         needed = columns.parse(layout.needed, "mark", _is_needed)
         table.notes.append(f"Rows with 0 or no in {table.label(layout.needed)} are not needed.")
-    kept = columns._usable() & (needed > 0)
+    kept = columns.usable() & (needed > 0)
     if not kept.any():
         raise InputError(f"{table.source} has no needed day, so its calendar is empty.")
     for column in others:
@@ -138,7 +148,7 @@ def read_date(value: str | date, name: str = "The date", date_order: str | None 
     """
     if text(str(value)).lower() == "today":
         return date.today()
-    dates._check_order(date_order)
+    dates.check_order(date_order)
     try:
         order = date_order or dates.date_order([str(value)])
         return date.fromordinal(dates.day(str(value)).value(order))
@@ -156,7 +166,7 @@ def _open(path: FilePath, given: tuple[Name, ...], encoding: str | None, sheet: 
         if any(map(_is_dated, cells)):
             return 0
         known = sum(any(r.fits(c) for r in (_DATE, names.START, names.END, _ID)) for c in cells)
-        return known + 10 * _chosen(cells, given)
+        return known + 10 * count_chosen(cells, given)
 
     table = read_table(path, score=score, encoding=encoding, sheet=sheet)
     head = table.content[:5000].splitlines()[:HEAD_ROWS]
@@ -175,7 +185,7 @@ def _open(path: FilePath, given: tuple[Name, ...], encoding: str | None, sheet: 
     return Table(
         table.source,
         header,
-        _reported(table.source, rows),
+        with_progress(table.source, rows),
         content=table.content,
         notes=table.notes,
     )
@@ -295,6 +305,6 @@ def _explain_unused(
             f"To leave them out, name the column with {flag('needed_column')}."
         )
     elif not numeric and layout.who is None and len(sample) > 1:
-        codes = columns._each(column, columns.distinct[column].__getitem__)[kept]
+        codes = columns.each(column, columns.distinct[column].__getitem__)[kept]
         if len(np.unique(first[kept] * len(first) + codes)) > len(np.unique(first[kept])):
             table.warn(f"{label} differs between rows of one date, as ids would. {_ID_ADVICE}")

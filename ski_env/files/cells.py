@@ -26,7 +26,7 @@ class BadCell(ValueError):
     """A cell that cannot be used. The message continues a sentence that starts with the cell."""
 
 
-class _Undecided(BadCell):
+class Undecided(BadCell):
     """A cell that reads two ways. An option settles it, so its row is never left out."""
 
 
@@ -65,23 +65,23 @@ def complaint(what: str, cell: Cell, error: BadCell) -> str:
     return f"the {what} {quote(cell)} {error}" if text(cell) else f"there is no {what}"
 
 
-def _a_total(label: Cell) -> str:
+def total_complaint(label: Cell) -> str:
     return f"{quote(label)} looks like a total of other rows; delete the row"
 
 
 def refuse(source: str, unit: str, problems: Sequence[Problem], more: int = 0) -> None:
     """Raise an error that lists the first `problems`, if there are any, and counts the rest."""
     if problems:
-        raise InputError(f"Cannot use {source}:{_itemised(unit, problems, more)}")
+        raise InputError(f"Cannot use {source}:{itemised(unit, problems, more)}")
 
 
-def _itemised(unit: str, problems: Sequence[Problem], more: int) -> str:
+def itemised(unit: str, problems: Sequence[Problem], more: int) -> str:
     lines = [f"\n  {unit} {place}: {cause}" for place, cause in sorted(problems)[:MAX_SHOWN]]
     rest = len(problems) - len(lines) + more
     return "".join(lines) + (f"\n  and {rest:,} more" if rest else "")
 
 
-def _reported(source: str, rows: Iterable[Row]) -> Iterator[Row]:
+def with_progress(source: str, rows: Iterable[Row]) -> Iterator[Row]:
     """The rows. If they take some seconds, the log says how far they have got."""
     due = time.monotonic() + 2
     for row in rows:

@@ -11,10 +11,10 @@ from ski_env.files.cells import (
     MAX_SHOWN,
     BadCell,
     Cell,
-    _a_total,
-    _Undecided,
+    Undecided,
     complaint,
     text,
+    total_complaint,
 )
 from ski_env.files.dates import date_part
 from ski_env.files.names import TOTALS
@@ -79,7 +79,7 @@ class Columns:
 
     def summary(self, place: int, label: Cell) -> None:
         """Report a row of totals."""
-        self.table.problems.append((place, _a_total(label)))
+        self.table.problems.append((place, total_complaint(label)))
 
     def parse(self, column: int, what: str, read: Callable[[Cell], float]) -> Floats:
         """`read` of every cell. Where that fails, the result is NaN and the cause is reported."""
@@ -90,14 +90,14 @@ class Columns:
                 values[code] = read(cell)
             except BadCell as error:
                 values[code] = np.nan
-                self.table.undecided |= isinstance(error, _Undecided)
+                self.table.undecided |= isinstance(error, Undecided)
                 causes[code] = cell, error.with_traceback(None)
         codes = self._codes[column]
         result = values[np.asarray(codes)]
         self.report(np.isnan(result), lambda row: complaint(what, *causes[codes[row]]))
         return result
 
-    def _each(self, column: int, read: Callable[[Cell], float]) -> Floats:
+    def each(self, column: int, read: Callable[[Cell], float]) -> Floats:
         """`read` of every cell, in a column that is only looked at."""
         values = np.fromiter(map(read, self.distinct[column]), np.float64)
         return values[np.asarray(self._codes[column])]
@@ -113,7 +113,7 @@ class Columns:
         """Raise what has been reported, if anything."""
         self.table.check()
 
-    def _usable(self) -> np.ndarray:
+    def usable(self) -> np.ndarray:
         """After `check`, which rows have no problem."""
         self._bad |= np.isin(self.places, [place for place, _ in self.table.problems])
         self.check()

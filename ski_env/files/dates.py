@@ -7,7 +7,7 @@ from datetime import date, datetime
 from functools import lru_cache
 from typing import NamedTuple
 
-from ski_env.files.cells import BadCell, Cell, _Undecided, flag, text
+from ski_env.files.cells import BadCell, Cell, Undecided, flag, text
 from ski_env.plumbing.checks import one_of
 
 DATE_ORDERS = {"dmy": "day first", "mdy": "month first"}
@@ -30,7 +30,7 @@ class Day(NamedTuple):
         if self.dmy is None and self.mdy is None:
             raise BadCell("is not a date such as 2026-01-31")
         if order is None and self.dmy != self.mdy:
-            raise _Undecided(
+            raise Undecided(
                 f"does not tell day from month; choose dmy or mdy with {flag('date_order')}"
             )
         result = self.mdy if order == "mdy" else self.dmy
@@ -69,7 +69,7 @@ def date_order(cells: Iterable[Cell]) -> str | None:
     return None
 
 
-def _check_order(order: str | None) -> None:
+def check_order(order: str | None) -> None:
     if order is not None:
         one_of("date order", order, DATE_ORDERS)
 

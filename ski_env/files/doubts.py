@@ -9,7 +9,7 @@ import numpy as np
 
 from ski_env.files import dates, names
 from ski_env.files.amounts import amount
-from ski_env.files.cells import Cell, Row, _itemised, flag, quote, text
+from ski_env.files.cells import Cell, Row, flag, itemised, quote, text
 from ski_env.files.columns import Columns
 from ski_env.files.table import Table
 from ski_env.plumbing.checks import Floats, InputError
@@ -43,7 +43,7 @@ def finished_trips(table: Table) -> Iterable[Row]:
     marks = {
         column: partial(_is_among, values)
         for role, values in (
-            (names._STATUS, _OPEN_STATES),
+            (names.STATUS, _OPEN_STATES),
             (_OPEN_COLUMN, YES),
             (_CLOSED_COLUMN, NO),
         )
@@ -88,7 +88,7 @@ def _screen(
     elif found:
         table.warn(
             f"{len(found):,} {kind} {table.unit}(s) count like the others. Leave them out "
-            f"with {flag('skip_bad_rows')}.{_itemised(table.unit, found, 0)}"
+            f"with {flag('skip_bad_rows')}.{itemised(table.unit, found, 0)}"
         )
 
 
@@ -105,7 +105,7 @@ def compare_with_dates(columns: Columns, column: int, days: Floats, pair: list[i
     table, (start, end) = columns.table, np.full((2, len(days)), np.nan)
     known, longer = np.zeros(len(days), dtype=bool), np.ones(len(days), dtype=bool)
     for read in (lambda c: dates.day(c).dmy or math.nan, lambda c: dates.day(c).mdy or math.nan):
-        first, last = (columns._each(i, read) for i in pair)
+        first, last = (columns.each(i, read) for i in pair)
         known |= np.isfinite(last - first + days)
         longer &= ~(days <= last - first + 1)
         fits = np.abs(last - first + 0.5 - days) <= 0.5 + days / 20  # nights, or rough months
@@ -126,14 +126,14 @@ def compare_with_dates(columns: Columns, column: int, days: Floats, pair: list[i
 
 def tally_columns(table: Table) -> list[int]:
     """The columns whose names suggest that they count trips."""
-    shares = [i for i, name in enumerate(table.header) if name == "%" or names._SHARE.fits(name)]
-    return names._TALLY.columns(table.header) + shares * (len(table.header) == 2)
+    shares = [i for i, name in enumerate(table.header) if name == "%" or names.SHARE.fits(name)]
+    return names.TALLY.columns(table.header) + shares * (len(table.header) == 2)
 
 
 def doubt_tally(columns: Columns, column: int, days: Floats) -> None:
     """Ask if a column seems to count trips, as each length has one row; otherwise warn."""
-    table, counts = columns.table, columns._each(column, lambda c: amount(c).point or math.nan)
-    if names._TALLY.fits(table.header[column]):
+    table, counts = columns.table, columns.each(column, lambda c: amount(c).point or math.nan)
+    if names.TALLY.fits(table.header[column]):
         numbering = len(counts) > 2 and (np.diff(counts) == 1).all()
         likely = (counts > 1).any() and not numbering
     else:

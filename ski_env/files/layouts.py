@@ -3,10 +3,10 @@
 import re
 
 from ski_env.files import names
-from ski_env.files.amounts import _currency_in, _without_currency, amount, is_amount
+from ski_env.files.amounts import amount, currency_in, is_amount, without_currency
 from ski_env.files.cells import Cell, Name, Row, flag, listing, quote, text
-from ski_env.files.offers import Offer, _rate, _split
-from ski_env.files.periods import _AUDIENCE, _ZONE, _agree, _length, is_worded_period
+from ski_env.files.offers import Offer, rate_days, split_price
+from ski_env.files.periods import AUDIENCE, ZONE, about_one, is_worded_period, named_days
 from ski_env.files.table import Table, same_name
 from ski_env.plumbing.checks import InputError
 
@@ -14,24 +14,24 @@ _DAYS_FLAG, _COST_FLAG, _NAME_FLAG, _ITEM_FLAG = (
     flag(name, "menu-") for name in ("days_column", "cost_column", "name_column", "item")
 )
 _NOT_PRICES = {"id", "sku", "code", "no", "number", "qty", "quantity", "stock", "size", "deposit"}
-_GROUP = f"{_AUDIENCE}|{_ZONE}"
+_GROUP = f"{AUDIENCE}|{ZONE}"
 
 
 def is_priced(cell: Cell) -> bool:
     """Whether a cell is a number, a price, or a price such as "$5/day"."""
-    return is_amount(_split(cell)[0])
+    return is_amount(split_price(cell)[0])
 
 
 def is_price(name: Cell) -> bool:
     """Whether a header is that of prices, or of a rate such as "Price per day"."""
-    plain = _without_currency(name)
+    plain = without_currency(name)
     money = any(map(names.COST.fits, names.words(plain))) or plain.startswith("/")
-    return names.COST.fits(plain) or bool(money and _rate(name))
+    return names.COST.fits(plain) or bool(money and rate_days(name))
 
 
 def is_price_of_period(name: Cell) -> bool:
     """Whether a header is one of the wide form's, such as "Weekly Rate (€)"."""
-    return is_worded_period(_without_currency(name)) and "date" not in names.words(name)
+    return is_worded_period(without_currency(name)) and "date" not in names.words(name)
 
 
 def down(
@@ -42,10 +42,10 @@ def down(
     filled = {i: [cells[i] for _, cells in rows] for i in range(len(header))}
     filled = {i: column for i, column in filled.items() if any(map(text, column))}
     days, cost = _columns(table, filled, days_name, cost_name)
-    unit, rate = names.unit_days(header[days]), _rate(header[cost])
+    unit, rate = names.unit_days(header[days]), rate_days(header[cost])
     for place, cells in rows if rate else ():
-        length = _length(cells[days]) or (amount(cells[days]).point or 0) * unit
-        if length and not _agree(rate, length):
+        length = named_days(cells[days]) or (amount(cells[days]).point or 0) * unit
+        if length and not about_one(rate, length):
             raise InputError(
                 f"{table.source} has no column of prices for whole periods: at {table.unit} "
                 f"{place}, {quote(header[cost])} is a rate. Add a column 'Price' with what each "
@@ -86,7 +86,7 @@ def _columns(
     priced = [i for i in filled if i != days and any(map(is_priced, filled[i]))]
     if cost is None:
         named = [i for i, title in enumerate(header) if is_price(title)]
-        whole = [i for i in named if i in priced and not _rate(header[i])]
+        whole = [i for i in named if i in priced and not rate_days(header[i])]
         totals = [i for i in priced if same_name(header[i], "total")]
         found = whole or totals or [i for i in named if i in priced] or named
         cost = table.only(found, "the prices", _COST_FLAG)
@@ -109,7 +109,7 @@ def _columns(
         raise table.missing("column of days or periods", _DAYS_FLAG)
     if cost is None and len(found := [i for i in priced if i != days]) == 1:
         title = header[found[0]]
-        cost = found[0] if _rate(title) or not names.words(_without_currency(title)) else None
+        cost = found[0] if rate_days(title) or not names.words(without_currency(title)) else None
     if cost is None or cost == days:
         raise table.missing("column of prices", _COST_FLAG)
     return days, cost
@@ -136,8 +136,8 @@ def across(table: Table, rows: list[Row], item: Name) -> list[Offer]:
             cause = "may be a calendar year; call the column 'Yearly' if it is a price"
             table.problems.append((place, f"{quote(cell)} under {quote(title)} {cause}"))
         elif i in periods or (priced and i not in labels):
-            context = " ".join([*signs, _currency_in(title)])
-            offers.append(Offer(place, _without_currency(title), cell, context=context))
+            context = " ".join([*signs, currency_in(title)])
+            offers.append(Offer(place, without_currency(title), cell, context=context))
     return of_group(table, offers, group)
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ski_env.files import names
 from ski_env.files.cells import Cell, FilePath, Name, flag, listing, text
-from ski_env.files.table import Table, _chosen, read_table, same_name
+from ski_env.files.table import Table, count_chosen, read_table, same_name
 from ski_env.plumbing.checks import InputError
 
 _ROLES = (names.DAYS, names.LENGTH, names.PREDICTION, names.START, names.END, names.DEPARTURE)
@@ -30,7 +30,7 @@ def open_log(path: FilePath, given: Iterable[Name], encoding: str | None, sheet:
 
     def score(cells: list[Cell]) -> int:
         known = sum(any(role.fits(cell) for role in _ROLES) for cell in cells)
-        chosen = _chosen(cells, given)
+        chosen = count_chosen(cells, given)
         if any(text(cell)[:1].isdigit() for cell in cells):
             # Most likely a row of data, or a detail such as "From, 2026-01-01".
             return chosen + any(map(names.DAYS.fits, cells))
@@ -90,8 +90,8 @@ def is_list(table: Table) -> bool:
     """Whether the table is one column, whose header is not a broken value."""
     name = table.header[0].lower()
     plausible = not name or (name[0].isalpha() and name not in _NOT_HEADERS)
-    plausible = plausible and not names._NOT_DAYS.fits(name) and not names.COST.fits(name)
-    plausible = plausible and set(names.words(name)).isdisjoint(names._FOREIGN_UNITS.split())
+    plausible = plausible and not names.NOT_DAYS.fits(name) and not names.COST.fits(name)
+    plausible = plausible and set(names.words(name)).isdisjoint(names.FOREIGN_UNITS.split())
     return len(table.header) == 1 and plausible and not any(map(str.isdigit, name))
 
 

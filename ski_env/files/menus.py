@@ -8,10 +8,10 @@ from typing import Any
 
 from ski_env.files import layouts, names
 from ski_env.files.amounts import amount, is_amount
-from ski_env.files.cells import Cell, FilePath, Name, _a_total, flag, quote, text
+from ski_env.files.cells import Cell, FilePath, Name, flag, quote, text, total_complaint
 from ski_env.files.offers import build_menu, too_long
 from ski_env.files.periods import is_worded_period, names_an_option
-from ski_env.files.table import Table, _chosen, read_table
+from ski_env.files.table import Table, count_chosen, read_table
 from ski_env.files.typed import is_typed, typed_offers
 from ski_env.menu import Menu
 from ski_env.plumbing.checks import MAX_OPTIONS, InputError, known_arguments, unknown
@@ -51,7 +51,7 @@ def read_menu(
     given = [name for name in (days_column, cost_column, name_column) if name is not None]
 
     def score(cells: list[Cell]) -> int:
-        chosen = _chosen(cells, given)
+        chosen = count_chosen(cells, given)
         filled = [cell for cell in cells if text(cell)]
         if len(filled) < 2 or (any(map(layouts.is_priced, filled)) and not chosen):
             return 0
@@ -95,7 +95,7 @@ def read_menu(
                 table.problems.append((place, f"{quote(cells[0])} is above the table's header"))
     for place, cells in rows:
         if labels := [cell for cell in map(text, cells) if cell in names.TOTALS]:
-            table.problems.append((place, _a_total(labels[0])))
+            table.problems.append((place, total_complaint(labels[0])))
     bad = dict(table.problems)
     rows = [row for row in rows if row[0] not in bad] or rows
     wide = sum(map(layouts.is_price_of_period, table.header)) > 1

@@ -109,30 +109,30 @@ NAME = Role(
     " offer fare product membership subscription permit",
     _SUBJECT,
 )
-_TALLY = Role(
+TALLY = Role(
     "count counts frequency freq occurrences tally n times trips rentals bookings stays cases",
     "of number num no total trip booking rental stay",
 )
-_SHARE = Role(
+SHARE = Role(
     "quantity qty share percent pct probability weight customers users people guests", "of number"
 )
 """Names that may be a tally's, or a detail of each trip."""
-_NOT_DAYS = Role(
+NOT_DAYS = Role(
     "id guests adults children people persons passengers pax party rooms beds age ages km miles"
     " mileage distance weight height temperature rating score revenue spend paid year month week"
     " hour zip postcode",
     f"{_SUBJECT} number num no n count total size guest customer",
 )
 """Names that speak against a lone column of numbers being durations."""
-_FOREIGN_UNITS = "stunden wochen monate jahre heures semaines mois ans annees horas semanas meses"
-_FOREIGN_UNITS += " anos ore settimane mesi anni uren weken maanden jaren minuten minutos minuti"
-_STATUS = Role("status state", f"{_SUBJECT} reservation order")
-_SURCHARGE = Role(
+FOREIGN_UNITS = "stunden wochen monate jahre heures semaines mois ans annees horas semanas meses"
+FOREIGN_UNITS += " anos ore settimane mesi anni uren weken maanden jaren minuten minutos minuti"
+STATUS = Role("status state", f"{_SUBJECT} reservation order")
+SURCHARGE = Role(
     "daily weekly monthly quarterly yearly annual per joining join setup signup sign initiation"
     " activation enrolment enrollment registration admin",
     f"{COST.own} day night week month year up payment payments subscription membership service",
 )
 """Names of what may be due on top of the price."""
-_COMMITMENT = Role("minimum min commitment contract", "term period length duration")
+COMMITMENT = Role("minimum min commitment contract", "term period length duration")
 ITEM = Role("item equipment product tool model article gear category", "name type")
 CURRENCY = Role("currency", "code")

@@ -8,24 +8,24 @@ from typing import NamedTuple
 
 from ski_env.files import names
 from ski_env.files.amounts import (
-    _currency_in,
-    _without_currency,
     amount,
     currency,
+    currency_in,
     decimal_mark,
     is_amount,
+    without_currency,
 )
-from ski_env.files.cells import BadCell, Cell, _Undecided, complaint, listing, quote, text
+from ski_env.files.cells import BadCell, Cell, Undecided, complaint, listing, quote, text
 from ski_env.files.periods import (
-    _PERIOD,
-    _SCATTERED,
+    PERIOD,
+    SCATTERED,
     Length,
     UnclearPeriod,
-    _agree,
-    _length,
-    _mentions_time,
-    _plain,
-    _UnderADay,
+    UnderADay,
+    about_one,
+    mentions_time,
+    named_days,
+    plain_name,
     whole_length,
 )
 from ski_env.files.table import Table
@@ -82,7 +82,7 @@ def build_menu(table: Table, listed: Iterable[Offer], decimal: str | None) -> Me
     if len(offers) > MAX_OPTIONS:
         raise too_long(table.source)
     if decimal is None:
-        cells = (cell for offer in offers for cell in (_split(offer.price)[0], offer.period))
+        cells = (cell for offer in offers for cell in (split_price(offer.price)[0], offer.period))
         decimal = decimal_mark(cells)
     else:
         one_of("decimal mark", decimal, (".", ","))
@@ -102,17 +102,17 @@ def build_menu(table: Table, listed: Iterable[Offer], decimal: str | None) -> Me
             cost, sign = _price(offer, days, decimal)
             first_sign = first_sign or sign
             if sign not in ("", first_sign):
-                raise _Undecided(f"is in {sign}, but an earlier one is in {first_sign}")
+                raise Undecided(f"is in {sign}, but an earlier one is in {first_sign}")
             options.append(_Option(days, cost, _label(offer, days, count), offer))
             months.append(count)
-        except _UnderADay:
+        except UnderADay:
             short.append(offer.period)
         except BadCell as error:
             cause = complaint(what, cell, error)
             if isinstance(error, UnclearPeriod) and text(cell):
                 cause += "; give its days in brackets after the name, as in (2 days) or (forever)"
             table.problems.append((offer.place, cause))
-            table.undecided |= isinstance(error, _Undecided)
+            table.undecided |= isinstance(error, Undecided)
     table.check()
     if not options:
         raise InputError(f"{table.source} lists no options{' of a day or more' * bool(short)}.")
@@ -132,13 +132,13 @@ def too_long(source: str) -> InputError:
 def _stem(name: Cell) -> tuple[str, str]:
     """The "model 3" and the "week" of "Model 3 week"."""
     units = "day|daily|week|weekly|month|monthly|year|yearly|annual"
-    found = re.match(rf"(.*[a-z] (?!1\b)\d+) ({units})\b", _plain(name))
+    found = re.match(rf"(.*[a-z] (?!1\b)\d+) ({units})\b", plain_name(name))
     return (found[1], found[2]) if found else ("", "")
 
 
 def _subject(offer: Offer) -> list[str]:
     """The words that may say what an offer is for: the "helmet" of "Helmet per day"."""
-    rest = names.words(re.sub(_PERIOD, " ", _plain(offer.period)))
+    rest = names.words(re.sub(PERIOD, " ", plain_name(offer.period)))
     return [word for word in rest if word.isalpha() and word not in _GENERAL.split()]
 
 
@@ -148,37 +148,37 @@ def _is_accessory(offer: Offer, mentions: Counter[str]) -> bool:
     return bool(re.fullmatch(_ACCESSORY, " ".join(subject))) and mentions[subject[0]] == 1
 
 
-def _split(price: Cell) -> tuple[Cell, str]:
+def split_price(price: Cell) -> tuple[Cell, str]:
     """The amount and the period of a price such as "$90/week" or "$70 one-time"."""
     if not isinstance(price, str) or len(price) > 120 or is_amount(price):
         return price, ""
     number, *per = re.split(_PER, re.sub(_REMARK, "", text(price)), maxsplit=1)
-    return (number, "".join(per)) if not per or _length(per[0]) else (price, "")
+    return (number, "".join(per)) if not per or named_days(per[0]) else (price, "")
 
 
-def _rate(header: Cell) -> float:
+def rate_days(header: Cell) -> float:
     """The days that a column such as "Price per day" or "Monthly fee" gives a price for; or 0."""
     plain = re.sub(r"(?i)(?:/|\bper) ?(?:person|adult)", "", text(header).replace("_", " "))
     found = re.search(r"(?i)(?:/ ?|\bper )(\w+)|\b(\w+ly|annual)\b", plain)
-    return _length(found[1] or found[2]) if found else 0
+    return named_days(found[1] or found[2]) if found else 0
 
 
 def _days(offer: Offer, decimal: str | None) -> Length:
-    name, per = offer.period, _split(offer.price)[1]
-    if per and not _mentions_time(name) and not re.search(r"\d", text(name)):
+    name, per = offer.period, split_price(offer.price)[1]
+    if per and not mentions_time(name) and not re.search(r"\d", text(name)):
         name = per  # as in "Pay as you go, $5/day"
     return whole_length("inf" if name is None else name, decimal, offer.unit)
 
 
 def _price(offer: Offer, days: float, decimal: str | None) -> tuple[float, str]:
-    price, per = _split(offer.price)
+    price, per = split_price(offer.price)
     units = [cell for cell in map(text, offer.beside) if re.match(r"(?i)per |/", cell)]
-    for rate in *map(_length, (per, *units)), _rate(offer.context):
-        if rate and not _agree(rate, days):
+    for rate in *map(named_days, (per, *units)), rate_days(offer.context):
+        if rate and not about_one(rate, days):
             each = period(rate) if rate >= 1 else "less than a day"
             raise BadCell(f"is a rate for {each}; give the price of the whole period")
     number = amount(price)
-    number = number._replace(currency=number.currency or currency(_currency_in(offer.context)))
+    number = number._replace(currency=number.currency or currency(currency_in(offer.context)))
     cost = number.value(decimal)
     if cost <= 0:
         raise BadCell(f"is {'negative' if cost else 'zero'}; a price must be positive")
@@ -214,11 +214,11 @@ def _conditions(options: list[_Option]) -> Iterator[tuple[str, str]]:
     for days, cost, label, offer in options:
         for title, cell in zip(offer.titles, offer.beside, strict=False):
             said = f"{quote(label)} has {quote(cell)} under {quote(title)}, which is not counted."
-            if names._COMMITMENT.fits(title) and _length(cell) > 1.1 * days:
+            if names.COMMITMENT.fits(title) and named_days(cell) > 1.1 * days:
                 yield "term", f"{said} Give the days and the price of the whole commitment."
-            fees = [fee for fee in amount(_split(cell)[0])[:2] if isinstance(fee, int | float)]
-            if any(fees) and names._SURCHARGE.fits(_without_currency(title)):
-                times = days / _rate(title) if _rate(title) else 0
+            fees = [fee for fee in amount(split_price(cell)[0])[:2] if isinstance(fee, int | float)]
+            if any(fees) and names.SURCHARGE.fits(without_currency(title)):
+                times = days / rate_days(title) if rate_days(title) else 0
                 # A rate that comes to about the price only says it again.
                 if not any(math.isclose(fee * times, cost, rel_tol=0.15) for fee in fees):
                     yield "fee", f"{said} If it is due as well, add all of it to the price."
@@ -232,17 +232,17 @@ def _doubts(table: Table, options: list[_Option]) -> Iterator[tuple[str, str]]:
     previous: _Option | None = None
     for option in sorted(options, key=lambda option: option[:2]):
         days, cost, label, offer = option
-        label, named = quote(label), _length(offer.name)
+        label, named = quote(label), named_days(offer.name)
         beside = [text(cell)[:200] for cell in offer.beside]
-        if any(re.search(_SCATTERED, cell) for cell in beside):
+        if any(re.search(SCATTERED, cell) for cell in beside):
             yield (
                 "pack",
                 f"{label} may be for scattered days, but counts as {period(days)} in a row.",
             )
-        elif 1 <= named < math.inf and days < math.inf and not _agree(named, days):
+        elif 1 <= named < math.inf and days < math.inf and not about_one(named, days):
             yield "name", f"{label} is read as {period(days)}, against its name."
         for said in [heading[0]] if heading else filter(re.compile(_BILLED).fullmatch, beside):
-            if _rate(said) < days and not _agree(_rate(said), days):
+            if rate_days(said) < days and not about_one(rate_days(said), days):
                 yield "rate", f"{quote(said)} stands by the price of {label}. {advice}"
         whole = previous and previous.days >= 28 and cost > 1.5 * previous.cost
         if re.search("(?i)contract|commitment", text(offer.period)) and days > 31 and not whole:

@@ -9,7 +9,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from ski_env.files.amounts import _SIGN, amount, is_amount
+from ski_env.files.amounts import SIGN, amount, is_amount
 from ski_env.files.cells import BadCell, Cell, quote, text
 from ski_env.plumbing.checks import InputError
 
@@ -28,7 +28,7 @@ _MONTHS: dict[float, int] = {30: 1, 90: 3, 365: 12}
 _ABOUT: dict[float, tuple[float, float]] = {1: (1 / 4, 1), 7: (5, 8), 14: (10, 15), 30: (20, 31)}
 """What a count beside a unit may make of it, as in "Week (5 days)". Others may be a tenth off."""
 _UNIT = "|".join(f"({'|'.join(' '.join(names).split())})" for names in _UNITS.values())
-_PERIOD = (
+PERIOD = (
     r"(?:(\d+(?:[., ]\d{3})*(?:[.,]\d+)?)[ -]*(?:(?:full|consecutive|calendar) )?|\b)"
     rf"(?:{_UNIT})\b"
 )
@@ -40,7 +40,7 @@ _NUMBERS |= {word: 10 * i for i, word in enumerate(_TENS.split(), 2)}
 _SPELT = rf"\b(?:({'|'.join(_TENS.split())})[ -](?=(?:{'|'.join(_ONES.split()[:9])})\b))?"
 _SPELT += rf"({'|'.join(_NUMBERS)})\b"
 _COUNTS = r"(?![.,]?\d|-?[a-z]| (?:[a-z]+s|hr|wk|mo|yr)\b)"  # so not as in "zone 3-day"
-_ZONE = (
+ZONE = (
     rf"(?<![\d-])(?<!all )(?<!any )(?<!\d )(?:\b(?:zones?|tier|level|band|ring|route|line)|#) ?"
     rf"\d+(?: ?[-&+] ?\d+)*{_COUNTS}|\b\d+[ -]zones?\b"
 )
@@ -54,7 +54,7 @@ _SHORT = (
     r"|(?:single|1|per|return|round)[ -](?:ride|trip|journey)|return(?: (?:fare|ticket))?$"
     r"|morning|afternoon|evening|twilight)\b"
 )
-_SCATTERED = (
+SCATTERED = (
     r"(?i)\b(?:non|not\b).{0,12}consecutive|\b(?:carnet|punch|book of|pack of|out of)\b"
     r"|\b(?:any|pick|choose|flexi?|flexible)\b(?!.*\bconsecutive).*\b(?!1\b)\d+[ -]days?\b"
     r"|\b(?!1\b)\d+[ -]days?\b.*\b(?:flexi?|flexible|pack|bundle|anytime|of your choice)\b"
@@ -63,7 +63,7 @@ _SCATTERED = (
 )
 # Any of these changes the meaning of a unit. "_" stands for a count with its unit.
 _QUALIFIER = (
-    rf"\d|^-|{_SIGN}|\+|\b(?:hundred|thousand|dozen|half|semi|bi|mid|multi|part|extra|additional"
+    rf"\d|^-|{SIGN}|\+|\b(?:hundred|thousand|dozen|half|semi|bi|mid|multi|part|extra|additional"
     r"|add|next|few|several|couple|double|end|work|working|business|over|more|after|late|overdue"
     r"|thereafter|subsequent|insurance|waiver|deposit|penalty|surcharge|payments|install?ments?"
     r"|halbe?r?|demi|medio|zwei|drei|deux|trois|quatre|neuf|douze|dos|tres|second|third)\b"
@@ -71,7 +71,7 @@ _QUALIFIER = (
     r"|\b(?:under|below|aged?|ages|min|minimum|least|within|in|from|every|x)\b[ .:]*(?:of )?_"
     r"|_'? (?:old|free|notice|min|minimum|warranty|ahead|in advance|(?:and|or) (?:up|older))\b"
 )
-_AUDIENCE = (
+AUDIENCE = (
     r"(?i)\b(adult|child|kid|junior|youth|teen|student|senior|concession|reduced|family|infant"
     r"|toddler|non[ -]?member|member|non[ -]?resident|resident|military|disabled|off[ -]?peak|peak)"
     r"(?:s|ren)?\b"
@@ -84,7 +84,7 @@ class UnclearPeriod(BadCell):
     """Words that do not say how many days they mean."""
 
 
-class _UnderADay(BadCell):
+class UnderADay(BadCell):
     """A ride, some hours or half a day."""
 
 
@@ -144,13 +144,13 @@ def whole_length(cell: Cell, decimal: str | None = None, unit: float = 1) -> Len
         raise BadCell("is less than 1 day")
     if not math.isclose(days, round(days), rel_tol=1e-12):
         short = days < 1 and not (is_amount(cell) and unit == 1)
-        raise (_UnderADay if short else BadCell)("is not a whole number of days")
+        raise (UnderADay if short else BadCell)("is not a whole number of days")
     return Length(float(round(days)), months)
 
 
 def is_worded_period(cell: Cell) -> bool:
     """Whether a cell names a length of time in words."""
-    return _length(cell) > 0
+    return named_days(cell) > 0
 
 
 def names_an_option(cell: Cell) -> bool:
@@ -161,7 +161,7 @@ def names_an_option(cell: Cell) -> bool:
 
 
 @lru_cache(maxsize=4096)
-def _length(cell: Cell) -> float:
+def named_days(cell: Cell) -> float:
     """The days that a cell names in words, which may be a fraction; or 0."""
     try:
         return _worded(cell, ".").days
@@ -169,46 +169,46 @@ def _length(cell: Cell) -> float:
         return 0
 
 
-def _mentions_time(cell: Cell) -> bool:
+def mentions_time(cell: Cell) -> bool:
     """Whether a cell speaks of a length of time at all, clearly or not."""
-    return bool(re.search(f"{_VAGUE}|{_PERIOD}|{_FOREVER}|{_SHORT}", _plain(cell)))
+    return bool(re.search(f"{_VAGUE}|{PERIOD}|{_FOREVER}|{_SHORT}", plain_name(cell)))
 
 
-def _agree(unit: float, days: float) -> bool:
+def about_one(unit: float, days: float) -> bool:
     """Whether so many days can be what is meant by one of a unit."""
     low, high = _ABOUT.get(unit, (0.9 * unit, 1.1 * unit))
     return low <= days <= high
 
 
-def _plain(cell: Cell) -> str:
+def plain_name(cell: Cell) -> str:
     """A name in lower case, with its numbers in digits and without zones and calendar years."""
     phrase = re.sub("[\u2010-\u2013]", "-", text(cell)[:201].lower().replace("_", " "))
     phrase = re.sub(r"\b(?:half|semi)[ -]?(?:a )?(?:year(?:ly)?|annual(?:ly)?)", "6 months", phrase)
     phrase = re.sub(_SPELT, lambda m: str(_NUMBERS.get(m[1], 0) + _NUMBERS[m[2]]), phrase)
-    return re.sub(f"{_ZONE}|{_YEAR}", "~", phrase)
+    return re.sub(f"{ZONE}|{_YEAR}", "~", phrase)
 
 
 def _worded(cell: Cell, decimal: str | None) -> Length:
-    phrase = _plain(cell)
+    phrase = plain_name(cell)
     if len(phrase) > 200:
         raise UnclearPeriod("is not a number of days")
     stated = re.fullmatch(r"(.*\S) ?\((\d+ days?|forever)\)", phrase)
-    if re.search(_SCATTERED, stated[1] if stated else phrase):
+    if re.search(SCATTERED, stated[1] if stated else phrase):
         raise BadCell("is a pack for scattered days, and an option must cover days in a row")
     if stated:  # the way to settle a name that is unclear
-        length, named = _worded(stated[2], decimal), _length(stated[1])
-        if not named or _agree(named, length.days):
+        length, named = _worded(stated[2], decimal), named_days(stated[1])
+        if not named or about_one(named, length.days):
             return length
     months: dict[float, int] = {}
     counted, bare = set(), set[float]()
-    for match in re.finditer(_PERIOD, phrase):
+    for match in re.finditer(PERIOD, phrase):
         count, *names = match.groups()
         unit, name = next(pair for pair in zip(_UNITS, names, strict=True) if pair[1])
         before = phrase[: match.start()]
         if count:
             number = amount(count).value(decimal or ("." if "," in count else None))
             adverb = name.endswith(("ly", "annual")) and "-" not in match[0] and number != 1
-            aged = unit == 365 and number > 3 and re.search(_AUDIENCE, phrase)
+            aged = unit == 365 and number > 3 and re.search(AUDIENCE, phrase)
             if aged or (adverb and (before or number > 6)):
                 raise UnclearPeriod(f"has a number, {count}, that may not count its {name!r}")
             length = in_units(number, unit)
@@ -221,7 +221,7 @@ def _worded(cell: Cell, decimal: str | None) -> Length:
                 bare.add(unit)
     if re.search(_SHORT, phrase) and max(counted, default=0) < 1 and bare <= {1}:
         return Length(0.5)
-    if len(counted) == len(bare) == 1 and _agree(*bare, *counted):
+    if len(counted) == len(bare) == 1 and about_one(*bare, *counted):
         counted, bare = {max(1, *counted)}, set()
     if len(counted) == 2 and min(counted) > 0.9 * max(counted) and "(" in phrase:
         counted = {min(counted)}  # "1 year (12 months)"
@@ -232,7 +232,7 @@ def _worded(cell: Cell, decimal: str | None) -> Length:
         found.add(math.inf)
     if len(found) > 1:
         raise UnclearPeriod("names more than one length of time")
-    rest = re.sub(_PERIOD, lambda match: "_" if match[1] else "~", phrase)
+    rest = re.sub(PERIOD, lambda match: "_" if match[1] else "~", phrase)
     if not found or re.search(_QUALIFIER, rest):
         raise UnclearPeriod("is not a number of days, nor a clear period in English")
     if 7 < max(found) < math.inf and re.search(

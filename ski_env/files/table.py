@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import Any
 
-from ski_env.files.amounts import _SIGN, is_amount
+from ski_env.files.amounts import SIGN, is_amount
 from ski_env.files.cells import (
     MAX_SHOWN,
     Cell,
@@ -19,13 +19,13 @@ from ski_env.files.cells import (
     Name,
     Problem,
     Row,
-    _itemised,
-    _reported,
     flag,
+    itemised,
     listing,
     quote,
     refuse,
     text,
+    with_progress,
 )
 from ski_env.files.dates import day
 from ski_env.files.decoding import decode, read_bytes
@@ -112,7 +112,7 @@ class Table:
         """Raise the problems found so far, or warn of them. `more` counts those not kept."""
         if not self.problems:
             return
-        listed = _itemised(self.unit, self.problems, more)
+        listed = itemised(self.unit, self.problems, more)
         if self.undecided or not self.skip:
             offer = f" correct what follows, or leave it out with {flag('skip_bad_rows')}."
             raise InputError(f"Cannot use {self.source}:{offer * (not self.undecided)}{listed}")
@@ -132,7 +132,7 @@ def same_name(title: Cell, name: str | int) -> bool:
     return text(title) == text(name) != "" or words(title) == words(name) != ()
 
 
-def _chosen(cells: list[Cell], given: Iterable[Name]) -> int:
+def count_chosen(cells: list[Cell], given: Iterable[Name]) -> int:
     """How many of the column names that the user gave are in a row."""
     named = [name for name in given if isinstance(name, str) and not name.isdecimal()]
     return sum(same_name(cell, name) for cell in cells for name in named)
@@ -267,14 +267,14 @@ def _is_data(cells: list[Cell], wide: bool) -> bool:
     if any(map(is_amount, cells)):
         return True
     return _filled(cells) > wide and any(
-        re.match(rf"(?:{_SIGN})?\d", text(c)) or any(day(c)) for c in cells
+        re.match(rf"(?:{SIGN})?\d", text(c)) or any(day(c)) for c in cells
     )
 
 
 def _even(table: Table, rows: Iterable[Row], needed: int) -> Iterator[Row]:
     """The rows at the header's width. One with more cells, or fewer than `needed`, is a problem."""
     width = len(table.header)
-    for place, cells in _reported(table.source, rows):
+    for place, cells in with_progress(table.source, rows):
         if len(cells) == width:
             yield place, cells
         elif len(cells) >= needed and not _filled(cells[width:]):

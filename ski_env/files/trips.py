@@ -134,7 +134,7 @@ def _read(
     count_name: Name = None,
 ) -> tuple[Trips, Ints]:
     """The trips and their rows' places. A column that the user has named is not doubted."""
-    dates._check_order(order)
+    dates.check_order(order)
     numeric = [i for i in (layout.days, predicted) if i is not None]
     dated = [i for i in (layout.start, layout.end) if i is not None]
     if layout.days is not None and days_name is None:
@@ -162,7 +162,7 @@ def _read(
         counts = columns.parse(tallies[0], "count", lambda cell: _count(cell, decimal))
     elif tallies:
         doubts.doubt_tally(columns, tallies[0], days)
-    rows = np.flatnonzero(columns._usable())
+    rows = np.flatnonzero(columns.usable())
     if counts is not None:
         if counts[rows].sum() > MAX_DAYS:
             raise InputError(f"{table.source} counts more than {MAX_DAYS:,} trips, the limit.")

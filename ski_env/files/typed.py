@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from itertools import chain, islice, pairwise
 
-from ski_env.files.amounts import _SIGN, amount, is_amount
+from ski_env.files.amounts import SIGN, amount, is_amount
 from ski_env.files.cells import quote, text
-from ski_env.files.offers import Offer, _split, too_long
-from ski_env.files.periods import _length, _mentions_time, is_worded_period, names_an_option
+from ski_env.files.offers import Offer, split_price, too_long
+from ski_env.files.periods import is_worded_period, mentions_time, named_days, names_an_option
 from ski_env.files.table import HEAD_ROWS, Table
 from ski_env.plumbing.checks import MAX_OPTIONS
 
@@ -54,11 +54,11 @@ def _pieces(content: str, inline: bool = False) -> Iterator[tuple[int, str]]:
     )
     lines = (row for row in plain if not re.fullmatch(r"[-=_*`\s]*|#.*", row[1]))
     for (place, line), (_, below) in (pairs := pairwise(chain(lines, [(0, "")]))):
-        named = not inline and _mentions_time(line) and not _has_price(line)
-        if named and amount(_split(below)[0]).currency and not _offer(0, line):
+        named = not inline and mentions_time(line) and not _has_price(line)
+        if named and amount(split_price(below)[0]).currency and not _offer(0, line):
             next(pairs)  # a page that has each price under its name
             line = f"{line} = {below}"
-        if not inline and max(len(re.findall(mark, line)) for mark in ("[=:/]", _SIGN)) < 2:
+        if not inline and max(len(re.findall(mark, line)) for mark in ("[=:/]", SIGN)) < 2:
             yield place, line
             continue
         # A comma between digits divides options only if it has a whole option on each side.
@@ -70,15 +70,15 @@ def _pieces(content: str, inline: bool = False) -> Iterator[tuple[int, str]]:
 
 def _offer(place: int, piece: str) -> Offer | None:
     """The best way to cut a piece into a period and a price."""
-    if _length(piece) >= 1:
+    if named_days(piece) >= 1:
         return None  # the number in "1 week" is no price
     ranked = []
     piece = re.sub(r"(?<=\d)\.$", "", piece)
-    piece = re.sub(rf"\(((?:{_SIGN})[\d.,]+)\)$", r"\1", piece)
+    piece = re.sub(rf"\(((?:{SIGN})[\d.,]+)\)$", r"\1", piece)
     for gap in re.finditer(_GAP, piece if len(piece) <= 200 else ""):
         left, right = piece[: gap.start()], piece[gap.end() :]
         for period, price in ((left, right), (right, left)):
-            number, per = _split(price)
+            number, per = split_price(price)
             if (
                 period
                 and is_amount(number)
@@ -86,7 +86,7 @@ def _offer(place: int, piece: str) -> Offer | None:
                 and not (per and price is left)
             ):
                 signed, marked = bool(amount(number).currency), bool(gap[0].strip())
-                rank = is_worded_period(period), _mentions_time(period), signed, marked
+                rank = is_worded_period(period), mentions_time(period), signed, marked
                 ranked.append(((*rank, price is right), Offer(place, period, price)))
     return max(ranked, key=lambda pair: pair[0])[1] if ranked else None
 
@@ -94,7 +94,7 @@ def _offer(place: int, piece: str) -> Offer | None:
 def _has_price(words: str) -> bool:
     near = re.findall(r"(?=\b([^\W\d]+\.? ?\d+|\d+ ?[^\W\d]+))", words[:200])
     prices = (pair for pair in near if "ALL" not in pair and amount(pair).currency)
-    return bool(re.search(_SIGN, words)) or any(prices)
+    return bool(re.search(SIGN, words)) or any(prices)
 
 
 def _is_title(piece: str) -> bool:

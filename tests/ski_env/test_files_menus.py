@@ -144,6 +144,29 @@ def test_the_decimal_mark_comes_from_the_file_or_the_option(read):
     assert read("days;cost\n365;1.450\n", decimal=".").costs[0] == 1.45
 
 
+@pytest.mark.parametrize(
+    "price",
+    ["1.500 HUF", "1,500 huf", "1.500 RSD", "Rp 1.500", "1.500 Ft", "₦1,500", "1,500 pesos"],
+)
+def test_a_currency_with_a_small_unit_has_no_three_decimals(price):
+    assert load_menu(f"week={price}").pairs() == [(7, 1500)]
+
+
+@pytest.mark.parametrize("price", ["1.500 KWD", "1,500 dinars", "€1.500", "1.500 AUD"])
+def test_three_decimals_of_a_large_unit_are_asked_about(price):
+    with pytest.raises(InputError, match="--decimal"):
+        load_menu(f"week={price}")
+
+
+def test_an_english_word_is_no_currency():
+    for word in "try", "Try", "bad", "ban", "arm", "cop", "all", "BAD", "gold", "rooms":
+        with pytest.raises(InputError, match="not a period with one price"):
+            load_menu(f"week=15 {word}")
+    spellings = "TRY", "usd", "Euros", "sek", "kr.", "rupees", "Fr."
+    currencies = [load_menu(f"week=15 {word}").currency for word in spellings]
+    assert currencies == ["TRY", "$", "€", "SEK", "kr", "rupees", "CHF"]
+
+
 def test_names_and_currency_are_kept(read):
     menu = read("Name,Days,Price (GBP)\nRover,7,40\nTaster,1,9\n")
     assert str(menu) == "Taster (1 day): £9; Rover (7 days): £40"
