@@ -7,18 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from baselines.advice.aims import Aim, Mean, Span
-from baselines.advice.pricing import Plan
+from baselines.advice.pricing import Purchase, Strategy
 from baselines.scoring.auditing import Audit
 from baselines.scoring.evaluation import Result
-
-
-class Purchase(NamedTuple):
-    """One option so many `times` in a row, the first on `day`; and all that is spent after them."""
-
-    day: int
-    option: int
-    times: int
-    spent: float
 
 
 class Risk(NamedTuple):
@@ -83,40 +74,60 @@ class Advice:
     notes: list[str] = field(default_factory=list)
 
 
-def described(plan: Plan, aim: Aim | None, others: dict[str, Plan]) -> Advice:
-    """A plan's lines and figures."""
-    hindsight, horizon = plan.hindsight, plan.hindsight.horizon
-    *_, (covered, _, last, times) = plan.starts()
-    then = last if times == horizon == math.inf else None
-    if horizon == math.inf:  # a plan that only renews lists its first purchase
-        horizon = covered + (then is None or len(plan.lines) == 1)
-    listed = [Purchase(*line) for line in plan.until(horizon)]
+def described(strategy: Strategy, aim: Aim | None, others: dict[str, Strategy]) -> Advice:
+    """A strategy's lines and figures, beside those of the others and of two single options."""
+    hindsight = strategy.hindsight
+    purchases, then = _listed(strategy)
+    compared = {"plan": strategy} | others
+    compared["shortest"] = replace(strategy, lines=((0, 1),))
+    compared["best-rate"] = replace(strategy, lines=((hindsight.best, 1),))
 
-    def risk(of: Plan, shortest: int = 1, longest: float = math.inf) -> Risk:
-        ratio, days = of.worst_within(shortest, longest)
-        if days is None:
-            return Risk(ratio, None, None, None)
-        return Risk(
-            ratio, days, of.cost(np.array([days])).item(), hindsight(np.array([days])).item()
-        )
-
-    def choice(of: Plan) -> Choice:
-        single = isinstance(aim, Span) and aim.shortest == aim.longest
-        score = (
-            of.cost(np.array([aim.longest])).item() if aim and single else (aim or Span()).of(of)
-        )
-        return Choice(score, risk(of))
-
-    for name, option in (("shortest", 0), ("best-rate", hindsight.best)):
-        others[name] = replace(plan, lines=((option, 1),))
-    advice = Advice("", listed, plan.worst, [], [], then, hindsight.horizon == math.inf)
-    advice.choices = {name: choice(other) for name, other in ({"plan": plan} | others).items()}
-    advice.risks, advice.from_past = {"any": risk(plan)}, isinstance(aim, Mean)
+    risks, expected = {"any": _risk(strategy)}, None
     if isinstance(aim, Span):
-        shortest, longest = advice.expected = aim.shortest, int(aim.longest)
-        advice.risks["expected"] = risk(plan, shortest, longest)
-        if shortest > plan.covered + 1:
-            advice.risks["shorter"] = risk(plan, 1, shortest - 1)
+        shortest, longest = expected = aim.shortest, int(aim.longest)
+        risks["expected"] = _risk(strategy, shortest, longest)
+        if shortest > strategy.covered + 1:
+            risks["shorter"] = _risk(strategy, 1, shortest - 1)
         if longest < hindsight.horizon:
-            advice.risks["longer"] = risk(plan, longest + 1)
-    return advice
+            risks["longer"] = _risk(strategy, longest + 1)
+    return Advice(
+        aim="",
+        purchases=purchases,
+        worst=(risks["any"].ratio, risks["any"].days),
+        audits=[],
+        backtest=[],
+        then=then,
+        any_length=hindsight.horizon == math.inf,
+        expected=expected,
+        from_past=isinstance(aim, Mean),
+        risks=risks,
+        choices={name: Choice(_score(own, aim), _risk(own)) for name, own in compared.items()},
+    )
+
+
+def _listed(strategy: Strategy) -> tuple[list[Purchase], int | None]:
+    """The purchases to list, and the option to renew after them, if any."""
+    if strategy.hindsight.horizon < math.inf:
+        return strategy.purchases(strategy.hindsight.horizon), None
+    last = strategy.starts()[-1]
+    if last.times == 1:  # it lasts forever
+        return strategy.purchases(last.covered + 1), None
+    # A strategy that only renews lists its first purchase, so that the list is never empty.
+    return strategy.purchases(max(last.covered, strategy.covered + 1)), last.option
+
+
+def _risk(strategy: Strategy, shortest: int = 1, longest: float = math.inf) -> Risk:
+    ratio, days = strategy.worst_within(shortest, longest)
+    if days is None:
+        return Risk(ratio, None, None, None)
+    trip = np.array([days])
+    return Risk(ratio, days, strategy.cost(trip).item(), strategy.hindsight(trip).item())
+
+
+def _score(strategy: Strategy, aim: Aim | None) -> float:
+    """See `Choice`."""
+    if aim is None:
+        return strategy.worst
+    if isinstance(aim, Span) and aim.shortest == aim.longest:
+        return strategy.cost(np.array([aim.longest])).item()
+    return aim.score(strategy)

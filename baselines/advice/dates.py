@@ -83,8 +83,8 @@ def weekly_dates(weekdays: str | Iterable[str], first: date | str, last: date | 
 
     Args:
         weekdays: English names or their beginnings, as in "mon,tue,thu" or "mon-fri".
-        first: A date, or text such as "2026-03-02".
-        last: Likewise.
+        first: The first date that may be needed, or text such as "2026-03-02".
+        last: The last such date.
     """
     text = weekdays if isinstance(weekdays, str) else ",".join(map(str, weekdays))
     wanted = set()

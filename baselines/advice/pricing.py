@@ -1,11 +1,11 @@
-"""What a plan for one trip costs, and its exact worst case, however long the trip lasts."""
+"""What a strategy for one trip costs, and its exact worst case, however long the trip lasts."""
 
 import copy
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,27 @@ from ski_env.menu import Menu
 from ski_env.plumbing.checks import MAX_DAYS, Floats, InputError, Ints
 from ski_env.trip import optimum
 
+Line = tuple[int, int]
+"""An option, and the times that it is bought in a row."""
+
+
+class Purchase(NamedTuple):
+    """One option so many `times` in a row, the first on `day`; and all that is spent after them."""
+
+    day: int
+    option: int
+    times: int
+    spent: float
+
+
+class Start(NamedTuple):
+    """A line, with the days covered and the money spent before it. Its times may be infinite."""
+
+    covered: int
+    spent: float
+    option: int
+    times: float
+
 
 class Hindsight:
     """opt(t) for every t up to the horizon, which may be infinite.
@@ -21,7 +42,8 @@ class Hindsight:
     Attributes:
         best: The option with the best daily rate. One that lasts forever has it.
         settled: From this day on, opt(t + period) = opt(t) + step.
-        period: The best option's days; or 1 if it lasts forever, and then the step is 0.
+        period: The best option's days; or 1 if it lasts forever.
+        step: The best option's cost; or 0 if it lasts forever.
     """
 
     def __init__(self, menu: Menu, horizon: float = math.inf) -> None:
@@ -43,8 +65,13 @@ class Hindsight:
             )
         self._table = menu.opts(self.settled + self.period - 1)
 
+    @property
+    def endless(self) -> bool:
+        """Whether the paying may never stop: there is no horizon, and nothing lasts forever."""
+        return self.step > 0 and self.horizon == math.inf
+
     def until(self, horizon: int) -> "Hindsight":
-        """The same, for trips that end by this horizon."""
+        """A copy for trips that end by this horizon."""
         ended = copy.copy(self)
         ended.horizon = horizon
         return ended
@@ -61,52 +88,65 @@ class Hindsight:
         return cost / days * self.period / self.step if self.step else math.inf
 
     def cycle(self, option: int) -> int:
-        """The renewals of an option after which its purchases fall alike in opt's period."""
+        """How many renewals of an option it takes to fill a whole number of opt's periods."""
         days = self.menu.days[option]
         return 1 if days == math.inf else self.period // math.gcd(self.period, int(days))
 
 
 def _last_step(steps: optimum.Steps) -> float:
+    """The days of opt's last step before it repeats."""
     if steps.tail == optimum.UNKNOWN:
         raise optimum.TableTooShort
     return float(steps.rows[-1, optimum.DAYS])
 
 
 @dataclass(frozen=True)
-class Plan:
+class Strategy:
     """Lines that each buy one option some times in a row, for as long as the trip goes on.
 
+    This is what the command and its manual call a plan.
+
     Attributes:
-        lines: (option, times) pairs. The last is renewed for as long as needed, whatever its times.
+        lines: The lines in turn. The last is renewed for as long as needed, whatever its times.
         covered: The days that were covered before the first line.
         spent: What had been paid for them.
     """
 
     hindsight: Hindsight
-    lines: tuple[tuple[int, int], ...]
+    lines: tuple[Line, ...]
     covered: int = 0
     spent: float = 0.0
 
-    def starts(self) -> Iterator[tuple[int, float, int, float]]:
-        """Each line's option and times, after the days covered and money spent before it."""
+    @property
+    def ending(self) -> int:
+        """The option of the last line."""
+        return self.lines[-1][0]
+
+    def starts(self) -> list[Start]:
+        """Where each line begins."""
         menu, covered, spent = self.hindsight.menu, self.covered, self.spent
+        starts = []
         for option, times in self.lines[:-1]:
-            yield covered, spent, option, times
+            starts.append(Start(covered, spent, option, times))
             covered += times * int(menu.days[option])
             spent += times * float(menu.costs[option])
-        last = self.lines[-1][0]
-        yield covered, spent, last, 1 if menu.days[last] == math.inf else math.inf
+        forever = menu.days[self.ending] == math.inf
+        return [*starts, Start(covered, spent, self.ending, 1 if forever else math.inf)]
 
-    def until(self, horizon: float) -> list[tuple[int, int, int, float]]:
-        """Each line that a trip of this length reaches: its first day, option, times, and total."""
-        menu, reached = self.hindsight.menu, []
-        for covered, spent, option, most in self.starts():
-            if covered < horizon:
-                times = int(min(most, (horizon - covered - 1) // menu.days[option] + 1))
-                reached.append(
-                    (covered + 1, option, times, spent + times * menu.costs.item(option))
-                )
-        return reached
+    def purchases(self, days: float) -> list[Purchase]:
+        """What is bought on a trip of this length."""
+        menu, bought = self.hindsight.menu, []
+        for start in self.starts():
+            if start.covered < days:
+                needed = (days - start.covered - 1) // menu.days[start.option] + 1
+                times = int(min(start.times, needed))
+                spent = start.spent + times * menu.costs.item(start.option)
+                bought.append(Purchase(start.covered + 1, start.option, times, spent))
+        return bought
+
+    def lines_until(self, days: float) -> tuple[Line, ...]:
+        """The lines of those purchases."""
+        return tuple((bought.option, bought.times) for bought in self.purchases(days))
 
     def cost(self, days: Any) -> Floats:
         """All that is paid on trips of these lengths, which outlast the days covered."""
@@ -117,23 +157,24 @@ class Plan:
         return spent[line] + bought * menu.costs[options[line]]
 
     def ratios(self, days: Ints) -> Floats:
-        """What is paid on those trips, over what hindsight would pay."""
+        """What is paid on trips of these lengths, over what hindsight would pay."""
         return self.cost(days) / self.hindsight(days)
 
     @cached_property
-    def worst(self) -> tuple[float, int | None]:
-        """`worst_within` all the lengths that are still possible."""
-        return self.worst_within(1, math.inf)
+    def worst(self) -> float:
+        """The highest ratio of any trip that outlasts the days covered."""
+        return self.worst_within(1, math.inf)[0]
 
     def worst_within(self, shortest: int, longest: float) -> tuple[float, int | None]:
         """The highest ratio over these trip lengths, and the shortest trip that has it.
 
-        The trip is None if ever longer trips approach that ratio and none reaches it.
+        Lengths within the days covered, or past the horizon, are left out. The trip is None if
+        ever longer trips approach that ratio and none reaches it.
         """
         shortest, longest = max(shortest, self.covered + 1), min(longest, self.hindsight.horizon)
         days = np.concatenate([[shortest], *self._peaks(shortest, longest)])
         ratios = self.ratios(days)
-        highest, limit = float(ratios.max()), self.hindsight.long_run(self.lines[-1][0])
+        highest, limit = float(ratios.max()), self.hindsight.long_run(self.ending)
         if longest == math.inf and not at_most(limit, highest):
             return limit, None
         return highest, int(days[ratios >= highest * (1 - TOLERANCE)].min())
@@ -148,12 +189,14 @@ class Plan:
         hindsight = self.hindsight
         for covered, _, option, times in self.starts():
             length = int(min(hindsight.menu.days[option], 2.0**53))
-            first = max(0, -((covered + 1 - shortest) // length))
-            end = (
-                times if longest == math.inf else min(times, (longest - covered - 1) // length + 1)
-            )
             cycle = hindsight.cycle(option)
-            early = min(end, max(first, (hindsight.settled - covered) // length + 1) + cycle)
+            # The line's purchases count from 0. Those in range(first, end) fall on these lengths.
+            first = max(0, -((covered + 1 - shortest) // length))
+            end = times
+            if longest < math.inf:
+                end = min(times, (longest - covered - 1) // length + 1)
+            first_settled = max(first, (hindsight.settled - covered) // length + 1)
+            early = min(end, first_settled + cycle)
             yield covered + 1 + length * np.arange(first, int(early))
             if early < end < math.inf:
                 yield covered + 1 + length * np.arange(int(max(early, end - cycle)), int(end))

@@ -22,6 +22,7 @@ class Question:
         expected: The shortest and longest predicted lengths, which may be equal; or None.
         single: Whether they are.
         guess: The one length that stands for what is expected, for those who need one.
+        longest_past: The days of the longest past trip, or 0.
         notes: What became of these arguments, in sentences for the user.
     """
 
@@ -55,25 +56,28 @@ class Question:
         self.guess = 1 if self.trips is None else self.trips.median()
         if self.expected is not None:
             self.guess = self.expected[1]
-        longest = 0 if self.trips is None else int(self.trips.days.max())
-        if self.horizon is None:
-            return
-        if self.expected is not None and self.guess > self.horizon:
-            self._refuse_past_horizon(f"The prediction of {period(self.guess)}")
-        if longest > self.horizon:
-            self._refuse_past_horizon(f"A trip of {period(longest)}")
-        if self.covered >= self.horizon:
-            self._refuse_past_horizon(f"Day {self.covered + 1:,}, the first that is not covered,")
+        self.longest_past = 0 if self.trips is None else int(self.trips.days.max())
+        if self.horizon is not None:
+            self._check_within(self.horizon)
 
-    def _refuse_past_horizon(self, what: str) -> None:
+    def _check_within(self, horizon: int) -> None:
+        if self.expected is not None and self.guess > horizon:
+            what = f"The prediction of {period(self.guess)}"
+        elif self.longest_past > horizon:
+            what = f"A trip of {period(self.longest_past)}"
+        elif self.covered >= horizon:
+            what = f"Day {self.covered + 1:,}, the first that is not covered,"
+        else:
+            return
         raise InputError(
-            f"{what} is past the horizon of {self.horizon:,}, which is the longest that the trip "
+            f"{what} is past the horizon of {horizon:,}, which is the longest that the trip "
             "can last. Raise the horizon, or leave it out to plan for any length."
         )
 
     def _past(self, trips: Trips) -> Trips:
+        """The past trips, with their predictions only if there is one for this trip."""
         if self.expected is None:
-            return Trips(trips.days)  # past predictions say nothing without one for this trip
+            return Trips(trips.days)
         if not self.single:
             raise InputError(
                 "Give a range of lengths or past durations, not both: each says on its own how "
@@ -92,14 +96,14 @@ class Question:
             chances = Past(self.trips)(self.guess, self.horizon or MAX_DAYS)[self.covered :]
             if chances.any():
                 return Mean(chances / chances.sum())
-            lost = "No comparable past trip lasted longer than the days covered"
+            why = "No comparable past trip lasted longer than the days covered"
         elif self.expected is None:
             return None
         elif self.expected[1] > self.covered:
             return Span(max(self.expected[0], self.covered + 1), self.expected[1])
         else:
-            lost = "The days that you expect are covered already"
-        self.notes.append(f"{lost}, so this plan is for a trip that goes on, to an unknown end.")
+            why = "The days that you expect are covered already"
+        self.notes.append(f"{why}, so this plan is for a trip that goes on, to an unknown end.")
         return None
 
 

@@ -1,34 +1,59 @@
-"""The search for a plan of few lines that keeps within a limit on each day's spending.
+"""The search for a strategy of few lines that keeps within a limit on each day's spending.
 
-A node is a number of days covered. A state is "about to buy an option at a node, with so many
-more lines to come": layer 0 is the last line, which is renewed for as long as needed. Two backward
-passes give each state its room, the most that may have been spent on reaching it, and its least
-mean ratio to come. Guided by both, a forward search finds the plan.
+A state is "about to buy an option at a node, with so many more lines to come". That number is its
+layer: layer 0 is the last line, which is renewed for as long as needed. Two backward passes give
+each state its room, the most that may have been spent on reaching it, and its least mean to come.
+Guided by both, a forward search finds the strategy.
+
+`baselines.optimal.paths` searches in the same way, with no count of lines. Its tables have a cell
+a node and not a state, which lets it reach longer horizons, and it breaks ties the other way.
 """
 
 import heapq
 import itertools
+from typing import NamedTuple
 
 import numpy as np
 
+from baselines.advice.pricing import Line
+from baselines.optimal.paths import MAX_LABELS, traced
 from ski_env.plumbing.checks import Floats, InputError, Ints
-from ski_env.plumbing.compiled import kernel
+from ski_env.plumbing.compiled import inner_kernel, kernel
 
-MAX_LABELS = 10**7
-"""The most partial plans that one search may open."""
 RESOLUTION = 2.0**40
 """Regrets are whole multiples of 1/RESOLUTION, so that ties break alike in every currency."""
+
+
+class Tables(NamedTuple):
+    """What guides the forward search.
+
+    Attributes:
+        days: Each option's length.
+        costs: Each option's price.
+        weights: What a unit of money, paid at each node, adds to the mean.
+        room: By layer, node and option, the most that may have been spent before.
+        values: By layer, node and option, minus the least mean to come.
+    """
+
+    days: Ints
+    costs: Floats
+    weights: Floats
+    room: Floats
+    values: Floats
 
 
 def balances(
     days: Ints, costs: Floats, most: Floats, weights: Floats, last: Floats, lines: int | None
 ) -> Floats:
-    """By layer, node and option: the best balance with which a state can be left to go on.
+    """The backward pass, which gives a table by layer, node and option.
 
-    A purchase at a node takes its cost times the node's weight, from a balance that is held to
-    the node's `most`. With weights of 1, that is the room. With `most` at 0 and the weights of the
-    mean ratio, it is minus the least mean to come. `last` is layer 0. With no limit on the `lines`,
-    there is one more layer, which leads to itself.
+    A state's balance is the best balance of a state that can follow it, held to the node's `most`,
+    less the option's cost times the node's weight. That one rule gives both tables:
+
+    - the room, if `most` is the limit on spending and the weights are 1;
+    - the values, if `most` is 0 and the weights are those of the mean.
+
+    `last` is layer 0. With no limit on the `lines`, there is one more layer, which leads to itself.
     """
     table = np.empty((2 if lines is None else lines, *last.shape))
     table[0] = last
@@ -54,45 +79,62 @@ def _fill(
     most: Floats,
     weights: Floats,
     beyond: float,
-    endless: bool,
+    unlimited: bool,
     later: Floats,
     layer: Floats,
 ) -> None:
-    """Fill one layer. `later` is each node's best balance if a new line begins there."""
+    """Fill one layer.
+
+    `later` is each node's best balance if a new line begins there, and `beyond` is the balance
+    past the last node. If the lines are `unlimited`, a new one may begin in this same layer.
+    """
     nodes = len(layer)
     for node in range(nodes - 1, -1, -1):
         for i in range(len(days)):
             head = node + days[i]
             onward = max(layer[head, i], later[head]) if head < nodes else beyond
             layer[node, i] = min(most[node], onward) - costs[i] * weights[node]
-            if endless:
+            if unlimited:
                 later[node] = max(later[node], layer[node, i])
 
 
-def best_lines(
-    days: Ints,
-    costs: Floats,
-    weights: Floats,
-    room: Floats,
-    values: Floats,
-    endless: bool,
-    spent: float,
-    most_mean: float,
-) -> list[tuple[int, int]]:
-    """The (option, times) lines with the least mean that keep within the room, if any do.
+def best_lines(tables: Tables, spent: float, unlimited: bool, most_mean: float) -> list[Line]:
+    """The lines with the least mean that keep within the room; or none, if none do.
 
-    `values` are minus the means to come, and the plan's own may be at most `most_mean`.
+    Args:
+        tables: From the backward passes.
+        spent: What is spent already.
+        unlimited: Whether there is no limit on the lines.
+        most_mean: The most that the lines may add to the mean.
     """
-    path, opened = _search(
-        days, costs, weights, room, values, endless, spent, most_mean, MAX_LABELS
-    )
+    path, opened = _search(*tables, spent, unlimited, most_mean, MAX_LABELS)
     if opened >= MAX_LABELS:
         raise InputError(
-            f"Too large to solve: the search under this robustness passed its limit of "
+            f"Too large to solve: the search under this cap passed its limit of "
             f"{MAX_LABELS:,} partial plans. State a horizon, or a shorter one."
         )
     firsts = np.flatnonzero(np.diff(path, prepend=-1))
     return list(zip(path[firsts].tolist(), np.diff(firsts, append=len(path)).tolist(), strict=True))
+
+
+@inner_kernel
+def _may_follow(layer: int, option: int, new_layer: int, new_option: int, unlimited: bool) -> bool:
+    """Whether a purchase may come after another. A change of option uses up a line."""
+    if new_layer == layer:
+        return unlimited or new_option == option
+    return new_layer < layer and new_option != option
+
+
+@inner_kernel
+def _rank(layer: int, layers: int, option: int, covered: int) -> int:
+    """The order of labels of equal regret, lowest first.
+
+    A last line goes first. Then goes the purchase that covers the most days, and of those the one
+    with the fewest lines to come.
+    """
+    if layer == 0:
+        return -(2**62) + option
+    return -covered * layers + layer
 
 
 @kernel
@@ -102,33 +144,42 @@ def _search(
     weights: Floats,
     room: Floats,
     values: Floats,
-    endless: bool,
-    start: float,
+    spent: float,
+    unlimited: bool,
     most_mean: float,
     limit: int,
 ) -> tuple[Ints, int]:
-    """A* by regret, the mean that a partial plan has lost against the best with no limits.
+    """A* by regret, the mean that a partial strategy has lost against the best with no cap.
 
-    Labels leave the heap in order of regret, so one is worth extending only if it has spent less
-    than all before it in its state. Of equals, the last line goes first, and then the furthest.
+    A label is a partial strategy. Labels leave the heap in order of regret, so one is worth
+    extending only if it has spent less than all before it in its state.
+
+    Returns:
+        The options in turn; or none, and the number of labels that were opened.
     """
     layers, nodes, options = room.shape
     least_spent = np.full(room.size, np.inf)
     heap = [(0.0, 0, 0.0, 0, 0) for _ in range(0)]  # regret, rank, spent, state, the label before
-    labels = [(0, 0) for _ in range(0)]
-    best = values[:, 0].max()
-    allowed = (most_mean + best) * RESOLUTION
-    regret, spent, to_come, node, layer, option = 0.0, start, best, 0, layers, -1
+    labels = [(0, 0) for _ in range(0)]  # the label before, the option
+    value = values[:, 0].max()  # the best that can follow the label in hand
+    most_regret = (most_mean + value) * RESOLUTION
+    regret, node = 0.0, 0
+    layer, option = layers, -1  # before the first line, so that any may follow
     while len(heap) + len(labels) < limit:
-        for below in range(layer + 1 if option >= 0 else layers):
+        # Extend the label in hand by every purchase that may follow it.
+        for new_layer in range(min(layer + 1, layers)):
             for i in range(options):
-                goes_on = below == layer and (i == option or endless)
-                if (goes_on or (below < layer and i != option)) and spent <= room[below, node, i]:
-                    total = regret + np.rint((to_come - values[below, node, i]) * RESOLUTION)
-                    state = (below * nodes + node) * options + i
-                    if total <= allowed and spent < least_spent[state]:
-                        rank = -(node + days[i]) * layers + below if below else -(2**62) + i
-                        heapq.heappush(heap, (total, rank, spent, state, len(labels) - 1))
+                if not _may_follow(layer, option, new_layer, i, unlimited):
+                    continue
+                state = (new_layer * nodes + node) * options + i
+                if spent > room[new_layer, node, i] or spent >= least_spent[state]:
+                    continue
+                total = regret + np.rint((value - values[new_layer, node, i]) * RESOLUTION)
+                if total <= most_regret:
+                    rank = _rank(new_layer, layers, i, node + days[i])
+                    heapq.heappush(heap, (total, rank, spent, state, len(labels) - 1))
+
+        # Take up the next label that is worth extending.
         state = -1
         while heap and state < 0:
             regret, _, spent, state, before = heapq.heappop(heap)
@@ -137,14 +188,14 @@ def _search(
         if state < 0:
             break
         least_spent[state] = spent
-        layer, node, option = state // options // nodes, state // options % nodes, state % options
+        place, option = divmod(state, options)
+        layer, node = divmod(place, nodes)
         labels.append((before, option))
         if layer == 0:
-            path, length, label = np.empty(len(labels), np.int64), 0, len(labels) - 1
-            while label >= 0:
-                label, path[length] = labels[label]
-                length += 1
-            return path[:length][::-1].copy(), 0
-        to_come = values[layer, node, option] + costs[option] * weights[node]
-        spent, node = spent + costs[option], node + days[option]
+            return traced(labels), 0
+
+        # Make its purchase.
+        value = values[layer, node, option] + costs[option] * weights[node]
+        spent += costs[option]
+        node += days[option]
     return np.empty(0, np.int64), len(heap) + len(labels)

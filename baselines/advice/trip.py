@@ -9,10 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from baselines.advice.aims import GAIN, NEAR, Aim, Mean, Planner, Span
-from baselines.advice.answer import Advice, Choice, Purchase, Risk, described
+from baselines.advice.aims import Aim, Mean, Span
+from baselines.advice.answer import Advice, Choice, Risk, described
 from baselines.advice.following import checked, followed, player_for
-from baselines.advice.pricing import Hindsight, Plan
+from baselines.advice.graph import GAIN
+from baselines.advice.planner import NEAR, Planner
+from baselines.advice.pricing import Hindsight, Purchase, Strategy
 from baselines.advice.question import Question
 from baselines.optimal import Optimal
 from baselines.optimal.beliefs import Past
@@ -73,58 +75,71 @@ def advise(
     """
     asked = Question(menu, prediction, trips, robustness, horizon, covered, spent)
     key, aim = as_key(seed), asked.aim()
-    longest = 0 if asked.trips is None else int(asked.trips.days.max())
-    walked = asked.horizon or max(
-        default_horizon(asked.menu, min(max(asked.guess, longest), _WALKED)), longest
-    )
-    others: dict[str, Plan] = {}
-    method: Any
+    method: Any = None  # what the backtest scores
     if policy is None:
-        planner, cap = _planner(asked), asked.cap
-        if robustness is None and isinstance(aim, Span) and asked.single:
-            cap = math.ceil(100 * MARGIN * planner.safest.worst[0] - 1e-9) / 100
-        plan, others = _best(planner, aim, cap, exact)
-        if exact and aim is None and planner.floor < plan.worst[0] * (1 - GAIN):
-            asked.notes.append(
-                "On this menu, a plan of still more lines can do slightly better, though none "
-                f"has a worst case below {math.floor(planner.floor * 1e4) / 1e4}."
-            )
-        plan, words = _ended(plan, asked.horizon), _in_words(aim, asked)
-        method = _Learner(asked, exact) if isinstance(aim, Mean) else None
+        advice, strategy = _planned(asked, aim, exact, default_cap=robustness is None)
+        if isinstance(aim, Mean):
+            method = _Learner(asked, exact)
     else:
         label, method = checked(policy, asked, exact)
-        plan, words, cap = (
-            followed(label, method, asked, walked, key),
-            f"the purchases of {label}",
-            asked.cap,
-        )
-    if cap is not None and (aim is not None or policy is not None):
-        words += f", with a worst case of at most {cap:g}"
-    if extras(method).deterministic is False:
-        words += f" (one random draw, from seed {seed})"
-
-    advice = described(plan, aim, {name: _ended(p, asked.horizon) for name, p in others.items()})
-    advice = replace(advice, aim=words, horizon=walked, cap=cap, notes=asked.notes)
+        strategy = followed(label, method, asked, _walked_days(asked), key)
+        words = f"the purchases of {label}{_within(asked.cap)}"
+        if extras(method).deterministic is False:
+            words += f" (one random draw, from seed {seed})"
+        advice = replace(described(strategy, aim, {}), aim=words, cap=asked.cap)
+    days = _walked_days(asked)
+    advice.horizon, advice.notes = days, asked.notes
     if asked.covered:
         return advice
-    shield = None if policy is None else cap  # the best plans keep their cap unaided
+
+    cap = None if policy is None else asked.cap  # the planner's strategies keep their cap unaided
     usual = [*USUAL] if aim is None else [*USUAL, "trust"]
     if audits:
-        terms = asked.menu, asked.guess, walked
+        terms = asked.menu, asked.guess, days
         if policy is None:
-            ratios, proven = plan.ratios(np.arange(1, walked + 1)), advice.worst[0]
-            own = Audit(
-                "plan", *terms[:2], ratios, None, "exact: one walk", Guarantee(proven, proven)
-            )
+            own = _own_audit(strategy, asked, days)
         else:
-            own = audit(player_for(method, asked, walked)[0], *terms, robustness=shield, seed=seed)
+            own = audit(player_for(method, asked, days)[0], *terms, robustness=cap, seed=seed)
         advice.audits = [own, *(audit(other, *terms) for other in usual)]
     if asked.trips is not None and len(asked.trips) >= LEAST_ROWS_TO_FIT:
-        past: dict[str, Any] = {"menu": asked.menu, "durations": asked.trips, "horizon": walked}
+        past: dict[str, Any] = {"menu": asked.menu, "durations": asked.trips, "horizon": days}
         past |= {"fit_share": FIT_SHARE, "progress": progress}
-        advice.backtest = evaluate([method], robustness=shield, **past)
+        advice.backtest = evaluate([method], robustness=cap, **past)
         advice.backtest += evaluate([*usual, "doubling-pred:lam=fit"], **past)
     return advice
+
+
+def _walked_days(asked: Question) -> int:
+    """The horizon for all that is played day by day: policies, audits and backtests."""
+    if asked.horizon is not None:
+        return asked.horizon
+    likely = min(max(asked.guess, asked.longest_past), _WALKED)
+    return max(default_horizon(asked.menu, likely), asked.longest_past)
+
+
+def _own_audit(strategy: Strategy, asked: Question, days: int) -> Audit:
+    ratios, proven = strategy.ratios(np.arange(1, days + 1)), strategy.worst
+    method = "exact: one walk"
+    return Audit("plan", asked.menu, asked.guess, ratios, None, method, Guarantee(proven, proven))
+
+
+def _planned(
+    asked: Question, aim: Aim | None, exact: bool, default_cap: bool
+) -> tuple[Advice, Strategy]:
+    """The planner's advice for the aim, and the strategy that it describes."""
+    planner, cap = _planner(asked), asked.cap
+    if default_cap and isinstance(aim, Span) and asked.single:
+        cap = math.ceil(100 * MARGIN * planner.safest.worst - 1e-9) / 100
+    strategy, others = _best(planner, aim, cap, exact)
+    if exact and aim is None and planner.floor < strategy.worst * (1 - GAIN):
+        asked.notes.append(
+            "On this menu, a plan of still more lines can do slightly better, though none "
+            f"has a worst case below {math.floor(planner.floor * 1e4) / 1e4}."
+        )
+    strategy = _ended(strategy, asked.horizon)
+    others = {name: _ended(other, asked.horizon) for name, other in others.items()}
+    words = _in_words(aim, asked, cap)
+    return replace(described(strategy, aim, others), aim=words, cap=cap), strategy
 
 
 def _planner(asked: Question) -> Planner:
@@ -140,41 +155,49 @@ def _planner(asked: Question) -> Planner:
     return Planner(Hindsight(asked.menu, asked.horizon), *so_far)
 
 
-def _ended(plan: Plan, horizon: int | None) -> Plan:
-    """The plan for trips that end by the horizon."""
-    if horizon is None or horizon == plan.hindsight.horizon:
-        return plan
-    lines = tuple((option, times) for _, option, times, _ in plan.until(horizon))
-    return replace(plan, hindsight=plan.hindsight.until(horizon), lines=lines)
+def _ended(strategy: Strategy, horizon: int | None) -> Strategy:
+    """The strategy for trips that end by the horizon."""
+    if horizon is None or horizon == strategy.hindsight.horizon:
+        return strategy
+    hindsight = strategy.hindsight.until(horizon)
+    return replace(strategy, hindsight=hindsight, lines=strategy.lines_until(horizon))
 
 
 def _best(
     planner: Planner, aim: Aim | None, cap: float | None, exact: bool
-) -> tuple[Plan, dict[str, Plan]]:
-    """The plan to give, and those to compare it with."""
+) -> tuple[Strategy, dict[str, Strategy]]:
+    """The strategy to give, and those to compare it with."""
     measure = aim or Span()
     solution = planner.solve(measure, cap)
-    plan = solution.fewest_lines(1 if exact else NEAR)
-    others, best = {}, plan if exact else solution.optimum()
-    if measure.of(best) < measure.of(plan) * (1 - GAIN):
-        others["exact"] = best
+    strategy = solution.fewest_lines(1 if exact else NEAR)
+    others = {}
+    if not exact:
+        optimum = solution.optimum()
+        if measure.score(optimum) < measure.score(strategy) * (1 - GAIN):
+            others["exact"] = optimum
     if aim is not None and cap is not None:
         others["uncapped"] = planner.solve(aim, None).optimum()
-    if aim is not None and planner.safest.worst[0] * NEAR < plan.worst[0]:
-        others["safest"] = planner.solve(aim, planner.safest.worst[0]).optimum()
-    return plan, others
+    if aim is not None and planner.safest.worst * NEAR < strategy.worst:
+        others["safest"] = planner.solve(aim, planner.safest.worst).optimum()
+    return strategy, others
 
 
-def _in_words(aim: Aim | None, asked: Question) -> str:
+def _in_words(aim: Aim | None, asked: Question, cap: float | None) -> str:
     if aim is None:
         return "the least worst case"
     if isinstance(aim, Mean):
-        return "the least mean ratio on past trips" + " like this" * (
-            asked.single or asked.covered > 0
-        )
-    if aim.shortest == aim.longest:
-        return f"the least cost for {period(aim.shortest)}"
-    return f"the least worst case over trips of {aim.shortest:,} to {period(aim.longest)}"
+        words = "the least mean ratio on past trips"
+        if asked.single or asked.covered:
+            words += " like this"
+    elif aim.shortest == aim.longest:
+        words = f"the least cost for {period(aim.shortest)}"
+    else:
+        words = f"the least worst case over trips of {aim.shortest:,} to {period(aim.longest)}"
+    return words + _within(cap)
+
+
+def _within(cap: float | None) -> str:
+    return "" if cap is None else f", with a worst case of at most {cap:g}"
 
 
 class _Learner(Optimal):
@@ -186,8 +209,10 @@ class _Learner(Optimal):
         super().__init__(asked.cap, False)
         trips: Trips = asked.trips or Trips([1])
         self._belief = Past(trips[: max(rows_to_fit(trips, FIT_SHARE), 1)])
-        self._planner, self._factor = _planner(asked), 1 if exact else NEAR
-        self._longest, self._plans = asked.horizon or MAX_DAYS, dict[bytes, Plan]()
+        self._planner = _planner(asked)
+        self._factor = 1 if exact else NEAR
+        self._longest = asked.horizon or MAX_DAYS
+        self._strategies: dict[bytes, Strategy] = {}  # many predictions lead to the same chances
         self.uses_prediction = self._belief.uses_prediction
 
     @property
@@ -198,11 +223,8 @@ class _Learner(Optimal):
     def solve(self, menu: Menu, prediction: int, horizon: int) -> Floats:
         chances = self._belief(prediction, self._longest)
         key = hashlib.sha256(chances.tobytes()).digest()
-        if key not in self._plans:
-            self._plans[key] = self._planner.solve(Mean(chances), self.cap).fewest_lines(
-                self._factor
-            )
-        lines = self._plans[key].until(horizon)
-        return np.array(
-            [(day - 1, option, times, day - 1) for day, option, times, _ in lines], float
-        )
+        if key not in self._strategies:
+            solution = self._planner.solve(Mean(chances), self.cap)
+            self._strategies[key] = solution.fewest_lines(self._factor)
+        bought = self._strategies[key].purchases(horizon)
+        return np.array([(p.day - 1, p.option, p.times, p.day - 1) for p in bought], float)

@@ -7,7 +7,7 @@ import numpy as np
 from ski_env.common.prices import at_most
 from ski_env.menu import Menu
 from ski_env.plumbing.checks import Floats, InputError, Ints
-from ski_env.plumbing.compiled import kernel
+from ski_env.plumbing.compiled import inner_kernel, kernel
 from ski_env.trip import shield
 from ski_env.trip.shield import after, ceiling
 
@@ -92,11 +92,24 @@ def shortest_paths(
 
 @kernel
 def _follow(days: Floats, choices: Ints) -> Ints:
+    """The options that the nodes' choices lead through, from node 0."""
     path, length, node = np.empty_like(choices), 0, 0
     while node < len(choices):
         path[length] = choices[node]
-        length, node = length + 1, after(node, days[choices[node]], len(choices))
+        length += 1
+        node = after(node, days[choices[node]], len(choices))
     return path[:length]
+
+
+@inner_kernel
+def traced(labels: list[tuple[int, int]]) -> Ints:
+    """The options that lead to the last label. Each label is (the one before or -1, an option)."""
+    path, start = np.empty(len(labels), np.int64), len(labels)
+    label = len(labels) - 1
+    while label >= 0:
+        start -= 1
+        label, path[start] = labels[label]
+    return path[start:]
 
 
 @kernel
@@ -105,38 +118,39 @@ def _search(
     costs: Floats,
     opt: Floats,
     room: Floats,
-    rho: float,
+    cap: float,
     weights: Floats,
     values: Floats,
     choices: Ints,
     limit: int,
 ) -> Ints:
-    """A* over labels of (regret against the uncapped optimum, spent); empty past the limit.
+    """A* by regret, the mean that a partial path has lost against the best with no cap.
 
-    Labels leave the heap in order of regret, so one is worth extending only if it has spent less
-    than all before it at its node.
+    A label is a partial path. Labels leave the heap in order of regret, so one is worth extending
+    only if it has spent less than all before it at its node.
+
+    Returns:
+        The options in turn; or none, if it takes over `limit` labels.
     """
     horizon = len(choices)
     least_spent = np.full(horizon + 1, np.inf)
     heap = [(0.0, 0, 0.0, -1, -1)]  # regret, minus the node, spent, the label before, the option
     labels = [(-1, -1) for _ in range(0)]
     while heap and len(heap) + len(labels) < limit:
-        regret, node, spent, before, option = heapq.heappop(heap)
-        node = -node
+        regret, minus_node, spent, before, option = heapq.heappop(heap)
+        node = -minus_node
         if at_most(least_spent[node], spent):
             continue
         least_spent[node] = spent
         labels.append((before, option))
         if node == horizon:
-            path, length, label = np.empty_like(choices), 0, len(labels) - 1
-            while label:
-                label, path[length] = labels[label]
-                length += 1
-            return path[:length][::-1].copy()
+            return traced(labels)[1:]  # the first label buys nothing
         for i in range(len(days)):
             head, total = after(node, days[i], horizon), spent + costs[i]
-            if total < least_spent[head] and total <= ceiling(opt, room, rho, node, days[i]):
-                loss = costs[i] * weights[node] + values[head] - values[node]
-                loss = 0.0 if i == choices[node] else max(1.0, np.rint(loss * RESOLUTION))
+            if total < least_spent[head] and total <= ceiling(opt, room, cap, node, days[i]):
+                loss = 0.0
+                if i != choices[node]:  # it loses at least 1, so the node's own choice wins ties
+                    lost = costs[i] * weights[node] + values[head] - values[node]
+                    loss = max(1.0, np.rint(lost * RESOLUTION))
                 heapq.heappush(heap, (regret + loss, -head, total, len(labels) - 1, i))
     return choices[:0].copy()

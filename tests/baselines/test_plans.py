@@ -10,8 +10,10 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import baselines
-from baselines.advice import aims
-from baselines.advice.pricing import Hindsight, Plan
+from baselines.advice import graph
+from baselines.advice.aims import Span
+from baselines.advice.planner import Planner
+from baselines.advice.pricing import Hindsight, Strategy
 from baselines.advice.trip import Advice, advise
 from baselines.optimal import paths
 from ski_env import InputError, Menu, Trips, load_menu
@@ -129,9 +131,9 @@ def test_any_plan_is_priced_as_it_replays(options, given_lines):
     listed = [option for option, times in own for _ in range(times)]
     ratios = replay(menu, itertools.chain(listed, itertools.repeat(own[-1][0])), 900)
     ratios /= hindsight(menu, 900)
-    plan = Plan(Hindsight(menu), tuple(own))
+    strategy = Strategy(Hindsight(menu), tuple(own))
     for low, high in ((1, 900), (37, 411), (700, 700)):
-        assert plan.worst_within(low, high)[0] == pytest.approx(ratios[low - 1 : high].max())
+        assert strategy.worst_within(low, high)[0] == pytest.approx(ratios[low - 1 : high].max())
 
 
 def score(question, ratios, covered):
@@ -224,12 +226,10 @@ def test_the_least_worst_case_is_that_of_a_long_horizon(options):
     ],
 )
 def test_the_least_worst_case_by_lines(name, two, three, any_plan, fewest):
-    planner = aims.Planner(Hindsight(load_menu(name)))
-    graph, start = (
-        aims._Graph(planner, aims.Span(), planner.endings),
-        planner.plan([(planner.hindsight.best, 1)]),
-    )
-    found = [graph.least_worst(start, count).worst[0] for count in (2, 3)]
+    planner = Planner(Hindsight(load_menu(name)))
+    searched = graph.AimedGraph(planner, Span(), planner.endings)
+    start = planner.strategy((planner.hindsight.best, 1))
+    found = [searched.least_worst(start, count).worst for count in (2, 3)]
     assert found == pytest.approx([two, three], abs=5e-5)
     assert advise(name, exact=True, audits=False).worst[0] == pytest.approx(any_plan, abs=5e-7)
     advice = advise(name, audits=False)
@@ -262,12 +262,12 @@ def test_a_distant_prediction_is_planned_for_as_if_each_day_were_searched(menu, 
         return [(a.choices["plan"].score, a.worst[0] <= a.cap) for a in found]
 
     searched = figures()
-    monkeypatch.setattr(aims, "FAR_DAYS", 1)
+    monkeypatch.setattr(graph, "FAR_DAYS", 1)
     assert figures() == searched
 
 
 def test_huge_numbers_take_no_more_days_to_search(monkeypatch):
-    monkeypatch.setattr(aims, "MAX_CELLS", 200_000)
+    monkeypatch.setattr(graph, "MAX_CELLS", 200_000)
     for question in ({"prediction": 10**7}, {"prediction": (5, 10**7)}, {"horizon": 10**7}):
         advice = advise("transit", robustness=2.5, audits=False, **question)
         assert advice.worst[0] <= 2.5

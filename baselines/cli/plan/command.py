@@ -10,8 +10,8 @@ from baselines.advice.dates import advise_dates, advise_history, weekly_dates
 from baselines.advice.trip import advise
 from baselines.cli import flags
 from baselines.cli.flags import CALENDAR_FLAGS, MENU_FLAGS, TRIP_FLAGS, Files, reads_files
-from baselines.cli.plan import dates as _plan_dates
 from baselines.cli.plan import trip
+from baselines.cli.plan.dates import decision_as_dict, passes_as_dict, print_decision, print_passes
 from baselines.cli.shell import print_json
 from ski_env.plumbing.checks import InputError
 
@@ -120,15 +120,15 @@ def plan(
     if history is not None:
         decision = advise_history(prices, calendars, files.date(today, "--today"), horizon)
         if not json:
-            return _plan_dates.print_decision(decision, prices, notes, today is not None)
-        content = _plan_dates.decision_as_dict(decision, prices)
+            return print_decision(decision, prices, notes, today is not None)
+        content = decision_as_dict(decision, prices)
         settings |= {"history": str(history), "today": today, "horizon": horizon}
     elif dates is not None or weekdays is not None:
         needed = calendars if weekdays is None else _weekly(files, weekdays, first, last)
         passes = advise_dates(prices, needed)
         if not json:
-            return _plan_dates.print_passes(passes, prices, notes, everything)
-        content = _plan_dates.passes_as_dict(passes, prices)
+            return print_passes(passes, prices, notes, everything)
+        content = passes_as_dict(passes, prices)
         settings |= {"dates": dates and str(dates), "weekdays": weekdays, "from": first, "to": last}
     else:
         trips = files.trips(durations)

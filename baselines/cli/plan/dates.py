@@ -19,27 +19,27 @@ WAYS = {
 FEW_DAYS = 10
 
 
-def passes_as_dict(plan: Passes, menu: Menu) -> dict[str, Any]:
+def passes_as_dict(known: Passes, menu: Menu) -> dict[str, Any]:
     """The purchases for known dates as plain data. Day 1 is the first of the dates."""
     purchases, spent = [], 0.0
-    for first, last, option, serves in plan.passes:
+    for first, last, option, serves in known.passes:
         spent += menu.costs[option]
         purchases.append(
             {"date": str(first), "last": last and str(last), "serves": serves}
-            | {"day": (first - plan.dates[0]).days + 1, "option": option, "times": 1}
+            | {"day": (first - known.dates[0]).days + 1, "option": option, "times": 1}
             | {"spent": spent, "name": menu.names[option], "cost": menu.costs[option]}
         )
-    content = {"advice": _sentence(plan, menu), "purchases": purchases, "then": None}
-    return content | {"cost": plan.cost, "needed": len(plan.dates), "alone": plan.alone}
+    content = {"advice": _sentence(known, menu), "purchases": purchases, "then": None}
+    return content | {"cost": known.cost, "needed": len(known.dates), "alone": known.alone}
 
 
-def print_passes(plan: Passes, menu: Menu, notes: Sequence[str], everything: bool) -> None:
+def print_passes(known: Passes, menu: Menu, notes: Sequence[str], everything: bool) -> None:
     """The advice, its table, what it assumes and risks, and what one kind of pass would cost."""
-    say(_sentence(plan, menu))
+    say(_sentence(known, menu))
     rows: list[tuple[str, ...]] = []
-    for option, run in groupby(plan.passes, lambda bought: bought.option):
+    for option, run in groupby(known.passes, lambda bought: bought.option):
         own, name, price = list(run), menu.names[option], menu.price(menu.costs[option])
-        if menu.days[option] == 1 and len(own) > 2 and len(plan.passes) > ROWS and not everything:
+        if menu.days[option] == 1 and len(own) > 2 and len(known.passes) > ROWS and not everything:
             when = f"each needed day from {_dated(own[0].first)}"
             rows.append(
                 (when, name, f"{price} x {len(own):,}", _dated(own[-1].first), f"{len(own):,}")
@@ -49,8 +49,8 @@ def print_passes(plan: Passes, menu: Menu, notes: Sequence[str], everything: boo
     if len(rows) > 2 * ROWS and not everything:
         rows[2 * ROWS - 1 :] = [(f"({len(rows) - 2 * ROWS + 1:,} more rows: see --all)", *[""] * 4)]
     table(("on", "buy", "price", "covered to", "needed days"), rows, left=(0, 1))
-    first, last = _dated(plan.dates[0]), _dated(plan.dates[-1])
-    days = f"just {period(len(plan.dates))}, from {first} to {last}"
+    first, last = _dated(known.dates[0]), _dated(known.dates[-1])
+    days = f"just {period(len(known.dates))}, from {first} to {last}"
     say(
         f"Assumes: you need {days if first != last else f'just {first}'}.",
         f"  {RUNS_ON}",
@@ -58,18 +58,18 @@ def print_passes(plan: Passes, menu: Menu, notes: Sequence[str], everything: boo
         *notes,
         "Risks: none if the dates hold, as nothing cheaper covers them. If they change, ask again.",
     )
-    others = sorted(range(len(menu)), key=plan.alone.__getitem__)[:ROWS]
-    costs = [(f"only ever {named(menu, i)}", menu.price(plan.alone[i])) for i in others]
-    table(("compared with", "cost"), [("this plan", menu.price(plan.cost)), *costs])
+    others = sorted(range(len(menu)), key=known.alone.__getitem__)[:ROWS]
+    costs = [(f"only ever {named(menu, i)}", menu.price(known.alone[i])) for i in others]
+    table(("compared with", "cost"), [("this plan", menu.price(known.cost)), *costs])
 
 
-def _sentence(plan: Passes, menu: Menu) -> str:
-    counts = Counter(bought.option for bought in plan.passes)
-    total, first = menu.price(plan.cost), plan.passes[0]
-    if len(plan.passes) == 1:
+def _sentence(known: Passes, menu: Menu) -> str:
+    counts = Counter(bought.option for bought in known.passes)
+    total, first = menu.price(known.cost), known.passes[0]
+    if len(known.passes) == 1:
         return f"Buy {spoken(menu, first.option)} on {_dated(first.first)}, for {total}."
     if len(counts) == 1 and menu.days[first.option] == 1:
-        days = f"each of your {len(plan.dates):,} days"
+        days = f"each of your {len(known.dates):,} days"
         return f"Buy {named(menu, first.option)} on {days}, for {total} in all."
     times = {1: "once", 2: "twice"}
     *parts, last = (f"{named(menu, i)} {times.get(n, f'{n:,} times')}" for i, n in counts.items())
