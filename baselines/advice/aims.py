@@ -18,7 +18,7 @@ class Span:
 
     def score(self, strategy: Strategy) -> float:
         """The strategy's highest ratio over these lengths."""
-        return strategy.worst_within(self.shortest, self.longest)[0]
+        return strategy.worst_within(self.shortest, self.longest).ratio
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,3 +34,8 @@ class Mean:
 
 
 Aim = Span | Mean
+
+
+def is_worst_case(aim: Aim) -> bool:
+    """Whether the aim is just the least worst case, of trips of every length."""
+    return isinstance(aim, Span) and aim.shortest == 1 and aim.longest == math.inf

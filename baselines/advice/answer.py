@@ -108,12 +108,12 @@ def described(strategy: Strategy, aim: Aim | None, others: dict[str, Strategy]) 
 def _listed(strategy: Strategy) -> tuple[list[Purchase], int | None]:
     """The purchases to list, and the option to renew after them, if any."""
     if strategy.hindsight.horizon < math.inf:
-        return strategy.purchases(strategy.hindsight.horizon), None
+        return strategy.until(strategy.hindsight.horizon), None
     last = strategy.starts()[-1]
     if last.times == 1:  # it lasts forever
-        return strategy.purchases(last.covered + 1), None
+        return strategy.until(last.covered + 1), None
     # A strategy that only renews lists its first purchase, so that the list is never empty.
-    return strategy.purchases(max(last.covered, strategy.covered + 1)), last.option
+    return strategy.until(max(last.covered, strategy.covered + 1)), last.option
 
 
 def _risk(strategy: Strategy, shortest: int = 1, longest: float = math.inf) -> Risk:
@@ -127,7 +127,7 @@ def _risk(strategy: Strategy, shortest: int = 1, longest: float = math.inf) -> R
 def _score(strategy: Strategy, aim: Aim | None) -> float:
     """See `Choice`."""
     if aim is None:
-        return strategy.worst
+        return strategy.worst.ratio
     if isinstance(aim, Span) and aim.shortest == aim.longest:
         return strategy.cost(np.array([aim.longest])).item()
     return aim.score(strategy)

@@ -57,7 +57,7 @@ def followed(label: str, method: Any, asked: Question, horizon: int, key: int) -
 
     # With no cap of the user's, what is added keeps the policy's own guarantee, where it can.
     cap, promised = asked.cap, guarantee_of(player, asked.menu).robustness
-    if cap is None and walked.worst <= promised * (1 + GAIN):
+    if cap is None and walked.worst.ratio <= promised * (1 + GAIN):
         cap = promised if Planner(Hindsight(asked.menu)).meets(promised) else None
     strategy, last_day = _completed(walked, cap)
     if last_day is not None:

@@ -207,7 +207,9 @@ class AimedGraph(Graph):
         self, start: Strategy, lines: int | None = None, score: float = math.inf
     ) -> Strategy:
         """The strategy with the least worst case within these limits, given one within them."""
-        return self._least(start, lambda found: found.worst, lambda cap: Limits(cap, lines, score))
+        return self._least(
+            start, lambda found: found.worst.ratio, lambda cap: Limits(cap, lines, score)
+        )
 
     def _least(
         self,

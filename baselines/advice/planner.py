@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from functools import cached_property
 
-from baselines.advice.aims import Aim, Span
+from baselines.advice.aims import Aim, Span, is_worst_case
 from baselines.advice.graph import SLACK, SLOW_CELLS, AimedGraph, Limits, Situation
 from baselines.advice.pricing import Strategy
 from ski_env.common.prices import TOLERANCE
@@ -24,11 +24,11 @@ class Planner(Situation):
         """A strategy with the least worst case."""
         start = self.strategy((self.hindsight.best, 1))
         if self.hindsight.horizon < math.inf:
-            start = min(start, self.strategy((self.options[0], 1)), key=lambda own: own.worst)
+            start = min(start, self.strategy((self.options[0], 1)), key=lambda own: own.worst.ratio)
         # Which endings are usable depends on the least worst case, so at first all may be.
         graph = AimedGraph(self, Span(), self._endings_within(0, DOUBLING_WORST * NEAR))
         safest = graph.least_worst(start)
-        endings = self._usable_endings(safest.worst)
+        endings = self._usable_endings(safest.worst.ratio)
         if safest.ending in endings:
             return safest
         return AimedGraph(self, Span(), endings).least_worst(start)
@@ -41,15 +41,15 @@ class Planner(Situation):
         without end, which strategies that do end only approach; then it is slightly lower.
         """
         if not self.hindsight.endless:
-            return self.safest.worst
+            return self.safest.worst.ratio
         first_days = self.hindsight.until(self.covered + self.settled + self.margin)
         graph = AimedGraph(Situation(first_days, self.covered, self.spent), Span(), self.options)
-        return graph.least_worst(replace(self.safest, hindsight=first_days)).worst
+        return graph.least_worst(replace(self.safest, hindsight=first_days)).worst.ratio
 
     @cached_property
     def endings(self) -> list[int]:
         """The options that a strategy's last line may buy."""
-        return sorted({self.safest.ending, *self._usable_endings(self.safest.worst)})
+        return sorted({self.safest.ending, *self._usable_endings(self.safest.worst.ratio)})
 
     def _usable_endings(self, least_worst: float) -> list[int]:
         """What a strategy may end with: the best daily rate, as a rule.
@@ -87,7 +87,7 @@ class Planner(Situation):
 
     def meets(self, cap: float) -> bool:
         """Whether some strategy has a worst case within this cap."""
-        return self.safest.worst <= cap * (1 + SLACK / 2)
+        return self.safest.worst.ratio <= cap * (1 + SLACK / 2)
 
     def check(self, cap: float | None) -> None:
         """Refuse a cap that no strategy can meet. The error's figure can be used as printed."""
@@ -97,7 +97,7 @@ class Planner(Situation):
         trips = "on trips of any length" if horizon == math.inf else f"up to {horizon:,} days"
         if self.covered:
             trips += ", after what is spent"
-        least = math.ceil(self.safest.worst * (1 - SLACK / 4) * 1e6) / 1e6
+        least = math.ceil(self.safest.worst.ratio * (1 - SLACK / 4) * 1e6) / 1e6
         raise InputError(
             f"This menu cannot meet robustness {cap:.10g} {trips}. "
             f"The least that it can is {least:.10g}."
@@ -138,7 +138,7 @@ class Solution:
         graph, aim = self._graph, self._aim
         best_score = aim.score(self._best)
         good_enough = best_score * factor
-        if aim == Span():
+        if is_worst_case(aim):
             good_enough = max(best_score, self._planner.floor * factor)
         shortest = self._shortest_within(good_enough)
         if shortest is None:
@@ -146,7 +146,7 @@ class Solution:
         strategy, lines = shortest, len(shortest.lines)
         if factor > 1:
             strategy = graph.best_score(shortest, Limits(self._cap, lines, good_enough))
-            if aim == Span() and self._planner.puts_off(strategy):
+            if is_worst_case(aim) and self._planner.puts_off(strategy):
                 return shortest  # of equals, the search begins the last line soonest
         return self._stretched(graph.least_worst(strategy, lines, aim.score(strategy)))
 

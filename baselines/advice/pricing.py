@@ -36,6 +36,16 @@ class Start(NamedTuple):
     times: float
 
 
+class Worst(NamedTuple):
+    """The highest ratio of some trips, and the shortest trip that has it.
+
+    The days are None if ever longer trips approach that ratio and none reaches it.
+    """
+
+    ratio: float
+    days: int | None
+
+
 class Hindsight:
     """opt(t) for every t up to the horizon, which may be infinite.
 
@@ -133,20 +143,20 @@ class Strategy:
         forever = menu.days[self.ending] == math.inf
         return [*starts, Start(covered, spent, self.ending, 1 if forever else math.inf)]
 
-    def purchases(self, days: float) -> list[Purchase]:
-        """What is bought on a trip of this length."""
+    def until(self, horizon: float) -> list[Purchase]:
+        """What is bought up to this day."""
         menu, bought = self.hindsight.menu, []
         for start in self.starts():
-            if start.covered < days:
-                needed = (days - start.covered - 1) // menu.days[start.option] + 1
+            if start.covered < horizon:
+                needed = (horizon - start.covered - 1) // menu.days[start.option] + 1
                 times = int(min(start.times, needed))
                 spent = start.spent + times * menu.costs.item(start.option)
                 bought.append(Purchase(start.covered + 1, start.option, times, spent))
         return bought
 
-    def lines_until(self, days: float) -> tuple[Line, ...]:
+    def lines_until(self, horizon: float) -> tuple[Line, ...]:
         """The lines of those purchases."""
-        return tuple((bought.option, bought.times) for bought in self.purchases(days))
+        return tuple((bought.option, bought.times) for bought in self.until(horizon))
 
     def cost(self, days: Any) -> Floats:
         """All that is paid on trips of these lengths, which outlast the days covered."""
@@ -161,23 +171,19 @@ class Strategy:
         return self.cost(days) / self.hindsight(days)
 
     @cached_property
-    def worst(self) -> float:
-        """The highest ratio of any trip that outlasts the days covered."""
-        return self.worst_within(1, math.inf)[0]
+    def worst(self) -> Worst:
+        """The worst of all the trips that outlast the days covered."""
+        return self.worst_within(1, math.inf)
 
-    def worst_within(self, shortest: int, longest: float) -> tuple[float, int | None]:
-        """The highest ratio over these trip lengths, and the shortest trip that has it.
-
-        Lengths within the days covered, or past the horizon, are left out. The trip is None if
-        ever longer trips approach that ratio and none reaches it.
-        """
+    def worst_within(self, shortest: int, longest: float) -> Worst:
+        """The worst of these trip lengths, from the days covered up to the horizon."""
         shortest, longest = max(shortest, self.covered + 1), min(longest, self.hindsight.horizon)
         days = np.concatenate([[shortest], *self._peaks(shortest, longest)])
         ratios = self.ratios(days)
         highest, limit = float(ratios.max()), self.hindsight.long_run(self.ending)
         if longest == math.inf and not at_most(limit, highest):
-            return limit, None
-        return highest, int(days[ratios >= highest * (1 - TOLERANCE)].min())
+            return Worst(limit, None)
+        return Worst(highest, int(days[ratios >= highest * (1 - TOLERANCE)].min()))
 
     def _peaks(self, shortest: int, longest: float) -> Iterator[Ints]:
         """The days on which the ratio can be highest.

@@ -118,7 +118,7 @@ def _walked_days(asked: Question) -> int:
 
 
 def _own_audit(strategy: Strategy, asked: Question, days: int) -> Audit:
-    ratios, proven = strategy.ratios(np.arange(1, days + 1)), strategy.worst
+    ratios, proven = strategy.ratios(np.arange(1, days + 1)), strategy.worst.ratio
     method = "exact: one walk"
     return Audit("plan", asked.menu, asked.guess, ratios, None, method, Guarantee(proven, proven))
 
@@ -129,9 +129,9 @@ def _planned(
     """The planner's advice for the aim, and the strategy that it describes."""
     planner, cap = _planner(asked), asked.cap
     if default_cap and isinstance(aim, Span) and asked.single:
-        cap = math.ceil(100 * MARGIN * planner.safest.worst - 1e-9) / 100
+        cap = math.ceil(100 * MARGIN * planner.safest.worst.ratio - 1e-9) / 100
     strategy, others = _best(planner, aim, cap, exact)
-    if exact and aim is None and planner.floor < strategy.worst * (1 - GAIN):
+    if exact and aim is None and planner.floor < strategy.worst.ratio * (1 - GAIN):
         asked.notes.append(
             "On this menu, a plan of still more lines can do slightly better, though none "
             f"has a worst case below {math.floor(planner.floor * 1e4) / 1e4}."
@@ -177,8 +177,8 @@ def _best(
             others["exact"] = optimum
     if aim is not None and cap is not None:
         others["uncapped"] = planner.solve(aim, None).optimum()
-    if aim is not None and planner.safest.worst * NEAR < strategy.worst:
-        others["safest"] = planner.solve(aim, planner.safest.worst).optimum()
+    if aim is not None and planner.safest.worst.ratio * NEAR < strategy.worst.ratio:
+        others["safest"] = planner.solve(aim, planner.safest.worst.ratio).optimum()
     return strategy, others
 
 
@@ -226,5 +226,5 @@ class _Learner(Optimal):
         if key not in self._strategies:
             solution = self._planner.solve(Mean(chances), self.cap)
             self._strategies[key] = solution.fewest_lines(self._factor)
-        bought = self._strategies[key].purchases(horizon)
+        bought = self._strategies[key].until(horizon)
         return np.array([(p.day - 1, p.option, p.times, p.day - 1) for p in bought], float)

@@ -229,7 +229,7 @@ def test_the_least_worst_case_by_lines(name, two, three, any_plan, fewest):
     planner = Planner(Hindsight(load_menu(name)))
     searched = graph.AimedGraph(planner, Span(), planner.endings)
     start = planner.strategy((planner.hindsight.best, 1))
-    found = [searched.least_worst(start, count).worst for count in (2, 3)]
+    found = [searched.least_worst(start, count).worst.ratio for count in (2, 3)]
     assert found == pytest.approx([two, three], abs=5e-5)
     assert advise(name, exact=True, audits=False).worst[0] == pytest.approx(any_plan, abs=5e-7)
     advice = advise(name, audits=False)
