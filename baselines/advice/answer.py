@@ -43,16 +43,17 @@ class Advice:
         aim: What the plan is best at, in words.
         purchases: Its lines. Each purchase is made only if the trip goes on to its day.
         worst: The worst case of these very purchases, with the trip's length that has it.
+            It covers trips of `worst_from` days or more.
         audits: The plan's, averaged over draws if it is random; and then the usual choices'.
             They stop at `horizon`. A trip under way has none.
         backtest: On past trips, the same method's result and then the usual choices'; or empty.
         then: The option to renew after the purchases for as long as needed, if any.
-        any_length: Whether the plan and its worst case hold for a trip of any length.
+        any_length: Whether the plan and its worst case hold however long the trip goes on.
         horizon: The longest trip that was allowed for; with `any_length`, only where audits stop.
         cap: The most that the worst case was allowed to be, if anything.
         expected: The shortest and longest predicted lengths that the plan is made for, if any.
         from_past: Whether the plan is scored by its mean ratio on past trips.
-        risks: The worst of "any" trip; and of those "expected", "shorter" and "longer".
+        risks: The worst of "any" such trip; and of those "expected", "shorter" and "longer".
         choices: "plan"; the "shortest" and "best-rate" options renewed throughout; the "uncapped"
             optimum, if there is a cap; and where they do better, the "exact" and "safest" plans.
         notes: Anything else to know, in sentences.
@@ -72,6 +73,15 @@ class Advice:
     risks: dict[str, Risk] = field(default_factory=dict)
     choices: dict[str, Choice] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def worst_from(self) -> int:
+        """The shortest trip that the worst case, the cap and the risks cover.
+
+        On a trip under way, it is the first day that is not paid for. A trip that ends sooner can
+        have a higher ratio, which no purchase to come would change.
+        """
+        return self.purchases[0].day
 
 
 def described(strategy: Strategy, aim: Aim | None, others: dict[str, Strategy]) -> Advice:

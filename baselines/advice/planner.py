@@ -96,7 +96,8 @@ class Planner(Situation):
         horizon = self.hindsight.horizon
         trips = "on trips of any length" if horizon == math.inf else f"up to {horizon:,} days"
         if self.covered:
-            trips += ", after what is spent"
+            until = "" if horizon == math.inf else f" and end by day {horizon:,}"
+            trips = f"on trips that go on past day {self.covered:,}{until}, after what is spent"
         least = math.ceil(self.safest.worst.ratio * (1 - SLACK / 4) * 1e6) / 1e6
         raise InputError(
             f"This menu cannot meet robustness {cap:.10g} {trips}. "

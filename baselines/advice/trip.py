@@ -63,7 +63,8 @@ def advise(
         policy: A policy to follow, or its name, in place of the best plan.
         seed: Fixes the draw of a random policy.
         exact: Give the optimum, and not the plan of fewest lines whose aim is within 5% of it.
-        covered: For a trip under way, the days from its start that are paid for.
+        covered: For a trip under way, the days from its start that are paid for. The worst case
+            and the cap then cover only trips that go on past them.
         spent: What was paid for them.
         audits: Whether to fill `Advice.audits`, which takes most of the time.
         progress: Whether to show a progress bar for the backtest.

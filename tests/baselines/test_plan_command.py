@@ -130,6 +130,16 @@ def test_a_trip_under_way_counts_what_is_spent():
     assert "covered already" in run("--menu ski --covered 7 --spent 90 --prediction 5")
 
 
+def test_the_worst_case_of_a_trip_under_way_says_which_trips_it_covers():
+    flags = "--menu ski --covered 7 --spent 90"  # had it ended on day 1, 90 is 6 times too much
+    answer, output = printed(flags), run(flags)
+    assert "any length" not in output and "goes on past day 7" in output
+    assert answer["worst"] < 6 and answer["worst_from"] == 8
+    assert printed("--menu ski")["worst_from"] == 1
+    refusal = run(f"{flags} --robustness 1.01", code=2)
+    assert "any length" not in refusal and "go on past day 7" in refusal
+
+
 def test_past_trips_with_and_without_a_cap():
     write_trips([1, 2, 40, 50] * 10)
     assert "first 28 of 40 rows" in run("--menu ski --durations trips.csv")

@@ -35,6 +35,7 @@ def as_dict(advice: Advice, menu: Menu) -> dict[str, Any]:
         "then": advice.then,
         "worst": advice.worst[0],
         "worst_days": advice.worst[1],
+        "worst_from": advice.worst_from,
         "any_length": advice.any_length,
         "horizon": advice.horizon,
         "cap": advice.cap,
@@ -62,6 +63,9 @@ def print_advice(
     table(("if still needed on", "buy", "price", "covered to", "spent by then"), rows, left=(0, 1))
 
     length = "of any length" if advice.any_length else f"up to {period(advice.horizon or 0)} long"
+    if advice.worst_from > 1:
+        until = "" if advice.any_length else f" and ends by day {advice.horizon:,}"
+        length = f"which goes on past day {advice.worst_from - 1:,}{until}"
     say(
         f"Assumes: one trip of consecutive days, {length}. For days with gaps, see --help.",
         f"Prices: {menu}.",
