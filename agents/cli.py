@@ -14,12 +14,15 @@ from agents.playing.loading import load
 from agents.playing.storage import read_record
 from agents.playing.worst_case import WORST
 from agents.training.recipe import Recipe
-from baselines.cli import flags, report
+from baselines.cli import flags
 from baselines.cli.flags import CALENDAR_FLAGS, MENU_FLAGS, TRIP_FLAGS, Files, reads_files
-from baselines.cli.shell import make_app, print_json, ratio, say, table
-from baselines.scoring.evaluation import FIT_SHARE, LEAST_ROWS_TO_FIT, Result
+from baselines.cli.shell import make_app, print_json, say, table
+from baselines.scoring.backtest import FIT_SHARE, LEAST_ROWS_TO_FIT
+from baselines.scoring.report import ratio
+from baselines.scoring.results import Result
+from baselines.trip.report import describe_backtest
 from ski_env.plumbing.checks import InputError, one_of
-from ski_env.problems import is_scattered
+from ski_env.problems import PERMITS, problem_of
 from ski_env.trip.records import Trips
 
 FORECAST_USERS = ("doubling", "doubling-pred:lam=fit", "randomized-pred:lam=fit", "trust", "bayes")
@@ -92,7 +95,9 @@ def agent(
         "robustness": robustness,
     }
     arguments = {name: value for name, value in arguments.items() if value is not None}
-    algorithm = algorithm or ("soap-ppo" if wide or is_scattered(arguments) else Recipe.algorithm)
+    algorithm = algorithm or (
+        "soap-ppo" if wide or problem_of(arguments) == PERMITS else Recipe.algorithm
+    )
     recipe = Recipe(
         algorithm, steps, seed, width, copies, learning_rate, interval, episodes, wide=wide
     )
@@ -193,7 +198,7 @@ def forecast(
     )
     say(found.verdict)
     if scores:
-        split = report.describe_backtest(found.trips, scores["forecast"][0].episodes)[0]
+        split = describe_backtest(found.trips, scores["forecast"][0].episodes)[0]
         say(f"Menu: {prices}", split)
         table(
             ("policy", "ratio with forecast", "with median", "paid with forecast", "with median"),

@@ -11,8 +11,10 @@ from baselines.advice.trip import Advice, advise
 from baselines.algorithms.written import algorithm
 from baselines.policy import Guarantee, Policy
 from baselines.registry import make, names
-from baselines.scoring.auditing import Audit, audit
-from baselines.scoring.evaluation import Result, evaluate
+from baselines.scoring.auditing import audit
+from baselines.scoring.evaluation import evaluate
+from baselines.scoring.results import Result
+from baselines.trip.auditing import Audit
 
 __all__ = [
     "Advice",

@@ -16,7 +16,7 @@ from baselines import schedule
 from baselines.optimal import programs
 from baselines.policy import Policy, as_key, extras, guarantee_of
 from baselines.registry import resolve
-from baselines.trip.contest import purchases
+from baselines.trip.playing import purchases
 from ski_env.menu import Menu
 from ski_env.plumbing.checks import MAX_DAYS, Floats, InputError, number, whole
 from ski_env.trip.setting import Setting

@@ -5,16 +5,18 @@ import inspect
 import math
 import secrets
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
 from baselines import schedule
+from baselines.claims import holds, is_nearer
+from ski_env.common.setting import BaseSetting
 from ski_env.menu import Menu
-from ski_env.permits.setting import PermitSetting
 from ski_env.plumbing.checks import Floats, InputError, Ints, whole
-from ski_env.trip.setting import Episodes, Setting
+from ski_env.problems import PERMITS, TRIP, problem_of_info
+from ski_env.trip.setting import Episodes
 
 Info = dict[str, Any]
 
@@ -36,7 +38,7 @@ class Guarantee(NamedTuple):
     robustness: float = math.inf
 
 
-class _NotIntegrable(InputError):
+class NotIntegrable(InputError):
     """`payments` cannot be found to its accuracy, so the policy has to be sampled."""
 
 
@@ -45,7 +47,7 @@ class Extras:
     """The optional parts of a policy. Each is an attribute or a method of the same name.
 
     The shortcuts and claims describe what the policy does. A subclass that changes what it does
-    does not inherit them: see `extras`.
+    does not inherit them: see `baselines.claims`.
     """
 
     name: str | None = None
@@ -75,18 +77,6 @@ class Extras:
     """See `Scheduled.payments`."""
     spend: Callable[[Menu | None, Episodes, int, Ints], Floats] | None = None
     """See `Scheduled.spend`."""
-    _spend_in: Callable[..., Floats] | None = None
-    """The compiled loop of a built-in algorithm."""
-    _act_on: Callable[[Any], Ints] | None = None
-    """The actions of a built-in policy of scattered days, from the game's own diary."""
-    _on_rows: Callable[[int, int], Any] | None = None
-    """The policy for a range of a backtest's calendars, if it has learned from those before."""
-    _walking_forward: Callable[[Any], Any] | None = None
-    """In place of `fitted`, where a backtest sets no calendars aside."""
-    _truthful: bool = False
-    """Whether it is to be told the true chances in place of the forecast."""
-    _on_scattered_days: Callable[[], Any] | None = None
-    """For a name that both problems have, makes the policy that it is on scattered days."""
 
     # Claims, which nobody checks before relying on them.
     deterministic: bool | None = None
@@ -101,46 +91,35 @@ class Extras:
     """Its proven bounds on a menu, or with None on every menu."""
 
 
-_STEPPING = ("act", "reset")
-_PLAYING = (*_STEPPING, "act_batch", "schedule")
-_STANDS_FOR = {
-    "act_batch": _STEPPING,
-    "skips_covered_days": (*_STEPPING, "act_batch"),
-    **dict.fromkeys(("schedule", "payments", "spend", "_spend_in"), _PLAYING),
-    **dict.fromkeys(("_act_on", "_on_scattered_days", "_walking_forward"), _PLAYING),
-    **dict.fromkeys(("deterministic", "memoryless", "yardstick", "guarantee"), _PLAYING),
-}
+_ABOUT_ITS_PLAY = (
+    *("schedule", "payments", "spend"),
+    *("deterministic", "memoryless", "skips_covered_days", "yardstick", "guarantee"),
+)
 
 
 def extras(policy: Any) -> Extras:
-    """What a policy offers.
-
-    A shortcut or a claim counts only if it is defined no further from the object than the methods
-    that it stands for. So whoever overrides `act` is scored by `act`, and has no guarantee.
-    """
+    """What a policy offers, less any shortcut or claim that no longer describes it."""
     names = [field.name for field in dataclasses.fields(Extras)]
     found = {name: getattr(policy, name) for name in names if hasattr(policy, name)}
     for name in ("payments", "schedule", "spend"):  # words with other uses too
-        if name in found and not ("payments" in found and _takes(policy, name, *range(4))):
+        if name in found and not ("payments" in found and takes(policy, name, *range(4))):
             del found[name]
-    offered = {*found, *(name for name in _STEPPING if hasattr(policy, name))}
-    for name in found.keys() & _STANDS_FOR.keys():
-        methods = offered.intersection(_STANDS_FOR[name])
-        if found[name] and any(_overrides(policy, method, name) for method in methods):
+    for name in _ABOUT_ITS_PLAY:
+        if found.get(name) and not holds(policy, name):
             del found[name]
+    if "act_batch" in found and not _batches_stand_for_steps(policy):
+        del found["act_batch"]
     return Extras(**found)
 
 
-def _overrides(policy: Any, method: str, other: str) -> bool:
-    """Whether `method` is set nearer to the object than `other`: on it, or in a subclass."""
-    for owner in (policy, *type(policy).__mro__):
-        own = getattr(owner, "__dict__", ())
-        if method in own or other in own:
-            return other not in own
-    return False
+def _batches_stand_for_steps(policy: Any) -> bool:
+    if holds(policy, "act_batch") or not hasattr(policy, "act"):
+        return True
+    # Something has changed, and `act` decides, unless `act_batch` was written in its place.
+    return is_nearer(policy, "act_batch", "act") and not is_nearer(policy, "reset", "act_batch")
 
 
-def _takes(policy: Any, method: str, *arguments: Any, **keywords: Any) -> bool:
+def takes(policy: Any, method: str, *arguments: Any, **keywords: Any) -> bool:
     """Whether the policy has a method that can be called so."""
     try:
         inspect.signature(getattr(policy, method)).bind(*arguments, **keywords)
@@ -151,7 +130,32 @@ def _takes(policy: Any, method: str, *arguments: Any, **keywords: Any) -> bool:
     return True
 
 
-class Scheduled(ABC):
+class _Bound:
+    """One of a policy's two bounds on every menu. Unlike a property, a subclass may assign it."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, policy: Any, owner: type) -> Any:
+        return self if policy is None else getattr(guarantee_of(policy), self.name)
+
+
+class BasePolicy:
+    """What the project's own policies and agents share.
+
+    Attributes:
+        consistency: The proven bound on every menu when the prediction is right.
+        robustness: The same whatever the prediction. `guarantee(menu)` may state better ones.
+    """
+
+    consistency, robustness = _Bound(), _Bound()
+
+    def guarantee(self, menu: Menu | None = None) -> Guarantee:
+        """The proven bounds on every menu, or on this one if they depend on it."""
+        return Guarantee()
+
+
+class Scheduled(BasePolicy, ABC):
     """A policy that can list its purchases in advance, and so be scored without stepping.
 
     Attributes:
@@ -164,27 +168,13 @@ class Scheduled(ABC):
     name: ClassVar[str]
     source: ClassVar[str]
     bounds: ClassVar[str] = "none"
-    deterministic = skips_covered_days = True
+    skips_covered_days = deterministic = True
     appends_plans, accuracy = False, 0.0
-    problem: str | None = "trip"
+    problem: str | None = TRIP
 
     def __init__(self, **parameters: Any) -> None:
         self.parameters = parameters
         self._runs: Floats | None = None
-
-    def guarantee(self, menu: Menu | None = None) -> Guarantee:
-        """The proven bounds on every menu, or on this one if they depend on it."""
-        return Guarantee()
-
-    @property
-    def consistency(self) -> float:
-        """The proven bound when the prediction is right."""
-        return guarantee_of(self).consistency
-
-    @property
-    def robustness(self) -> float:
-        """The proven bound whatever the prediction."""
-        return guarantee_of(self).robustness
 
     @abstractmethod
     def schedule(self, menu: Menu, prediction: float, horizon: float, seed: int) -> Floats:
@@ -196,29 +186,20 @@ class Scheduled(ABC):
 
     def spend(self, menu: Menu | None, episodes: Episodes, horizon: int, seeds: Ints) -> Floats:
         """What it pays, lazily, in each episode. `menu` is the one that they share, if any."""
-        return _spend_by_schedule(self, menu, episodes, horizon, seeds, False)
+        return spend_by_schedule(self, menu, episodes, horizon, seeds, False)
 
     def reset(self, info: Info, seed: int | None = None) -> None:
-        """Plan the episode."""
-        if "history" in info:
-            _check_problem(self, info)
-            return
+        """List the episode's purchases."""
+        check_problem(self, info)
         menu = Menu.from_arrays(info["durations"], info["costs"])
         self._runs = self.schedule(menu, info["prediction"], info["horizon"], as_key(seed))
 
     def act(self, obs: Any, info: Info) -> int:
         """The option that the schedule has for today, or 0 if today is covered."""
-        if "history" in info:
-            return self._as_scattered(info).act(obs, info)
+        check_problem(self, info)
         if self._runs is None:
             raise RuntimeError("Call the policy's reset(info) before its act().")
         return 0 if info["covered"] >= info["day"] else schedule.option_on(self._runs, info["day"])
-
-    def _as_scattered(self, info: Info) -> Any:
-        _check_problem(self, info)
-        if "_twin" not in vars(self):
-            self._twin = self._on_scattered_days()  # type: ignore[attr-defined]
-        return self._twin
 
     def __repr__(self) -> str:
         given = ",".join(
@@ -229,14 +210,17 @@ class Scheduled(ABC):
         return f"{self.name}:{given}" if given else self.name
 
 
-def _spend_by_schedule(
+def spend_by_schedule(
     policy: Any, menu: Menu | None, episodes: Episodes, horizon: int, seeds: Ints, upfront: bool
 ) -> Floats:
-    offered = extras(policy)
+    """What a policy's `schedule` pays in each episode. `menu` is the one they share, if any."""
     days, costs, trips, predictions = episodes
-    order = predictions.argsort()
-    if menu is not None and offered.deterministic and offered.memoryless:
-        # equal predictions share a schedule
+    repeats_itself = all(
+        getattr(policy, claim, False) and holds(policy, claim)
+        for claim in ("deterministic", "memoryless")
+    )
+    if menu is not None and repeats_itself:  # then equal predictions share a schedule
+        order = predictions.argsort()
         groups = np.split(order, np.flatnonzero(np.diff(predictions[order])) + 1)
     else:
         groups = list(np.arange(len(trips))[:, None])
@@ -249,23 +233,56 @@ def _spend_by_schedule(
     return totals
 
 
-def _check_problem(policy: Any, info: Info) -> None:
+class ForSeveralProblems:
+    """Mixed into a trip's policy whose name plays on other problems too, as a counterpart."""
+
+    counterparts: ClassVar[Mapping[str, Callable[[], Any]]]
+    problem: str | None = None
+
+    def reset(self, info: Info, seed: int | None = None) -> None:
+        """Begin an episode of either problem."""
+        self._player(info).reset(info, seed)
+
+    def act(self, obs: Any, info: Info) -> int:
+        """Choose today's action."""
+        return self._player(info).act(obs, info)
+
+    def _player(self, info: Info) -> Any:
+        problem = problem_of_info(info)
+        if problem not in self.counterparts:
+            return super()
+        made = vars(self).setdefault("_made", {})
+        if problem not in made:
+            made[problem] = self.counterparts[problem]()
+        return made[problem]
+
+
+_ONLY_FOR = {
+    TRIP: "is for one unbroken trip, not for scattered days. On those, try meyerson, trust or "
+    "habit.",
+    PERMITS: "is for scattered days (ParkingPermit-v0), not for one unbroken trip. Score it on "
+    "the scenario spells, or on calendars.",
+}
+
+
+def check_problem(policy: Any, info: Info) -> None:
     """Refuse the info, or the infos, of a problem that the policy is not meant for."""
-    _meant_for("permits" if "history" in info else "trip", policy, policy)
+    _check_meant_for(problem_of_info(info), policy, policy)
 
 
-def _meant_for(problem: str, label: object, policy: Any) -> None:
+def _check_meant_for(problem: str, label: object, policy: Any) -> None:
     own = getattr(policy, "problem", None)
-    if own == "trip" and problem != own:
-        raise InputError(
-            f"{label} is for one unbroken trip, not for scattered days. On those, try meyerson, "
-            "trust or habit."
-        )
-    if own == "permits" and problem != own:
-        raise InputError(
-            f"{label} is for scattered days (ParkingPermit-v0), not for one unbroken trip. Score "
-            "it on the scenario spells, or on calendars."
-        )
+    if own != problem and isinstance(own, str) and own in _ONLY_FOR:
+        raise InputError(f"{label} {_ONLY_FOR[own]}")
+
+
+def for_problem(problem: str, label: str, policy: Any) -> Any:
+    """The policy as it plays on this problem: itself or its counterpart. It may be refused."""
+    _check_meant_for(problem, label, policy)
+    counterparts = getattr(policy, "counterparts", None)
+    if isinstance(counterparts, Mapping) and problem in counterparts:
+        return counterparts[problem]() if holds(policy, "counterparts") else policy
+    return policy
 
 
 def as_key(seed: int | np.integer | None) -> int:
@@ -273,18 +290,24 @@ def as_key(seed: int | np.integer | None) -> int:
     return secrets.randbits(63) if seed is None else whole("seed", seed, 0, math.inf) % 2**63
 
 
-def fitted(policy: Any, setting: Setting | PermitSetting) -> Any:
+def fitted(policy: Any, setting: BaseSetting) -> Any:
     """The policy as it plays in this setting: itself, unless it can adapt to one.
 
     A wrapper that only passes `fitted` on would be replaced by what it wraps, so it stays as it is.
     """
-    fit = extras(policy).fitted
+    fit = getattr(policy, "fitted", None)
     adapted = policy if fit is None else fit(setting)
-    changed = any(_overrides(policy, method, "fitted") for method in _PLAYING)
-    return policy if changed and type(adapted) is not type(policy) else adapted
+    return adapted if type(adapted) is type(policy) or holds(policy, "fitted") else policy
 
 
 def guarantee_of(policy: Any, menu: Menu | None = None) -> Guarantee:
     """The bounds that any policy states, which may be none."""
-    stated = extras(policy).guarantee
-    return Guarantee() if stated is None else Guarantee(*stated(menu))
+    stated = getattr(policy, "guarantee", None)
+    return Guarantee(*stated(menu)) if stated and holds(policy, "guarantee") else Guarantee()
+
+
+def guarantee_in(setting: BaseSetting, policy: Any) -> Guarantee:
+    """The bounds that hold in a setting. A shield voids a policy's own proof, and gives its own."""
+    if setting.robustness is None:
+        return guarantee_of(policy, setting.menu)
+    return Guarantee(setting.robustness, setting.robustness)

@@ -9,8 +9,16 @@ from importlib.metadata import entry_points
 from typing import Any
 
 from baselines import optimal
-from baselines.algorithms import anand, doubling, geometric, rent_or_buy, scattered, simple
-from baselines.policy import Policy, Scheduled, _takes
+from baselines.algorithms import (
+    anand,
+    doubling,
+    geometric,
+    rent_or_buy,
+    scattered,
+    simple,
+    single_option,
+)
+from baselines.policy import Policy, Scheduled, takes
 from baselines.trip.fitting import FittedLam
 from ski_env.common.given import imported
 from ski_env.plumbing.checks import InputError, known_arguments, unknown
@@ -45,8 +53,8 @@ _SCATTERED = {
     for policy in (
         scattered.Meyerson,
         scattered.Habit,
-        scattered.Always,
-        scattered.BestSingle,
+        single_option.Always,
+        single_option.BestSingle,
         scattered.Informed,
     )
 }
@@ -113,16 +121,16 @@ def resolve(policy: str | Policy) -> tuple[str, Any]:
     """A label and a policy, from either a name or a policy."""
     if isinstance(policy, str):
         return policy, make(policy)
-    if isinstance(policy, Scheduled | FittedLam | scattered._Scattered):
+    if isinstance(policy, Scheduled | FittedLam | scattered.ScatteredPolicy):
         return repr(policy), policy
     return str(getattr(policy, "name", type(policy).__name__)), _checked(policy)
 
 
 def _checked(policy: Any) -> Any:
-    steps = _takes(policy, "reset", None, seed=0) and _takes(policy, "act", None, None)
+    steps = takes(policy, "reset", None, seed=0) and takes(policy, "act", None, None)
     if inspect.isgeneratorfunction(policy):
         raise InputError(f"{policy.__name__} is a generator: put @baselines.algorithm above it.")
-    if isinstance(policy, type) or not (steps or _takes(policy, "act_batch", None, None)):
+    if isinstance(policy, type) or not (steps or takes(policy, "act_batch", None, None)):
         raise InputError(
             f"{policy!r} is not a policy: that is an object with the methods reset(info, seed) "
             "and act(obs, info)."

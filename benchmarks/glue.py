@@ -16,13 +16,13 @@ from agents.sb3.vec_env import SkiRentalVecEnv
 from agents.training.recipe import Recipe
 from agents.training.run import Run
 from benchmarks.measure import row
-from ski_env.common.vector import NativeVectorEnv
+from ski_env.common.vector import BaseVectorEnv
 
 RUNS = [{"scenario": "paper"}, {"scenario": "hard"}, {"scenario": "hard", "robustness": 4}]
 TIMED = {
     "adapter": (SkiRentalVecEnv, "step_wait"),
-    "native": (NativeVectorEnv, "step"),
-    "last infos": (NativeVectorEnv, "_final"),
+    "native": (BaseVectorEnv, "step"),
+    "last infos": (BaseVectorEnv, "_final"),
     "reading": (ppo_mask.MaskablePPO, "_update_info_buffer"),
     "masks": (ppo_mask, "get_action_masks"),
     "all": (ppo_mask.MaskablePPO, "learn"),

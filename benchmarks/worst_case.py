@@ -17,7 +17,8 @@ import numpy as np
 import agents
 import baselines
 from baselines import drawing
-from baselines.cli.shell import ratio, table
+from baselines.cli.shell import table
+from baselines.scoring.report import ratio
 from ski_env import load_menu
 
 MENUS = {"transit": "transit", "ski": "ski", "rent-or-buy": "1 day=1, buy=100"}

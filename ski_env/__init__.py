@@ -9,8 +9,9 @@ from ski_env.plumbing.old_names import old_name  # first, as it sees to the impo
 
 # isort: split
 from ski_env.menu import Menu
-from ski_env.permits.env import ParkingPermitEnv, ParkingPermitVectorEnv
+from ski_env.permits.env import ParkingPermitEnv
 from ski_env.permits.records import Calendars
+from ski_env.permits.vector import ParkingPermitVectorEnv
 from ski_env.plumbing.checks import InputError
 from ski_env.trip.env import SkiRentalEnv
 from ski_env.trip.records import Trips
@@ -53,7 +54,7 @@ for _id, _scenario in IDS.items():
 gymnasium.register(
     "ParkingPermit-v0",
     entry_point="ski_env.permits.env:ParkingPermitEnv",
-    vector_entry_point="ski_env.permits.env:ParkingPermitVectorEnv",
+    vector_entry_point="ski_env.permits.vector:ParkingPermitVectorEnv",
 )
 
 

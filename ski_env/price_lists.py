@@ -20,5 +20,6 @@ PRICE_LISTS = {
         [(1, 2.88), (365, 603), (1095, 1173)],
         ["On demand", "Reserved 1 year", "Reserved 3 years"],
         "$",
+        months=[0, 12, 36],
     ),
 }

@@ -1,28 +1,43 @@
-"""Which of the two problems some arguments describe: one unbroken trip, or scattered days."""
+"""The two problems, and the one place that decides which of them is meant."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
 from ski_env.common.own_scenario import OwnScenario, is_own
-from ski_env.common.vector import NativeVectorEnv
-from ski_env.permits.env import ParkingPermitVectorEnv
+from ski_env.common.setting import Variant
 from ski_env.permits.setting import SPELLS
-from ski_env.trip.vector import SkiRentalVectorEnv
+
+TRIP = "trip"
+"""One unbroken trip of unknown length."""
+PERMITS = "permits"
+"""Scattered days, each known only on its morning."""
 
 
-def is_scattered(arguments: Mapping[str, Any]) -> bool:
-    """Whether they name `spells`, calendars, or a user's scenario that returns a calendar."""
+def problem_of(arguments: Mapping[str, Any], declared: Iterable[str | None] = ()) -> str:
+    """The problem that an environment's arguments describe.
+
+    Where they name no scenario, policies that have `declared` their problem may settle it.
+
+    Example:
+        >>> problem_of({"menu": "ski"}), problem_of({"calendars": [[1, 0, 1]]})
+        ('trip', 'permits')
+    """
+    if arguments.get("calendars") is not None or arguments.get("forecasts") is not None:
+        return PERMITS
     scenario = arguments.get("scenario")
-    if any(arguments.get(key) is not None for key in ("calendars", "forecasts")):
-        return True
+    if isinstance(scenario, Variant):
+        scenario = scenario.scenario
+    if scenario is None:
+        return PERMITS if PERMITS in declared else TRIP
     if is_own(scenario):
         returns = "(menu, days, prediction) or (menu, calendar, forecast)"
-        return bool(np.iterable(OwnScenario(scenario, returns).draw(0, 0)[1]))
-    return isinstance(scenario, str) and scenario == SPELLS
+        _, days_or_calendar, _ = OwnScenario(scenario, returns).draw(0, 0)
+        return PERMITS if np.iterable(days_or_calendar) else TRIP
+    return PERMITS if isinstance(scenario, str) and scenario == SPELLS else TRIP
 
 
-def vector_env_type(arguments: Mapping[str, Any]) -> type[NativeVectorEnv]:
-    """The native vector environment that takes these arguments."""
-    return ParkingPermitVectorEnv if is_scattered(arguments) else SkiRentalVectorEnv
+def problem_of_info(info: Mapping[str, Any]) -> str:
+    """The problem of the environment that gave this info, or these infos."""
+    return PERMITS if "history" in info else TRIP

@@ -1,20 +1,20 @@
 """What all agents have in common."""
 
 from abc import ABC, abstractmethod
-from functools import cached_property
 
 import numpy as np
 
 from agents.playing.view import View, with_every_copy
-from baselines.policy import Guarantee, Info, _check_problem, guarantee_of
+from baselines.policy import BasePolicy, Guarantee, Info, check_problem
+from ski_env.common.given import as_robustness
+from ski_env.common.observation import Observations
+from ski_env.common.state import Masks, nearest
 from ski_env.menu import Menu
 from ski_env.permits.observer import Observer
 from ski_env.plumbing.checks import InputError, Ints
-from ski_env.trip import rules, shield
-from ski_env.trip.observation import Masks, Observations
 
 
-class Agent(ABC):
+class Agent(BasePolicy, ABC):
     """A policy that acts on observations, in either step mode.
 
     An agent with a shield works out its own observation and mask from each info that it is given.
@@ -22,7 +22,7 @@ class Agent(ABC):
     whether or not `reset` is called between episodes.
     """
 
-    deterministic = memoryless = skips_covered_days = True
+    skips_covered_days = True
     problem: str | None = "trip"
     """Which environment it is for: "trip", or "permits" for scattered days."""
     _shielded_view: View | Observer | None = None
@@ -30,7 +30,7 @@ class Agent(ABC):
 
     def __init__(self, name: str, robustness: float | None, masked: bool) -> None:
         self.name, self.masked = name, masked
-        self.shield = shield.as_robustness(robustness)
+        self.shield = as_robustness(robustness)
 
     @abstractmethod
     def choose(self, observations: Observations, masks: Masks, wanted: Ints) -> Ints:
@@ -40,23 +40,13 @@ class Agent(ABC):
         """The shield's bound, which holds for every trip up to the horizon."""
         return Guarantee() if self.shield is None else Guarantee(self.shield, self.shield)
 
-    @cached_property
-    def consistency(self) -> float:
-        """The proven bound when the prediction is right."""
-        return guarantee_of(self).consistency
-
-    @cached_property
-    def robustness(self) -> float:
-        """The proven bound whatever the prediction. A subclass with its own `act` has none."""
-        return guarantee_of(self).robustness
-
     def reset(self, info: Info, seed: int | None = None) -> None:
         """Begin an episode."""
         self.reset_batch(_batch_of_one(info))
 
     def act(self, obs: Observations, info: Info) -> int:
         """Choose today's action."""
-        _check_problem(self, info)
+        check_problem(self, info)
         if "terminal_observation" in info:
             raise InputError(
                 "This info is the last of an episode, but a stable-baselines3 VecEnv has already "
@@ -68,18 +58,18 @@ class Agent(ABC):
 
     def reset_batch(self, infos: Info, seeds: Ints | None = None) -> None:
         """Begin a batch of episodes."""
-        _check_problem(self, infos)
+        check_problem(self, infos)
 
     def act_batch(self, observations: Observations, infos: Info) -> Ints:
         """Choose an action for each episode of the batch."""
-        _check_problem(self, infos)
+        check_problem(self, infos)
         infos = with_every_copy(observations, infos, self._last)
         observations, masks = self._see(observations, infos)
         wanted = np.flatnonzero(self._deciding(infos) & ~infos.get("done", np.False_))
         actions = np.zeros(len(masks), np.int64)
         actions[wanted] = self.choose(observations, masks, wanted)
         for i in wanted[masks[wanted, actions[wanted]] == 0]:
-            actions[i] = rules.nearest(masks[i], actions[i])
+            actions[i] = nearest(masks[i], actions[i])
         self._last = infos, actions.copy()
         return actions
 

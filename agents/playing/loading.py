@@ -11,8 +11,9 @@ from agents.playing import network, storage
 from agents.playing.agent import Agent
 from agents.playing.worst_case import WORST, WorstCaseAgent
 from agents.sb3.models import ModelAgent, open_zip
+from ski_env.common.observation import Observations
+from ski_env.common.state import Masks
 from ski_env.plumbing.checks import InputError, Ints, one_of
-from ski_env.trip.observation import Masks, Observations
 
 SHIPPED = Path(__file__).parent.parent / "shipped"
 OPTIONS_AT_ONCE = 2**14
@@ -21,6 +22,8 @@ OPTIONS_AT_ONCE = 2**14
 
 class NetworkAgent(Agent):
     """The shared network, run with numpy. `record` is the content of its agent.json."""
+
+    deterministic = memoryless = True
 
     def __init__(self, name: str, record: dict[str, Any], weights: network.Weights) -> None:
         super().__init__(name, record["environment"]["robustness"], record["masked"])

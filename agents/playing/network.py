@@ -7,8 +7,9 @@ weight depends on the number of options.
 
 import numpy as np
 
+from ski_env.common.observation import Observations
 from ski_env.plumbing.checks import Floats
-from ski_env.trip.observation import GLOBALS, PER_OPTION, Observations
+from ski_env.trip.observation import GLOBALS, PER_OPTION
 
 Weights = dict[str, np.ndarray]
 

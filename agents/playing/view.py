@@ -3,11 +3,11 @@
 import numpy as np
 
 from baselines.policy import Info
+from ski_env.common.observation import Observations
+from ski_env.common.state import ALLOWED, Masks
 from ski_env.menu import Menu
 from ski_env.plumbing.checks import Floats, InputError, Ints
-from ski_env.trip import rules
 from ski_env.trip.game import Game
-from ski_env.trip.observation import Masks, Observations
 from ski_env.trip.setting import Episodes, Setting
 
 
@@ -42,14 +42,14 @@ class View:
             game = Game(Setting(menu=menu, horizon=horizon, robustness=self.robustness), len(days))
             game.load(episodes)
         changed = ((game.menus[0] != days) | (game.menus[1] != costs)).any(axis=1)
-        changed |= game.state[:, rules.PREDICTION] != predictions
+        changed |= game.state["prediction"] != predictions
         if changed.any():
             game.load(episodes, np.flatnonzero(changed))
         if len(self._games) >= len(infos["horizon"]):
             self._games.clear()
         self._games[horizon] = game
         game.move_to(_floats(infos["covered"][rows]), _floats(infos["spent"][rows]))
-        return game.observations, game.masks[rules.ALLOWED]
+        return game.observations, game.masks[ALLOWED]
 
 
 def _floats(values: Floats) -> Floats:

@@ -10,9 +10,11 @@ from agents.playing.view import View
 from baselines.optimal import flows
 from baselines.policy import Info, as_key
 from ski_env.common.draws import uniform
+from ski_env.common.observation import Observations
+from ski_env.common.state import Masks
 from ski_env.menu import Menu
 from ski_env.plumbing.checks import Floats, InputError, Ints, whole
-from ski_env.trip.observation import GLOBALS, OPTION_FEATURES, PER_OPTION, Masks, Observations
+from ski_env.trip.observation import GLOBALS, OPTION_FEATURES, PER_OPTION
 
 WORST = "worst"
 _OPTIONS_AT_ONCE = 2**14
@@ -84,9 +86,6 @@ class WorstCaseAgent(Agent):
         self._make_room(len(infos["day"]))
         for i in np.flatnonzero(infos["day"]):  # the others are blank, and their episodes go on
             self._keys[i], self._draws[i] = as_key(None if seeds is None else seeds[i]), 0
-
-    # `payments` is trusted only for the `act` and `act_batch` of its own class.
-    act, act_batch = Agent.act, Agent.act_batch
 
     def choose(self, observations: Observations, masks: Masks, wanted: Ints) -> Ints:
         if not len(wanted):

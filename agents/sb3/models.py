@@ -11,10 +11,11 @@ import numpy as np
 from agents.playing.agent import Agent
 from agents.sb3.normalization import normalization_of
 from baselines.policy import Info
+from ski_env.common.observation import Observations
+from ski_env.common.state import Masks
 from ski_env.permits import observation as permit_observation
 from ski_env.plumbing.checks import InputError, Ints
 from ski_env.trip import observation
-from ski_env.trip.observation import Masks, Observations
 
 
 def _shape(problem: str | None, options: int) -> tuple[int]:
@@ -30,6 +31,8 @@ def _problem_of(policy: Any) -> str:
 
 class ModelAgent(Agent):
     """Plays a model's most likely action. See `agents.wrap`."""
+
+    deterministic = memoryless = True
 
     def __init__(
         self, name: str, model: Any, robustness: float | None, normalize: Any = None

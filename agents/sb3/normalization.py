@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ski_env.common.observation import Observations
 from ski_env.permits.observation import GLOBAL_FEATURES as PERMIT_FEATURES
 from ski_env.plumbing.checks import InputError
-from ski_env.trip.observation import GLOBAL_FEATURES, Observations
+from ski_env.trip.observation import GLOBAL_FEATURES
 
 _CALENDARS: dict[str, tuple[tuple[str, ...], str, int]] = {
     "trip": (GLOBAL_FEATURES, "today", 1),

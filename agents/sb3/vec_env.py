@@ -9,9 +9,10 @@ from gymnasium.vector import AutoresetMode
 from stable_baselines3.common.monitor import Monitor
 from stable_baselines3.common.vec_env.base_vec_env import VecEnv, VecEnvIndices, VecEnvStepReturn
 
+from baselines.problems import PROBLEMS
+from ski_env.common.observation import Observations
 from ski_env.plumbing.checks import InputError
-from ski_env.problems import vector_env_type
-from ski_env.trip.observation import Observations
+from ski_env.problems import problem_of
 
 _METHODS = ("action_masks", "render")
 """Those of the vector environment that return a row for each copy."""
@@ -43,7 +44,7 @@ class SkiRentalVecEnv(VecEnv):
     """
 
     def __init__(self, num_envs: int = 256, *, brief_infos: bool = False, **arguments: Any) -> None:
-        native = vector_env_type(arguments)
+        native = PROBLEMS[problem_of(arguments)].vector_env
         self.env = native(num_envs, autoreset_mode=AutoresetMode.SAME_STEP, **arguments)
         self._brief = brief_infos
         metadata = {k: v for k, v in self.env.metadata.items() if k != "autoreset_mode"}

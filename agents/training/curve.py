@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from baselines import drawing
-from baselines.scoring.evaluation import Result
+from baselines.scoring.results import Result
 
 
 def draw(history: Sequence[dict[str, Any]], rivals: Sequence[Result], path: Path) -> None:

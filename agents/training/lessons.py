@@ -5,13 +5,15 @@ from typing import Any, ClassVar
 
 import baselines
 from agents.training.wide import environments
-from baselines.cli import report
-from baselines.cli.scattered import _labelled
-from baselines.scoring.evaluation import FIT_SHARE, LEAST_ROWS_TO_FIT, Result, rows_to_fit
+from baselines.cli.shell import show
+from baselines.permits.report import CalendarScores
+from baselines.scoring.backtest import FIT_SHARE, LEAST_ROWS_TO_FIT, rows_to_fit
+from baselines.scoring.results import Result
+from baselines.trip.report import TripScores, describe_backtest
 from ski_env.menu import Menu
 from ski_env.permits.setting import PermitSetting
 from ski_env.plumbing.checks import InputError
-from ski_env.problems import is_scattered
+from ski_env.problems import PERMITS, problem_of
 from ski_env.trip.setting import Setting
 
 
@@ -56,7 +58,7 @@ class Lessons(ABC):
 
     def print_scores(self, results: list[Result], menu: Menu | None) -> None:
         """The table of the agent and its rivals."""
-        report.print_scores(results, menu)
+        show(TripScores.scores(results, menu))
 
 
 class TripLessons(Lessons):
@@ -94,7 +96,7 @@ class TripLessons(Lessons):
     def describe(self, scored: int) -> list[str]:
         if self.setting.noisy:
             return super().describe(scored)
-        return report.describe_backtest(self._trips, scored)
+        return describe_backtest(self._trips, scored)
 
 
 class PermitLessons(Lessons):
@@ -140,9 +142,9 @@ class PermitLessons(Lessons):
         ]
 
     def print_scores(self, results: list[Result], menu: Menu | None) -> None:
-        report.print_scores([_labelled(result, menu) for result in results], menu, "informed")
+        show(CalendarScores.scores(results, menu))
 
 
 def lessons_for(arguments: dict[str, Any]) -> Lessons:
     """The lessons of the problem that these arguments of an environment describe."""
-    return (PermitLessons if is_scattered(arguments) else TripLessons)(**arguments)
+    return (PermitLessons if problem_of(arguments) == PERMITS else TripLessons)(**arguments)

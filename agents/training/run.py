@@ -27,7 +27,7 @@ from agents.training.lessons import lessons_for
 from agents.training.recipe import Recipe
 from agents.training.wide.mixed import MixedVecEnv
 from baselines.progress import progress_bar
-from baselines.scoring.evaluation import Result
+from baselines.scoring.results import Result
 from ski_env.plumbing.atomic import atomic_write
 from ski_env.plumbing.checks import InputError
 

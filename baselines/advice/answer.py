@@ -8,8 +8,8 @@ import numpy as np
 
 from baselines.advice.aims import Aim, Mean, Span
 from baselines.advice.pricing import Purchase, Strategy
-from baselines.scoring.auditing import Audit
-from baselines.scoring.evaluation import Result
+from baselines.scoring.results import Result
+from baselines.trip.auditing import Audit
 
 
 class Risk(NamedTuple):

@@ -13,7 +13,7 @@ from baselines.advice.pricing import Hindsight, Line, Strategy
 from baselines.advice.question import Question
 from baselines.policy import extras, fitted, guarantee_of
 from baselines.registry import resolve
-from baselines.trip.contest import purchases
+from baselines.trip.playing import purchases
 from ski_env.menu import period
 from ski_env.plumbing.checks import InputError
 from ski_env.trip.setting import Setting

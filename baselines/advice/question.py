@@ -7,12 +7,11 @@ from typing import Any
 
 from baselines.advice.aims import Aim, Mean, Span
 from baselines.optimal.beliefs import Past
-from ski_env.common.given import as_menu, as_trips
+from ski_env.common.given import as_menu, as_robustness, as_trips
 from ski_env.common.prices import at_most
 from ski_env.menu import period
 from ski_env.plumbing.checks import MAX_COST, MAX_DAYS, InputError, as_prediction, number, whole
 from ski_env.trip.records import Trips
-from ski_env.trip.shield import as_robustness
 
 
 class Question:

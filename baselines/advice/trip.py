@@ -19,8 +19,10 @@ from baselines.advice.question import Question
 from baselines.optimal import Optimal
 from baselines.optimal.beliefs import Past
 from baselines.policy import Guarantee, as_key, extras
-from baselines.scoring.auditing import Audit, audit, default_horizon
-from baselines.scoring.evaluation import FIT_SHARE, LEAST_ROWS_TO_FIT, evaluate, rows_to_fit
+from baselines.scoring.auditing import audit
+from baselines.scoring.backtest import FIT_SHARE, LEAST_ROWS_TO_FIT, rows_to_fit
+from baselines.scoring.evaluation import evaluate
+from baselines.trip.auditing import Audit, default_horizon
 from ski_env.menu import Menu, period
 from ski_env.plumbing.checks import MAX_DAYS, Floats, InputError
 from ski_env.trip.records import Trips

@@ -64,7 +64,7 @@ class Algorithm(Scheduled):
             total += schedule.payments(runs, menu, horizon, upfront and self.appends_plans, chances)
         return total
 
-    def _spend_in(self, batch: _batch.Batch, upfront: bool) -> Floats:
+    def spend_in(self, batch: _batch.Batch, upfront: bool) -> Floats:
         """What it pays in each episode of a batch."""
         for days, costs in zip(batch.days, batch.costs, strict=True) if self._checks else ():
             self.check(Menu.from_arrays(days, costs))
@@ -114,7 +114,7 @@ def spend_together(
     def spend(batch: _batch.Batch) -> Floats:
         optima = np.empty(len(batch.draws))
         _batch.optima(batch.rows, batch.heads, batch.untils, optima)
-        return np.array([*(player._spend_in(batch, upfront) for player in players), optima])
+        return np.array([*(player.spend_in(batch, upfront) for player in players), optima])
 
     def on_the_menu(steps: Steps, days: Floats, costs: Floats) -> Floats:
         return spend(_batch.on_one_menu(steps, days, costs, *columns))

@@ -1,14 +1,17 @@
 """Section 3 of Shin, Lee, Lee and An (2023): the deterministic algorithms."""
 
+from types import MappingProxyType
+
 import numpy as np
 
 from baselines.algorithms.base import PAPER, Algorithm, WithLam
-from baselines.algorithms.scattered import _Trust
+from baselines.algorithms.scattered import TrustForecast
 from baselines.algorithms.solution import Solution, append, b, opt, short, spent
-from baselines.policy import Guarantee
+from baselines.policy import ForSeveralProblems, Guarantee
 from ski_env.common.prices import at_most
 from ski_env.menu import Menu
 from ski_env.plumbing.compiled import inner_kernel
+from ski_env.problems import PERMITS
 
 
 @inner_kernel
@@ -51,9 +54,10 @@ class DoublingPred(WithLam):
         return Guarantee(max(1 + 2 * self.lam, 4 * self.lam), 2 + 2 * self._inverse)
 
 
-class Trust(DoublingPred):
+class Trust(ForSeveralProblems, DoublingPred):
     """Buy the predicted trip, and double if it goes on. On scattered days, follow the forecast."""
 
     name, source, bounds = "trust", "doubling-pred at lam = 0", "1, none"
-    lam, problem, _on_scattered_days = 0.0, None, _Trust
+    counterparts = MappingProxyType({PERMITS: TrustForecast})
+    lam = 0.0
     __init__ = Algorithm.__init__

@@ -1,33 +1,31 @@
 """The policies of scattered days. Each chooses an option on a day that is needed and uncovered."""
 
+import functools
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Any, ClassVar, NoReturn
 
 import numpy as np
 
-from baselines.policy import Guarantee, Info, _check_problem, guarantee_of
-from ski_env.common.game import DONE, RATIO
-from ski_env.common.prices import best_rate
+from baselines.policy import BasePolicy, Guarantee, Info, check_problem
+from ski_env.common.state import COSTS, DAYS
 from ski_env.menu import Menu
-from ski_env.permits.game import PermitGame, copies_at_once
 from ski_env.permits.observer import Observer
 from ski_env.permits.quotes import lowest, quote_habit, quote_meyerson, quote_trust
 from ski_env.permits.rules import is_due
 from ski_env.permits.setting import SPELLS, PermitSetting, useful_options
-from ski_env.permits.state import Diary
-from ski_env.plumbing.checks import MAX_OPTIONS, InputError, Ints, whole
-from ski_env.plumbing.compiled import lean_kernel
-
-_DRAWS, _KEY = 2000, 2**63 - 1
-"""The episodes on which `best-single` is chosen where there are no earlier calendars."""
+from ski_env.permits.state import QUOTES, Arrays, Fields
+from ski_env.plumbing.checks import Floats, InputError, Ints
+from ski_env.plumbing.compiled import inner_kernel, lean_kernel
+from ski_env.problems import PERMITS
 
 
 class _Reader(Observer):
-    _observed = False
+    observed = False
 
 
-class _Scattered(ABC):
+class ScatteredPolicy(BasePolicy, ABC):
     """A policy that needs no reset: its choice depends on today's info alone.
 
     Attributes:
@@ -37,7 +35,9 @@ class _Scattered(ABC):
     """
 
     name: ClassVar[str]
-    source, bounds, problem = "rule of thumb", "none", "permits"
+    source = "rule of thumb"
+    bounds = "none"
+    problem = PERMITS
     deterministic = memoryless = skips_covered_days = True
 
     def __init__(self) -> None:
@@ -45,34 +45,15 @@ class _Scattered(ABC):
         self._reader = _Reader()
 
     @abstractmethod
-    def _choose(self, diary: Diary, actions: Ints) -> None:
-        """Set the action of each copy that is due. The others' actions count for nothing."""
-
-    def _act_on(self, diary: Diary) -> Ints:
-        actions = np.zeros(len(diary.state), np.int64)
-        self._choose(diary, actions)
-        return actions
-
-    @property
-    def consistency(self) -> float:
-        """The proven bound on every menu when the forecast is right."""
-        return guarantee_of(self).consistency
-
-    @property
-    def robustness(self) -> float:
-        """The proven bound on every menu. `guarantee(menu)` may state a better one."""
-        return guarantee_of(self).robustness
-
-    def guarantee(self, menu: Menu | None = None) -> Guarantee:
-        """The proven bounds on every menu, or on this one if they depend on it."""
-        return Guarantee()
+    def choose_from(self, game: Arrays) -> Ints:
+        """An action for each copy. It counts only where today is due."""
 
     def reset(self, info: Info, seed: int | None = None) -> None:
         """Begin an episode."""
         self._check(info)
 
     def _check(self, info: Info) -> None:
-        _check_problem(self, info)
+        check_problem(self, info)
 
     def act(self, obs: Any, info: Info) -> int:
         """Today's option, or 0 if nothing has to be bought."""
@@ -85,24 +66,41 @@ class _Scattered(ABC):
         """The same for each row of a vector environment's infos."""
         self._check(infos)
         due = infos["needed"] & (infos["covered"] < infos["day"])
-        return self._act_on(self._reader._follow(infos)) * due
+        return np.where(due, self.choose_from(self._reader.follow(infos)), 0)
 
     def __repr__(self) -> str:
         given = ",".join(f"{key}={str(value).lower()}" for key, value in self.parameters.items())
         return f"{self.name}:{given}" if given else self.name
 
 
-@lean_kernel
-def _meyerson(fields: tuple[Any, ...], actions: Ints) -> None:
-    diary = Diary(*fields)
-    quotes = diary.scratch[2, : diary.menus.shape[2]]
-    for i in range(len(actions)):
-        if is_due(diary, i):
-            quote_meyerson(diary, i, quotes)
-            actions[i] = lowest(quotes, True)
+def lowest_quotes(
+    quote: Callable[..., None], game: Arrays, *arguments: Any, longest: bool = False
+) -> Ints:
+    """For each copy that is due, the option for which `quote` is lowest.
+
+    `quote(game, i, quotes, *arguments)` is a kernel that fills in a number for each option. Of
+    equals, the shortest is taken, or the `longest`.
+    """
+    actions = np.zeros(len(game.state), np.int64)
+    _loop(quote)(tuple(game), arguments, longest, actions)
+    return actions
 
 
-class Meyerson(_Scattered):
+@functools.cache
+def _loop(quote: Callable[..., None]) -> Callable[..., None]:
+    def loop(fields: Fields, arguments: Any, longest: bool, actions: Ints) -> None:
+        game = Arrays(*fields)
+        quotes = game.scratch[QUOTES, : game.menus.shape[2]]
+        for i in range(len(actions)):
+            if is_due(game, i):
+                quote(game, i, quotes, *arguments)
+                actions[i] = lowest(quotes, longest)
+
+    loop.__qualname__ = f"loop_{quote.__name__}"  # which names its files in the cache
+    return lean_kernel(loop)
+
+
+class Meyerson(ScatteredPolicy):
     """Buy the option that attains opt(t) on day t; of equals, the longest.
 
     It is K-competitive, for K useful options. A purchase of option k on day t costs
@@ -110,27 +108,19 @@ class Meyerson(_Scattered):
     option sum to at most OPT.
     """
 
-    name, source, bounds = "meyerson", "Meyerson (2005), with permits from any day", "K, K"
+    name = "meyerson"
+    source = "Meyerson (2005), with permits from any day"
+    bounds = "K, K"
 
-    def _choose(self, diary: Diary, actions: Ints) -> None:
-        _meyerson(tuple(diary), actions)
+    def choose_from(self, game: Arrays) -> Ints:
+        return lowest_quotes(quote_meyerson, game, longest=True)
 
     def guarantee(self, menu: Menu | None = None) -> Guarantee:
         bound = math.inf if menu is None else float(useful_options(menu))
         return Guarantee(bound, bound)
 
 
-@lean_kernel
-def _trust(fields: tuple[Any, ...], actions: Ints) -> None:
-    diary = Diary(*fields)
-    quotes = diary.scratch[2, : diary.menus.shape[2]]
-    for i in range(len(actions)):
-        if is_due(diary, i):
-            quote_trust(diary, i, quotes)
-            actions[i] = lowest(quotes, False)
-
-
-class _Trust(_Scattered):
+class TrustForecast(ScatteredPolicy):
     """The least expected cost if the forecast is right and days are independent.
 
     Of equals, it buys the shortest. The trip's `trust` plays as this on scattered days.
@@ -138,46 +128,32 @@ class _Trust(_Scattered):
 
     name = "trust"
 
-    def _choose(self, diary: Diary, actions: Ints) -> None:
-        _trust(tuple(diary), actions)
+    def choose_from(self, game: Arrays) -> Ints:
+        return lowest_quotes(quote_trust, game)
 
 
-class Informed(_Trust):
-    """`trust` on the true chances of `spells`: a yardstick, since no real policy knows them."""
+class Informed(TrustForecast):
+    """`trust` on the true chances of `spells`, which the contest gives it as its forecast."""
 
-    name, source, yardstick, _truthful = (
-        "informed",
-        "a yardstick: told the true chances",
-        True,
-        True,
-    )
+    name = "informed"
+    source = "a yardstick: told the true chances"
     note = "is a yardstick: it is told each day's true chance, which no real policy knows"
+    yardstick = True
 
-    def _refuse(self) -> NoReturn:
+    def _check(self, info: Info) -> NoReturn:
         raise InputError(
             f"informed needs each day's true chance, so it plays only in evaluate, on the "
             f"scenario {SPELLS}. Elsewhere, give trust the forecast that you believe."
         )
 
-    def _check(self, info: Info) -> None:
-        self._refuse()
-
     def fitted(self, setting: PermitSetting) -> "Informed":
         """Itself, if the setting's true chances are known."""
-        return self if setting.noisy else self._refuse()
+        if not setting.noisy:
+            self._check({})
+        return self
 
 
-@lean_kernel
-def _habit(fields: tuple[Any, ...], weekdays: bool, actions: Ints) -> None:
-    diary = Diary(*fields)
-    quotes = diary.scratch[2, : diary.menus.shape[2]]
-    for i in range(len(actions)):
-        if is_due(diary, i):
-            quote_habit(diary, i, weekdays, quotes)
-            actions[i] = lowest(quotes, False)
-
-
-class Habit(_Scattered):
+class Habit(ScatteredPolicy):
     """`trust` on a forecast of its own: the recent rate of need, fading to the long-run rate.
 
     Args:
@@ -190,102 +166,24 @@ class Habit(_Scattered):
     def __init__(self, weekdays: bool = True) -> None:
         super().__init__()
         if not isinstance(weekdays, bool | np.bool_):
-            raise InputError(f"weekdays of habit must be true or false, not {weekdays!r}.")
+            raise InputError(f"weekdays of {self.name} must be true or false, not {weekdays!r}.")
         self.weekdays = bool(weekdays)
         self.parameters = {} if weekdays else {"weekdays": False}
 
-    def _choose(self, diary: Diary, actions: Ints) -> None:
-        _habit(tuple(diary), self.weekdays, actions)
+    def choose_from(self, game: Arrays) -> Ints:
+        return lowest_quotes(quote_habit, game, self.weekdays)
 
 
-class Always(_Scattered):
-    """Always one option, given by its index in the menu. Index 0 is the shortest."""
-
-    name, note = "always", ""
-
-    def __init__(self, option: int = 0) -> None:
-        super().__init__()
-        self.option = self.parameters["option"] = whole("option", option, 0, MAX_OPTIONS - 1)
-
-    def _choose(self, diary: Diary, actions: Ints) -> None:
-        if self.option >= (size := diary.menus.shape[2]):
-            raise InputError(f"{self} is not on this menu, whose options are 0 to {size - 1}.")
-        actions[:] = self.option
+@inner_kernel
+def _quote_rate(game: Arrays, i: int, quotes: Floats) -> None:
+    for k in range(len(quotes)):
+        quotes[k] = game.menus[COSTS, i, k] / game.menus[DAYS, i, k]
 
 
-@lean_kernel
-def _best_rate(fields: tuple[Any, ...], actions: Ints) -> None:
-    diary = Diary(*fields)
-    for i in range(len(actions)):
-        if is_due(diary, i):
-            actions[i] = best_rate(diary.menus[0, i], diary.menus[1, i])
-
-
-class _BestRate(_Scattered):
+class BestDailyRate(ScatteredPolicy):
     """Always the option that is cheapest per day. The trip's `best-rate` plays as this."""
 
     name = "best-rate"
 
-    def _choose(self, diary: Diary, actions: Ints) -> None:
-        _best_rate(tuple(diary), actions)
-
-
-class _OneEach(_Scattered):
-    """For each listed calendar, an option of its own."""
-
-    name = "best-single"
-    note = "takes for each calendar the best option on those before it, and the shortest at first"
-
-    def __init__(self, options: Ints) -> None:
-        super().__init__()
-        self.options = options
-
-    def _on_rows(self, start: int, stop: int) -> "_OneEach":
-        return _OneEach(self.options[start:stop])
-
-    def _choose(self, diary: Diary, actions: Ints) -> None:
-        actions[:] = self.options
-
-
-class BestSingle(_Scattered):
-    """Always one option: the one with the least mean ratio on earlier calendars, or on draws."""
-
-    name, needs_fit = "best-single", True
-
-    def _choose(self, diary: Diary, actions: Ints) -> None:
-        self._check({})
-
-    def _check(self, info: Info) -> NoReturn:
-        raise InputError(
-            "best-single is for scattered days, and has to choose its option on earlier calendars "
-            "or draws: use it in evaluate, or name an option with always:option=N."
-        )
-
-    def fitted(self, setting: PermitSetting) -> Always:
-        """`always` with the best option on the setting's calendars; of equals, the shortest."""
-        best = Always(int(_single_ratios(setting).mean(axis=1).round(9).argmin()))
-        menu = setting.menu
-        chosen = f"always:option={best.option}" if menu is None else menu.names[best.option]
-        best.note = f"chose {chosen}"
-        return best
-
-    def _walking_forward(self, setting: PermitSetting) -> _OneEach:
-        """For a backtest that sets no calendars aside. The first gets the shortest option."""
-        totals = _single_ratios(setting).cumsum(axis=1).round(9)
-        return _OneEach(np.append(0, totals.argmin(axis=0)[:-1]))
-
-
-def _single_ratios(setting: PermitSetting) -> np.ndarray:
-    """The ratio of always buying each option, on each listed calendar or on draws."""
-    count = _DRAWS if setting.calendars is None else len(setting.calendars)
-    ratios, size = np.empty((setting.options, count)), copies_at_once(setting)
-    for start in range(0, count, size):
-        stop = min(start + size, count)
-        episodes = setting.numbered(_KEY, start, stop, replayed=True)
-        game = PermitGame(setting.rules("purchase"), stop - start, observed=False)
-        for option in range(setting.options):
-            game.load(episodes)
-            while not game.state[:, DONE].all():
-                game.advance(np.full(stop - start, option))
-            ratios[option, start:stop] = game.state[:, RATIO]
-    return ratios
+    def choose_from(self, game: Arrays) -> Ints:
+        return lowest_quotes(_quote_rate, game)

@@ -1,16 +1,21 @@
 """Rules of thumb. They append no plans, and have no guarantee."""
 
+from types import MappingProxyType
+
 import numpy as np
 
 from baselines.algorithms.base import Algorithm
-from baselines.algorithms.scattered import Always, _BestRate
+from baselines.algorithms.scattered import BestDailyRate
+from baselines.algorithms.single_option import Always
 from baselines.algorithms.solution import APPENDED, Solution, buy, short
 from baselines.optimal import flows
+from baselines.policy import ForSeveralProblems
 from ski_env.common.draws import uniform
 from ski_env.common.prices import best_rate
 from ski_env.menu import Menu
 from ski_env.plumbing.checks import Floats
 from ski_env.plumbing.compiled import inner_kernel
+from ski_env.problems import PERMITS
 
 
 @inner_kernel
@@ -23,11 +28,12 @@ def _shortest(solution: Solution) -> None:
     _always(solution, 0)
 
 
-class Shortest(Algorithm):
+class Shortest(ForSeveralProblems, Algorithm):
     """Always the shortest option, on a trip or on scattered days."""
 
     name, source, _steps = "shortest", "rule of thumb", _shortest
-    appends_plans, problem, _on_scattered_days = False, None, Always
+    counterparts = MappingProxyType({PERMITS: Always})
+    appends_plans = False
 
 
 @inner_kernel
@@ -35,11 +41,12 @@ def _best_rate(solution: Solution) -> None:
     _always(solution, best_rate(solution.days, solution.costs))
 
 
-class BestRate(Algorithm):
+class BestRate(ForSeveralProblems, Algorithm):
     """Always the option that is cheapest per day, on a trip or on scattered days."""
 
     name, source, _steps = "best-rate", "rule of thumb", _best_rate
-    appends_plans, problem, _on_scattered_days = False, None, _BestRate
+    counterparts = MappingProxyType({PERMITS: BestDailyRate})
+    appends_plans = False
 
 
 @inner_kernel

@@ -11,7 +11,7 @@ from typing import Any, overload
 import numpy as np
 
 from baselines import schedule
-from baselines.policy import Guarantee, Scheduled, _NotIntegrable
+from baselines.policy import Guarantee, NotIntegrable, Scheduled
 from ski_env.common.draws import uniform
 from ski_env.menu import Menu
 from ski_env.plumbing.checks import Floats, InputError, known_arguments, number
@@ -194,10 +194,10 @@ def _integral(
     for low, high in itertools.pairwise(edges):
         note(low, high)
     if len(ranges) > 0.9 * FIRST_CELLS and unsure.max() * FIRST_CELLS > ACCURACY * MOST_DRAWS:
-        raise _NotIntegrable  # it changes everywhere, as when the draw seeds a generator
+        raise NotIntegrable  # it changes everywhere, as when the draw seeds a generator
     while unsure.max() > ACCURACY / 2:
         if len(known) > MOST_DRAWS:
-            raise _NotIntegrable
+            raise NotIntegrable
         _, low, high = heapq.heappop(ranges)
         unsure -= doubt(low, high)
         middle = (low + high) / 2

@@ -17,6 +17,7 @@ from rich.table import Table
 from rich.text import Text
 
 from baselines.cli.notices import notices
+from baselines.scoring import report
 from ski_env.files import FileWarning
 from ski_env.plumbing.checks import InputError
 
@@ -94,9 +95,13 @@ def table(
     _console().print(grid)
 
 
-def ratio(value: float | None) -> str:
-    """A ratio in a table; a dash if there is none."""
-    return "-" if value is None or value == math.inf else f"{value:,.3f}"
+def show(blocks: Iterable[str | report.Table]) -> None:
+    """Print a report's lines and tables."""
+    for block in blocks:
+        if isinstance(block, str):
+            say(block)
+        else:
+            table(*block)
 
 
 def print_json(content: Any) -> None:

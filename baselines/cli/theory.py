@@ -12,8 +12,9 @@ from typer import Option
 from baselines import bounds as lower
 from baselines.cli import flags
 from baselines.cli.flags import MENU_FLAGS, Files, reads_files
-from baselines.cli.shell import print_json, ratio, say, table
+from baselines.cli.shell import print_json, say, table
 from baselines.scoring import auditing
+from baselines.scoring.report import ratio
 from baselines.studies import reproduction
 from baselines.studies.frontier import Point
 from baselines.studies.frontier import frontier as find_frontier

@@ -13,9 +13,10 @@ from baselines import schedule
 from baselines.optimal import flows, paths, programs
 from baselines.optimal.beliefs import Past, _Drawn, _Listed
 from baselines.policy import Guarantee, Scheduled
+from ski_env.common.given import as_robustness
 from ski_env.menu import Menu
 from ski_env.plumbing.checks import MAX_DAYS, Floats, InputError
-from ski_env.trip import scenarios, shield
+from ski_env.trip import scenarios
 from ski_env.trip.records import Trips
 from ski_env.trip.setting import Setting
 
@@ -41,7 +42,7 @@ class Optimal(Scheduled):
     def __init__(self, cap: float | None, randomized: bool, **parameters: Any) -> None:
         if not isinstance(randomized, bool | np.bool_):
             raise InputError(f"randomized must be true or false, not {randomized!r}.")
-        self.cap = shield.as_robustness(cap)
+        self.cap = as_robustness(cap)
         self._randomize(
             randomized and not (self._has_cap and self.cap is None)
         )  # chance needs a cap
@@ -187,11 +188,11 @@ class Bayes(Optimal):
 
     def _believe(self, setting: Setting) -> None:
         self.belief: Callable[[int, int], Floats]
-        if setting.trips is None and setting._own is not None:
+        if setting.trips is None and setting.has_own_scenario:
             self.belief = _Drawn(setting)
         elif setting.trips is None or setting.noisy:
             self.belief = setting.posterior
-        elif setting._past or setting.trips.predictions is None:
+        elif setting.is_past or setting.trips.predictions is None:
             self.belief = Past(setting.trips)
         else:
             self.belief = _Listed(setting.trips)
@@ -206,7 +207,7 @@ class Bayes(Optimal):
             sigma = self.parameters["sigma"]
             fitted._believe(setting if sigma is None else setting.replace(sigma=sigma))
             fitted.needs_fit = False
-        elif not (setting.noisy or setting._past) and self._was_given(setting.trips):
+        elif not (setting.noisy or setting.is_past) and self._was_given(setting.trips):
             fitted._believe(setting)
         return fitted
 

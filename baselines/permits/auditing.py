@@ -6,25 +6,30 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from baselines.algorithms.scattered import Informed
 from baselines.permits import search
-from baselines.permits.playing import Bought, as_purchases, play, player
-from baselines.policy import Guarantee, as_key, extras, fitted, guarantee_of
+from baselines.permits.playing import as_player, as_purchases
+from baselines.players import BatchedPlayer, Bought, GamePlayer
+from baselines.policy import Guarantee, as_key, extras, fitted, for_problem, guarantee_in
 from baselines.progress import progress_bar
+from baselines.scoring.contest import policy_seeds
 from baselines.scoring.results import mean_and_ci95
-from baselines.trip.contest import policy_seeds
+from baselines.scoring.terms import PREDICTION, AuditTerms
 from ski_env.menu import Menu
 from ski_env.permits.game import copies_at_once, optima
 from ski_env.permits.given import FIRST_CHANCE, checked_forecasts
 from ski_env.permits.setting import PermitSetting
 from ski_env.permits.state import Bits
 from ski_env.plumbing.checks import Floats, InputError, whole
+from ski_env.problems import PERMITS
 
 EXACT_DAYS = 16
 """Up to this horizon, every calendar is played."""
 LONGEST = 100_000
 SEARCH_DAYS, STEPPED_SEARCH_DAYS = 6_000_000, 600_000
 """About how many days a search plays: side by side, and for a policy that has only `act`."""
-BROOD, GENERATIONS = 256, 64
+ROUND_SIZE, ROUNDS = 256, 64
+"""The most calendars in one round of a search, and the most rounds."""
 PROBED = 512
 """The worst calendars that must agree under other seeds, before a policy is assumed
 deterministic."""
@@ -104,8 +109,8 @@ def _joined(parts: list[_Played]) -> _Played:
 class _Trial:
     """Plays a policy on any calendars, each with a seed that it has not had before."""
 
-    def __init__(self, policy: Any, setting: PermitSetting, forecast: Floats, seed: int) -> None:
-        self.policy, self.setting, self.forecast = policy, setting, forecast
+    def __init__(self, player: GamePlayer, forecast: Floats, seed: int) -> None:
+        self.player, self.setting, self.forecast = player, player.rules, forecast
         self.key, self.count = as_key(seed), 0
         self.advance: Callable[[int], None] = lambda amount: None
 
@@ -119,28 +124,29 @@ class _Trial:
         episodes = self.setting.blank(len(calendars))
         episodes.calendars[:], episodes.forecasts[:] = calendars, self.forecast
         seeds = policy_seeds(self.key, self.count + np.arange(len(calendars)))
-        spent, bought = play(self.policy, self.setting, episodes, seeds)
+        spent, bought = self.player.buy(episodes, seeds)
         self.count += len(calendars)
         self.advance(len(calendars))
         opt = optima(episodes)[:, 1:]
         if not cut:
             return _Played(calendars, bought, spent / opt[:, -1])
+        # The ratio can only be highest on a day of purchase. An index of -1 picks the price 0.
         paid = np.append(episodes.costs[0], 0)[bought].cumsum(axis=1)
         ratios = np.divide(paid, opt, out=np.zeros_like(opt), where=bought >= 0)
         kept = np.arange(opt.shape[1]) <= ratios.argmax(axis=1)[:, None]
         return _Played(calendars * kept, np.where(kept, bought, -1), ratios.max(axis=1))
 
 
-def _searched(trial: _Trial, menu: Menu, brood: int, generations: int) -> _Played:
+def _searched(trial: _Trial, menu: Menu, size: int, rounds: int) -> _Played:
     """The worst calendars found, by changing the worst so far again and again."""
     horizon, rng = trial.setting.horizon, np.random.default_rng(trial.key)
-    short = search.every_calendar(brood.bit_length(), horizon)
-    kept = trial(np.vstack((short, search.first_guesses(menu, horizon, 2 * brood, rng))), True)
-    for _ in range(generations):
-        kept = kept.best(brood // 2)
-        parents = (len(kept.ratios) * rng.random(brood) ** 2).astype(int)
-        children = [search.changed(kept.calendars[i], kept.bought[i], menu, rng) for i in parents]
-        kept = _joined([kept, trial(np.array(children), True)])
+    short = search.every_calendar(size.bit_length(), horizon)
+    kept = trial(np.vstack((short, search.first_guesses(menu, horizon, 2 * size, rng))), cut=True)
+    for _ in range(rounds):
+        kept = kept.best(size // 2)
+        picks = (len(kept.ratios) * rng.random(size) ** 2).astype(int)  # mostly of the worst
+        changed = [search.changed(kept.calendars[i], kept.bought[i], menu, rng) for i in picks]
+        kept = _joined([kept, trial(np.array(changed), cut=True)])
     return kept
 
 
@@ -153,58 +159,62 @@ def _worst_on_average(trial: _Trial, calendars: Bits) -> Bits:
     return calendars
 
 
-def audit_calendars(
-    label: str,
-    policy: Any,
-    menu: Menu,
-    forecast: Any,
-    horizon: int | None,
-    robustness: float | None,
-    samples: int,
-    seed: int,
-    progress: bool,
-) -> CalendarAudit:
-    """`baselines.audit` on scattered days, which documents the arguments."""
-    if horizon is None:
-        horizon = len(forecast) if hasattr(forecast, "__len__") and len(forecast) else EXACT_DAYS
-    horizon = whole("The horizon of an audit on scattered days", horizon, 1, LONGEST)
-    chances = np.empty(horizon)
-    chances[:] = checked_forecasts(FIRST_CHANCE if forecast is None else forecast, 1, horizon)
-    setting = PermitSetting(menu=menu, horizon=horizon, robustness=robustness)
-    policy = player(label, policy)
-    if extras(policy).needs_fit or extras(policy)._truthful:
-        raise InputError(
-            f"{label} depends on where the calendars come from, so it has no audit. Audit "
-            f"{'always:option=N' if extras(policy).needs_fit else 'trust'} in its place."
-        )
-    policy = fitted(policy, setting)
-    offered, trial = extras(policy), _Trial(policy, setting, chances, seed)
+def audit_permits(label: str, policy: Any, terms: AuditTerms) -> CalendarAudit:
+    """`baselines.audit` on scattered days."""
+    policy = for_problem(PERMITS, label, policy)
+    _check(label, policy, terms)
+    menu, forecast = terms.menu, _forecast(terms)
+    horizon = len(forecast)
+    setting = PermitSetting(menu=menu, horizon=horizon, robustness=terms.robustness)
+    player = as_player(fitted(policy, setting), setting)
+    trial = _Trial(player, forecast, terms.seed)
 
-    budget = (SEARCH_DAYS if offered.act_batch else STEPPED_SEARCH_DAYS) // horizon
-    brood = int(np.clip(budget // GENERATIONS, 8, BROOD))
-    generations = int(np.clip(budget // brood, 2, GENERATIONS))
-    total = 2**horizon if horizon <= EXACT_DAYS else brood * (generations + 6)
-    with progress_bar(f"Auditing {label}", total, progress) as trial.advance:
+    budget = (SEARCH_DAYS if isinstance(player, BatchedPlayer) else STEPPED_SEARCH_DAYS) // horizon
+    size = int(np.clip(budget // ROUNDS, 8, ROUND_SIZE))
+    rounds = int(np.clip(budget // size, 2, ROUNDS))
+    total = 2**horizon if horizon <= EXACT_DAYS else size * (rounds + 6)
+    with progress_bar(f"Auditing {label}", total, terms.progress) as trial.advance:
         if horizon <= EXACT_DAYS:
             played = trial(search.every_calendar(horizon, horizon))
             method = f"all {trial.count:,} calendars"
         else:
-            played = _searched(trial, menu, brood, generations)
+            played = _searched(trial, menu, size, rounds)
             method = f"worst found: a search of {trial.count:,} calendars"
         worst = played.best(max(2, min(PROBED, budget // 32)))
-        steady = offered.deterministic
-        if steady is None and (trial(worst.calendars).bought == worst.bought).all():
-            steady, method = True, f"assumed deterministic: {method}"
-        elif steady and horizon <= EXACT_DAYS:
+        deterministic = player.offers.deterministic
+        if deterministic is None and (trial(worst.calendars).bought == worst.bought).all():
+            deterministic, method = True, f"assumed deterministic: {method}"
+        elif deterministic and horizon <= EXACT_DAYS:
             method = f"exact: {method}"
 
-        ratio, ci95 = float(worst.ratios[0]), None
-        if not steady:
+        ratio, ci95, samples = float(worst.ratios[0]), None, terms.samples
+        if not deterministic:
             worst = trial(_worst_on_average(trial, worst.calendars).repeat(samples, axis=0))
             ratio, ci95 = mean_and_ci95(worst.ratios)
             method = f"worst found among {trial.count - samples:,} runs; sampled {samples:,} times"
-    proven = guarantee_of(policy, menu)
-    if setting.robustness is not None:  # the shield voids a policy's own proof, and gives its own
-        proven = Guarantee(setting.robustness, setting.robustness)
+    proven = guarantee_in(setting, player.policy)
     calendar, purchases = worst.calendars[0].astype(np.int8), as_purchases(worst.bought[0])
-    return CalendarAudit(label, menu, chances, ratio, calendar, purchases, ci95, method, proven)
+    return CalendarAudit(label, menu, forecast, ratio, calendar, purchases, ci95, method, proven)
+
+
+def _check(label: str, policy: Any, terms: AuditTerms) -> None:
+    if terms.prediction != PREDICTION or terms.billing != "lazy":
+        raise InputError(
+            "prediction and billing are for one unbroken trip. An audit on scattered days "
+            "takes a forecast: the chance that a day is needed."
+        )
+    if extras(policy).needs_fit or isinstance(policy, Informed):
+        raise InputError(
+            f"{label} depends on where the calendars come from, so it has no audit. Audit "
+            f"{'trust' if isinstance(policy, Informed) else 'always:option=N'} in its place."
+        )
+
+
+def _forecast(terms: AuditTerms) -> Floats:
+    """A chance for each day up to the horizon, which a list of chances may set."""
+    given, horizon = terms.forecast, terms.horizon
+    if horizon is None:
+        horizon = len(given) if hasattr(given, "__len__") and len(given) else EXACT_DAYS
+    chances = np.empty(whole("The horizon of an audit on scattered days", horizon, 1, LONGEST))
+    chances[:] = checked_forecasts(FIRST_CHANCE if given is None else given, 1, len(chances))
+    return chances

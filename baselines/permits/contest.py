@@ -1,22 +1,21 @@
-"""Policies that meet the same calendars, and how a backtest splits those."""
+"""Policies that meet the same calendars."""
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from gymnasium.utils import seeding
 
-from baselines.permits.playing import play
-from baselines.policy import extras
-from baselines.trip.contest import policy_seeds
-from ski_env.common.draws import new_key
+from baselines.algorithms.scattered import Informed, ScatteredPolicy
+from baselines.permits.playing import as_player
+from baselines.players import Player
+from baselines.scoring.contest import BaseContest, spans
 from ski_env.permits.game import copies_at_once, optima
 from ski_env.permits.setting import PermitEpisodes, PermitSetting
-from ski_env.plumbing.checks import Floats
+from ski_env.permits.state import Arrays
+from ski_env.plumbing.checks import Floats, InputError, Ints
 
 
 class Part(NamedTuple):
-    """Episodes start..stop-1, and the episodes themselves if they are replayed and not drawn."""
+    """Episodes start..stop-1, with their calendars if those are replayed and not drawn."""
 
     start: int
     stop: int
@@ -25,47 +24,69 @@ class Part(NamedTuple):
 
     def head(self, count: int) -> "Part":
         """Its first episodes."""
-        rows = (None if own is None else own[:count] for own in self[2:])
+        rows = (None if own is None else own[:count] for own in (self.calendars, self.forecasts))
         return Part(self.start, min(self.stop, self.start + count), *rows)
 
 
-class CalendarContest:
-    """The episodes are those of an environment reset with `seed`, or its calendars in order."""
+class OptionByRow(ScatteredPolicy):
+    """`best-single` in a backtest that sets nothing aside: an option for each calendar."""
 
-    def __init__(self, policies: Sequence[Any], setting: PermitSetting, seed: int) -> None:
-        self.policies, self.setting = policies, setting
-        generator = seeding.np_random(seed)[0]
-        self._episode_key, self._policy_key = new_key(generator), new_key(generator)
+    name = "best-single"
+    note = "takes for each calendar the best option on those before it, and the shortest at first"
+
+    def __init__(self, options: Ints) -> None:
+        super().__init__()
+        self.options = options
+
+    def choose_from(self, game: Arrays) -> Ints:
+        return self.options
+
+
+class CalendarContest(BaseContest):
+    """The contest on scattered days."""
+
+    setting: PermitSetting
+
+    @staticmethod
+    def is_upfront(billing: str, setting: PermitSetting) -> bool:
+        if billing != "lazy":
+            raise InputError("On scattered days nothing is planned ahead, so billing is lazy.")
+        return False
+
+    def _player(self, policy: Any) -> Player:
+        return as_player(policy, self.setting)
+
+    def parts(self, source: int | tuple[Any, Any]) -> list[Part]:
+        return self.drawn(source) if isinstance(source, int) else self.replayed(*source)
 
     def drawn(self, count: int) -> list[Part]:
-        """So many episodes, in parts that never depend on the number of workers."""
-        size = copies_at_once(self.setting)
-        return [Part(start, min(start + size, count)) for start in range(0, count, size)]
+        """So many episodes in parts."""
+        return [Part(start, stop) for start, stop in spans(count, copies_at_once(self.setting))]
 
     def replayed(self, calendars: Any, forecasts: Any) -> list[Part]:
         """These calendars in parts. Each carries its own rows, so that no worker is sent all."""
         return [
-            Part(a, b, calendars[a:b], forecasts[a:b]) for a, b, *_ in self.drawn(len(calendars))
+            Part(start, stop, calendars[start:stop], forecasts[start:stop])
+            for start, stop in spans(len(calendars), copies_at_once(self.setting))
         ]
 
     def _episodes(self, setting: PermitSetting, part: Part) -> PermitEpisodes:
-        if part.calendars is not None:
-            setting = setting.listing(part.calendars, part.forecasts)
-        episodes = setting.numbered(self._episode_key, part.start, part.stop)
-        if part.calendars is not None:
-            episodes.calendars[:], episodes.forecasts[:] = part.calendars, part.forecasts
+        if part.calendars is None:
+            return setting.drawn(self._episode_key, part.start, part.stop)
+        listed = setting.listing(part.calendars, part.forecasts)
+        episodes = listed.drawn(self._episode_key, part.start, part.stop)  # for their menus
+        episodes.calendars[:], episodes.forecasts[:] = part.calendars, part.forecasts
         return episodes
 
     def play(self, part: Part) -> tuple[Floats, Floats]:
-        """What each policy pays in each episode, a row per policy; and what OPT pays."""
         episodes = self._episodes(self.setting, part)
-        seeds = policy_seeds(self._policy_key, np.arange(part.start, part.stop))
-        spent = np.empty((len(self.policies), len(seeds)))
-        for row, policy in zip(spent, self.policies, strict=True):
-            own, offered = episodes, extras(policy)
-            if offered._truthful:
-                own = self._episodes(self.setting.truthful(), part)
-            if offered._on_rows:
-                policy = offered._on_rows(part.start, part.stop)
-            row[:] = play(policy, self.setting, own, seeds)[0]
-        return spent, optima(episodes)[:, -1]
+        spent = [self._spend(player, part, episodes) for player in self.players]
+        return np.array(spent), optima(episodes)[:, -1]
+
+    def _spend(self, player: Player, part: Part, episodes: PermitEpisodes) -> Floats:
+        """Two policies rest on what only the contest knows: the true chances, and the rows."""
+        if isinstance(player.policy, Informed):
+            episodes = self._episodes(self.setting.truthful(), part)
+        elif isinstance(player.policy, OptionByRow):
+            player = self._player(OptionByRow(player.policy.options[part.start : part.stop]))
+        return player.spend(episodes, self._seeds(part))

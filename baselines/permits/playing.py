@@ -1,82 +1,37 @@
-"""Playing a policy on given calendars, by the fastest way that it allows."""
+"""How a policy is played on calendars."""
 
-from collections.abc import Callable
+import functools
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from baselines.policy import Info, Policy, _meant_for, extras, fitted
+from baselines.algorithms.scattered import ScatteredPolicy
+from baselines.claims import plays_as_built_in
+from baselines.players import BatchedPlayer, Bought, GamePlayer, game_player
+from baselines.policy import Policy, extras, fitted, for_problem
 from baselines.registry import resolve
-from ski_env.common.game import BOUGHT, DAY, DONE, SPENT
 from ski_env.common.given import as_menu
-from ski_env.menu import Menu
-from ski_env.permits.env import ParkingPermitEnv
 from ski_env.permits.game import PermitGame
 from ski_env.permits.records import as_calendar
-from ski_env.permits.setting import PermitEpisodes, PermitSetting
-from ski_env.plumbing.checks import Floats, InputError, Ints, whole
-
-Bought = NDArray[np.int16]
-"""A row an episode and a column a day: the option that was bought, or -1."""
+from ski_env.permits.setting import PermitSetting
+from ski_env.plumbing.checks import InputError, Ints, whole
+from ski_env.problems import PERMITS
 
 
-def player(label: str, policy: Any) -> Any:
-    """The policy as it plays on scattered days, unless it is meant for trips alone."""
-    _meant_for("permits", label, policy)
-    twin = extras(policy)._on_scattered_days
-    return policy if twin is None else twin()
+class CompiledPlayer(BatchedPlayer):
+    """A built-in policy, which reads the game's own arrays. That spares infos and observations."""
+
+    def _act(self, game: PermitGame) -> Ints:
+        return self.policy.choose_from(game.arrays)
 
 
-def play(
-    policy: Any, setting: PermitSetting, episodes: PermitEpisodes, seeds: Ints
-) -> tuple[Floats, Bought]:
-    """What the policy pays in each episode under the setting's rules, and what it buys."""
-    offered = extras(policy)
-    rules = setting.rules("purchase" if offered.skips_covered_days else setting.step)
-    if not (offered._act_on or offered.act_batch):
-        return _one_by_one(policy, rules, episodes, seeds)
-    game = PermitGame(rules, len(seeds), observed=not offered._act_on)
-    game.load(episodes)
-
-    def infos() -> Info:
-        return game.infos(shared_forecasts=True) | {"done": game.state[:, DONE] != 0}
-
-    if act_on := offered._act_on:
-        return _side_by_side(game, lambda: act_on(game.diary))
-    if offered.reset_batch:
-        offered.reset_batch(infos(), seeds.copy())
-    return _side_by_side(game, lambda: policy.act_batch(game.observations.copy(), infos()))
-
-
-def _side_by_side(game: PermitGame, act: Callable[[], Any]) -> tuple[Floats, Bought]:
-    state = game.state
-    bought = np.full((game.copies, game.setting.horizon + 2), -1, np.int16)  # by day, and one past
-    while not state[:, DONE].all():
-        days = state[:, DAY].astype(np.int64)
-        game.advance(game.as_actions(act()))
-        bought[game.everyone, days] = state[:, BOUGHT]
-    return state[:, SPENT], bought[:, 1:-1]
-
-
-def _one_by_one(
-    policy: Policy, rules: PermitSetting, episodes: PermitEpisodes, seeds: Ints
-) -> tuple[Floats, Bought]:
-    menus = [rules.menu or Menu.from_arrays(*row) for row in zip(*episodes[:2], strict=True)]
-    env = ParkingPermitEnv(
-        menu=menus[0], horizon=rules.horizon, step=rules.step, robustness=rules.robustness
-    )
-    spent, bought = np.empty(len(seeds)), np.full(episodes.calendars.shape, -1, np.int16)
-    for i, menu in enumerate(menus):
-        pins = {"menu": menu, "calendar": episodes.calendars[i], "forecast": episodes.forecasts[i]}
-        (obs, info), done = env.reset(options=pins), False
-        policy.reset(info, seed=int(seeds[i]))
-        while not done:
-            day = int(env.game.state.item(DAY))
-            obs, _, done, _, info = env.step(policy.act(obs, info))
-            bought[i, day - 1] = env.game.state.item(BOUGHT)
-        spent[i] = info["spent"]
-    return spent, bought
+def as_player(policy: Any, setting: PermitSetting) -> GamePlayer:
+    """The quickest way to play this policy in this setting."""
+    # Those arrays hold later days' opt too, so no code of a user's is shown them.
+    if isinstance(policy, ScatteredPolicy) and plays_as_built_in(policy):
+        unobserved = functools.partial(PermitGame, observed=False)
+        return CompiledPlayer(policy, extras(policy), setting, unobserved)
+    return game_player(policy, setting, PermitGame)
 
 
 def as_purchases(bought: Bought) -> tuple[tuple[int, int], ...]:
@@ -130,5 +85,6 @@ def replay(
     )
     episodes = setting.numbered(0, 0, 1, replayed=True)
     seeds = np.array([whole("seed", seed, 0, 2**32 - 1)])
-    spent, bought = play(fitted(player(label, given), setting), setting, episodes, seeds)
+    player = as_player(fitted(for_problem(PERMITS, label, given), setting), setting)
+    spent, bought = player.buy(episodes, seeds)
     return Replay(as_purchases(bought[0]), float(spent[0]))

@@ -1,4 +1,4 @@
-"""Calendars on which a policy may do badly: every one, or those that a search breeds."""
+"""Calendars on which a policy may do badly: every one, or those that a search leads to."""
 
 import itertools
 

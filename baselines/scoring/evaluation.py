@@ -1,29 +1,20 @@
 """Scoring policies by their mean competitive ratio on the same episodes."""
 
 import math
-from collections.abc import Iterable, Sized
+from collections.abc import Iterable
 from typing import Any
 
-from baselines.permits.contest import CalendarContest
-from baselines.permits.playing import player
-from baselines.policy import Policy, _meant_for, extras, fitted
+from baselines.policy import Policy, fitted, for_problem
+from baselines.problems import PROBLEMS
 from baselines.registry import resolve
-from baselines.scoring.results import Result as Result
-from baselines.scoring.results import mean_and_ci95 as mean_and_ci95
-from baselines.scoring.results import tally
-from baselines.trip.contest import Contest, check_billing
-from ski_env.permits import setting as permits
-from ski_env.plumbing.checks import InputError, known_arguments, number, whole
-from ski_env.problems import is_scattered
-from ski_env.trip.records import Trips
-from ski_env.trip.setting import ARGUMENTS, Setting
+from baselines.scoring.results import Result
+from baselines.scoring.tally import tally
+from ski_env.plumbing.checks import InputError, known_arguments, whole
+from ski_env.problems import problem_of
 
 EPISODES = 10_000
 MAX_RATIOS = 10**9
 """The most that episodes times policies may be."""
-FIT_SHARE = 0.7
-LEAST_ROWS_TO_FIT = 20
-"""With fewer past trips, the commands fit nothing unless they are told to."""
 OWN_ARGUMENTS = ("episodes", "seed", "billing", "fit_share", "jobs", "scheduler", "progress")
 
 
@@ -65,108 +56,29 @@ def evaluate(
     Returns:
         One result a policy, in order.
     """
-    known_arguments("argument", arguments, (*ARGUMENTS, "calendars", "forecasts", *OWN_ARGUMENTS))
-    scattered, seed = is_scattered(arguments), whole("seed", seed, 0, math.inf)
-    own = permits.ARGUMENTS if scattered else ARGUMENTS
-    arguments = {key: value for key, value in arguments.items() if key in own or value is not None}
-    given = (
-        [policies] if isinstance(policies, str) or not isinstance(policies, Iterable) else policies
-    )
-    entries = [resolve(policy) for policy in given]
+    known = dict.fromkeys(key for p in PROBLEMS.values() for key in p.setting.argument_names())
+    known_arguments("argument", arguments, (*known, *OWN_ARGUMENTS))
+    problem, seed = PROBLEMS[problem_of(arguments)], whole("seed", seed, 0, math.inf)
+    if isinstance(policies, str) or not isinstance(policies, Iterable):
+        policies = [policies]
+    entries = [resolve(policy) for policy in policies]
     if not entries:
         raise InputError("There is no policy to evaluate.")
     labels = [label for label, _ in entries]
-    if scattered:
-        if billing != "lazy":
-            raise InputError("On scattered days nothing is planned ahead, so billing is lazy.")
-        scene = permits.PermitSetting(**arguments)
-        played = _on_calendars([player(*e) for e in entries], scene, episodes, seed, fit_share)
-        return tally(*played, labels, jobs, scheduler, progress)
+    entrants = [for_problem(problem.name, label, policy) for label, policy in entries]
+    setting = problem.make_setting(arguments)
+    upfront = problem.contest.is_upfront(billing, setting)
 
-    setting, players = Setting(**arguments), [policy for _, policy in entries]
-    upfront = check_billing(billing, setting)
-    for entry in entries:
-        _meant_for("trip", *entry)
-    source: int | Trips
-    if setting.trips is not None and is_backtest(setting, episodes):
-        known, source = _split(setting, setting.trips, players, fit_share)
-        setting = setting.without_trips(setting.step)
-    elif fit_share is not None:
-        raise InputError("fit_share is for a backtest: durations, without episodes or sigma.")
+    if problem.backtest.applies(setting, episodes):
+        backtest = problem.backtest(setting, entrants, fit_share)
+        entrants, source = [backtest.fit(policy) for policy in entrants], backtest.later()
+        setting = setting.rules(setting.step)  # the rows go with the parts
+    elif fit_share is None:
+        count = EPISODES if episodes is None else episodes
+        source = whole("episodes", count, 1, MAX_RATIOS // len(entrants))
+        entrants = [fitted(policy, setting) for policy in entrants]
     else:
-        known, source = setting, _count(episodes, players)
-    players = [fitted(policy, known) for policy in players]
+        raise InputError(f"fit_share is for a backtest: {problem.backtest.needs}.")
 
-    contest = Contest(players, setting, seed, upfront)
+    contest = problem.contest(entrants, setting, seed, upfront)
     return tally(contest, contest.parts(source), labels, jobs, scheduler, progress)
-
-
-def _count(episodes: int | None, players: list[Any]) -> int:
-    count = EPISODES if episodes is None else episodes
-    return whole("episodes", count, 1, MAX_RATIOS // len(players))
-
-
-def _on_calendars(
-    players: list[Any],
-    setting: permits.PermitSetting,
-    episodes: int | None,
-    seed: int,
-    fit_share: float | None,
-) -> tuple[CalendarContest, list[Any]]:
-    """The contest of fitted policies on scattered days, and its parts."""
-    calendars, forecasts = setting.calendars, setting.forecasts
-    if calendars is None or forecasts is None or episodes is not None:
-        if fit_share is not None:
-            raise InputError("fit_share is for a backtest: calendars, without episodes.")
-        count = _count(episodes, players)
-        contest = CalendarContest([fitted(policy, setting) for policy in players], setting, seed)
-        return contest, contest.drawn(count)
-
-    learners = [policy for policy in players if extras(policy).needs_fit]
-    must = not all(extras(policy)._walking_forward for policy in learners)
-    if fit_share is None:
-        fit_share = FIT_SHARE * (must or (bool(learners) and len(calendars) >= LEAST_ROWS_TO_FIT))
-    first = _first_scored(calendars, fit_share, must, "calendars")
-    rules = setting.listing(None, None)
-    earlier = setting.listing(calendars[:first], forecasts[:first]) if first else rules
-    players = [
-        policy._walking_forward(setting)
-        if policy in learners and not first
-        else fitted(policy, earlier)
-        for policy in players
-    ]
-    contest = CalendarContest(players, rules, seed)
-    return contest, contest.replayed(calendars[first:], forecasts[first:])
-
-
-def is_backtest(setting: Setting, episodes: int | None) -> bool:
-    """Whether `evaluate` replays the setting's trips, and does not draw from them."""
-    return episodes is None and not setting.noisy
-
-
-def rows_to_fit(trips: Sized, share: float) -> int:
-    """How many of the first rows make up this share."""
-    return int(share * len(trips) + 1e-9)
-
-
-def _first_scored(rows: Sized, share: float, needed: bool, kind: str = "rows") -> int:
-    """How many rows a backtest sets aside. `needed` says that it must be some."""
-    first = rows_to_fit(rows, number("fit_share", share, 0, 1))
-    if first == len(rows) or (needed and not first):
-        raise InputError(
-            f"Fitting on {share:.0%} of {len(rows):,} {kind} leaves no {kind} to "
-            f"{'score' if first else 'fit on'}."
-        )
-    return first
-
-
-def _split(
-    setting: Setting, trips: Trips, players: list[Any], fit_share: float | None
-) -> tuple[Setting, Trips]:
-    """What a backtest's policies may know, and the later rows to score them on."""
-    needed = any(extras(policy).needs_fit for policy in players)
-    first = _first_scored(trips, FIT_SHARE * needed if fit_share is None else fit_share, needed)
-    known = setting.without_trips(setting.step)
-    if needed:
-        known = known.replace(sigma=None, durations=trips[:first]).as_past()
-    return known, Trips(trips.days, trips.given_or_medians())[first:]

@@ -1,19 +1,18 @@
-"""The pictures of scores and audits."""
+"""The picture of scores."""
 
 from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from baselines.drawing import canvas, legend, log_scale
-from baselines.scoring.auditing import Audit
-from baselines.scoring.evaluation import Result
+from baselines.drawing import canvas
+from baselines.scoring.results import Result
 
 
 def scores(results: Sequence[Result], title: str) -> Figure:
     """Mean ratios with their intervals, best first."""
     ranked = sorted(results, key=lambda result: -result.mean)
-    interval = ", with its 95% interval" * (ranked[0].episodes > 1)
+    interval = ", with its 95% interval" if ranked[0].episodes > 1 else ""
     label = f"mean competitive ratio{interval} (lower is better)"
     figure, axes = canvas(title, label, "", 1.6 + 0.36 * len(ranked))
     means, places = np.array([r.mean for r in ranked]), range(len(ranked))
@@ -22,28 +21,4 @@ def scores(results: Sequence[Result], title: str) -> Figure:
     for place, r in enumerate(ranked):
         axes.text(r.mean + r.ci95, place, f"  {r.mean:.3f}", va="center", fontsize=9)
     axes.set_xlim(1, 1.01 + 1.15 * max(r.mean + r.ci95 - 1 for r in ranked))
-    return figure
-
-
-def audits(results: Sequence[Audit], best: dict[str, float]) -> Figure:
-    """Expected ratio against the trip's length, beside the menu's least worst cases."""
-    first = results[0]
-    title = f"Expected ratio for every trip length\n{first.menu}"
-    figure, axes = canvas(title, "trip length T (days)", "expected ratio (lower is better)")
-    days = np.arange(1, first.horizon + 1)
-    for result in results:
-        label = f"{result.policy[-40:]}\nworst {result.worst:.3f}, at T = {result.worst_days:,}"
-        (line,) = axes.plot(days, result.ratios, drawstyle="steps-mid", linewidth=1.3, label=label)
-        axes.plot(result.worst_days, result.worst, "o", color=line.get_color())
-        if result.ci95 is not None:
-            band = result.ratios - result.ci95, result.ratios + result.ci95
-            axes.fill_between(days, *band, step="mid", color=line.get_color(), alpha=0.2)
-    for (kind, value), style in zip(best.items(), ("--", "-."), strict=False):
-        axes.axhline(value, c="0.3", ls=style, lw=1, label=f"least {kind}\nworst case {value:.3f}")
-    if first.prediction <= first.horizon:
-        axes.axvline(first.prediction, c="0.3", ls=":", label=f"prediction {first.prediction:,}")
-    log_scale(axes, "x")
-    if max(result.worst for result in results) > 8:
-        log_scale(axes, "y")
-    legend(axes)
     return figure

@@ -12,7 +12,8 @@ from baselines.algorithms.doubling import DoublingPred
 from baselines.algorithms.geometric import GeometricPred, RandomizedPred
 from baselines.optimal import Pareto, paths, programs
 from baselines.progress import progress_bar
-from baselines.scoring.auditing import audit, default_horizon
+from baselines.scoring.auditing import audit
+from baselines.trip.auditing import default_horizon
 from ski_env.files import load_menu
 from ski_env.menu import Menu
 from ski_env.plumbing.checks import InputError, as_prediction, whole

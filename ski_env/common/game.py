@@ -1,48 +1,44 @@
 """Copies of a game in play: all that the single and the vector environment need to know of one."""
 
+import operator
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ski_env.common.given import as_menu
+from ski_env.common.observation import Observations
+from ski_env.common.state import COSTS, DAYS, MAX_CELLS, Records
 from ski_env.menu import Menu
 from ski_env.plumbing.checks import Floats, InputError, Ints, unknown
 
-# The first columns of `state`, which has a row per copy. Column 4 and the rest are a game's own.
-DAY, COVERED, SPENT, RATIO, _, REWARD, DONE, BOUGHT = range(8)
-# Planes of `masks`: the action mask, and the options allowed at the next purchase.
-MASK, ALLOWED = range(2)
-MAX_CELLS = 2**27
-"""The most numbers (1 GiB) in the tables of one environment, and in its menus."""
 
-
-class Copies(ABC):
+class BaseGame(ABC):
     """Some copies of a setting, each at a point of its own episode.
 
     Attributes:
         keys: Per copy, the key of its sequence of episodes.
         numbers: Per copy, the place of its next episode in that sequence.
         menus: The days and the costs, with shape (2, copies, options).
+        state: A record for each copy. Its fields are listed in the problem's `state` module.
         purchases: If recorded, each copy's (day, option) pairs in this episode.
     """
 
-    observations: NDArray[np.float32]
+    observations: Observations
 
-    def __init__(self, setting: Any, copies: int, record: bool, columns: int) -> None:
+    def __init__(self, setting: Any, copies: int, record: bool, columns: Any) -> None:
         if 8 * copies * setting.options > MAX_CELLS:
             raise InputError(f"Copies times options is limited to {MAX_CELLS // 8:,}.")
         self.setting, self.copies = setting, copies
         self.everyone = np.arange(copies)
         self.keys, self.numbers = np.zeros((2, copies), np.int64)
         self.menus: Floats = np.zeros((2, copies, setting.options))
-        self.state: Floats = np.zeros((copies, columns))
-        self.state[:, DONE] = 1
+        self.state: Records = np.zeros(copies, columns)
+        self.state["done"] = True
         self.masks = np.ones((2, copies, setting.options), np.int8)
-        self.purchases: list[list[tuple[int, int]]] = [[] for _ in range(copies * record)]
+        self.purchases: list[list[tuple[int, int]]] = [[] for _ in range(copies)] if record else []
         self._named_menus: dict[int, Menu] = {}
 
     @abstractmethod
@@ -52,6 +48,10 @@ class Copies(ABC):
     @abstractmethod
     def restart(self, which: Ints, pins: Mapping[str, Any] | None = None) -> None:
         """Begin these copies' next episodes. `pins` are the checked options of `reset`."""
+
+    @abstractmethod
+    def load(self, episodes: Any) -> None:
+        """Begin these episodes, one a copy."""
 
     @abstractmethod
     def _advance(self, actions: Ints) -> int:
@@ -66,14 +66,25 @@ class Copies(ABC):
         """The same for all copies, each value a new array with a row per copy."""
 
     def advance(self, actions: Ints) -> None:
-        """Take a step in each copy that has not ended."""
-        days = self.state[:, DAY].copy() if self.purchases else None
+        """Take a step in each copy that has not ended, by the problem's `rules.step`."""
+        days = self.state["day"].copy() if self.purchases else None
         i = self._advance(actions)
         if i >= 0:
             raise self.bad_action(actions[i])
         if days is not None:
-            for i in np.flatnonzero(self.state[:, BOUGHT] >= 0).tolist():
-                self.purchases[i].append((int(days[i]), int(self.state[i, BOUGHT])))
+            for i in np.flatnonzero(self.state["bought"] >= 0).tolist():
+                self.purchases[i].append((int(days[i]), int(self.state["bought"][i])))
+
+    def batch_infos(self) -> dict[str, Any]:
+        """What a policy that plays all the copies at once is told."""
+        return self.infos() | {"done": self.state["done"].copy()}
+
+    def as_action(self, action: Any) -> Ints:
+        """The action of a game of one copy, in the form that `advance` takes."""
+        try:
+            return np.array([operator.index(action)], np.int64)
+        except (TypeError, OverflowError):
+            raise self.bad_action(repr(action)) from None
 
     def as_actions(self, actions: Any) -> Ints:
         """One integer a copy, in the form that `advance` takes."""
@@ -94,7 +105,9 @@ class Copies(ABC):
 
     def menu(self, i: int) -> Menu:
         """Copy i's menu; with its names, if purchases are recorded."""
-        return self._named_menus.get(i) or Menu.from_arrays(self.menus[0, i], self.menus[1, i])
+        return self._named_menus.get(i) or Menu.from_arrays(
+            self.menus[DAYS, i], self.menus[COSTS, i]
+        )
 
     def _begin_records(self, which: Ints, menu: Menu | None) -> None:
         """Forget these copies' purchases. `menu` is the one that they now share, if any."""

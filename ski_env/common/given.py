@@ -2,15 +2,20 @@
 
 import functools
 import importlib
+import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from ski_env.menu import Menu
 from ski_env.permits.records import Calendars
-from ski_env.plumbing.checks import InputError
+from ski_env.plumbing.checks import InputError, number
 from ski_env.price_lists import PRICE_LISTS
 from ski_env.trip.records import Trips
+
+FilePath = str | os.PathLike[str]
+MenuLike = Menu | Iterable[Any] | FilePath
+"""A `Menu`, (days, cost) pairs, a built-in name, a file, or text such as "day=15, week=90"."""
 
 
 def as_menu(value: Any) -> Menu:
@@ -67,3 +72,8 @@ def import_name(function: Callable[..., Any]) -> str | None:
         return f"{module}:{attribute}" if imported(module, attribute) is function else None
     except InputError:
         return None
+
+
+def as_robustness(value: Any) -> float | None:
+    """A checked bound on the worst case, or None for no bound."""
+    return None if value is None or value == math.inf else number("robustness", value, 1e-9, 1e100)

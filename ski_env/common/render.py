@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 from gymnasium import logger
 
-from ski_env.common.game import Copies
+from ski_env.common.game import BaseGame
 from ski_env.plumbing.checks import one_of
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ class BaseViewer:
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.mode, self.fps)
 
-    def render(self, game: Copies, i: int) -> Any:
+    def render(self, game: BaseGame, i: int) -> Any:
         """Copy i as text or an RGB array; or show it, as text where no window can open."""
         if self.mode is None:
             logger.warn("render() does nothing without a render_mode.")

@@ -1,28 +1,29 @@
 """Many copies of a game as a Gymnasium vector environment."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from gymnasium.error import ResetNeeded
-from gymnasium.spaces import Discrete
+from gymnasium.spaces import Box, Discrete
 from gymnasium.utils import seeding
 from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 from numpy.typing import NDArray
 
 from ski_env.common.draws import new_key
-from ski_env.common.env import METADATA, Problem
-from ski_env.common.game import DONE, MASK, REWARD
+from ski_env.common.env import METADATA
+from ski_env.common.game import BaseGame
+from ski_env.common.observation import Observations
 from ski_env.common.render import BaseViewer
 from ski_env.common.spec import PlainSpec
+from ski_env.common.state import MASK
 from ski_env.plumbing.checks import InputError, whole
 
 Flags = NDArray[np.bool_]
-Observations = NDArray[np.float32]
 
 
-class NativeVectorEnv(Problem, PlainSpec, VectorEnv):
+class BaseVectorEnv(PlainSpec, VectorEnv):
     """Seeding, the three autoreset modes and the time limit, as `SyncVectorEnv` has them."""
 
     metadata = {**METADATA, "autoreset_mode": AutoresetMode.NEXT_STEP}  # noqa: RUF012
@@ -32,12 +33,13 @@ class NativeVectorEnv(Problem, PlainSpec, VectorEnv):
 
     def __init__(
         self,
-        num_envs: int = 1,
-        *,
-        autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
-        render_mode: str | None = None,
-        max_episode_steps: int | None = None,
-        **arguments: Any,
+        setting: Any,
+        game_type: Callable[[Any, int, bool], BaseGame],
+        viewer: BaseViewer,
+        single_observation_space: Box,
+        num_envs: int,
+        autoreset_mode: AutoresetMode | str,
+        max_episode_steps: int | None,
     ) -> None:
         self.num_envs = whole("num_envs", num_envs, 1, 2**20)
         try:
@@ -46,12 +48,10 @@ class NativeVectorEnv(Problem, PlainSpec, VectorEnv):
             modes = ", ".join(mode.value for mode in AutoresetMode)
             raise InputError(f"autoreset_mode is one of {modes}, not {autoreset_mode!r}.") from None
         self.metadata = {**self.metadata, "autoreset_mode": self.autoreset_mode}
-        self.setting = self._setting_type(**arguments)
-        self.render_mode = render_mode
-        self._viewer = self._viewer_type(render_mode, self.metadata["render_fps"])
-        self._game = self._game_type(self.setting, self.num_envs, render_mode is not None)
-        self.single_action_space = Discrete(self.setting.options)
-        self.single_observation_space = self._observation_space(self.setting.options)
+        self.setting, self._viewer, self.render_mode = setting, viewer, viewer.mode
+        self.game = game_type(setting, self.num_envs, viewer.mode is not None)
+        self.single_action_space = Discrete(setting.options)
+        self.single_observation_space = single_observation_space
         self.action_space = batch_space(self.single_action_space, self.num_envs)
         self.observation_space = batch_space(self.single_observation_space, self.num_envs)
         if max_episode_steps not in (None, -1):  # -1 is Gymnasium's "no limit"
@@ -70,7 +70,7 @@ class NativeVectorEnv(Problem, PlainSpec, VectorEnv):
         `options` takes the single environment's pins, and a boolean "reset_mask" to reset only some
         copies.
         """
-        game, options = self._game, dict(options or {})
+        game, options = self.game, dict(options or {})
         chosen = np.asarray(options.pop("reset_mask", np.ones(self.num_envs, bool)))
         if chosen.shape != (self.num_envs,) or chosen.dtype != bool:
             raise InputError(f"reset_mask must be {self.num_envs} booleans.")
@@ -96,45 +96,48 @@ class NativeVectorEnv(Problem, PlainSpec, VectorEnv):
         for i, own in enumerate(seeds):
             if chosen[i] and own is not None:
                 generator = seeding.np_random(int(own))[0]
-                self._game.keys[i], self._game.numbers[i] = new_key(generator), 0
+                self.game.keys[i], self.game.numbers[i] = new_key(generator), 0
 
     def _follow_generator(self) -> None:
         """Take every copy's later episodes from `np_random`, if that is a new one."""
         if self._keyed_by is not self.np_random:
             self._keyed_by = self.np_random
-            self._game.keys[:] = [new_key(self.np_random) for _ in range(self.num_envs)]
-            self._game.numbers[:] = 0
+            self.game.keys[:] = [new_key(self.np_random) for _ in range(self.num_envs)]
+            self.game.numbers[:] = 0
 
     def _restart(self, which: NDArray[np.int64], pins: dict[str, Any] | None = None) -> None:
         self._follow_generator()
-        self._game.restart(which, pins)
+        self.game.restart(which, pins)
         if self.max_episode_steps:
             self._elapsed[which] = 0
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
-        if "_keyed_by" not in state and self._started:  # as an earlier release pickled it
+        # The rest is for the pickles of earlier releases.
+        if "_game" in state:
+            self.game = vars(self).pop("_game")
+        if "_keyed_by" not in state and self._started:
             self._keyed_by = self.np_random
 
     def step(self, actions: Any) -> tuple[Observations, Any, Flags, Flags, dict[str, Any]]:
         """Take one action in each copy."""
-        game, mode = self._game, self.autoreset_mode
-        ended = (game.state[:, DONE] != 0).nonzero()[0]
+        game, mode = self.game, self.autoreset_mode
+        ended = game.state["done"].nonzero()[0]
         if not self._started or (len(ended) and mode is not AutoresetMode.NEXT_STEP):
             raise ResetNeeded(f"No episode is under way in copy {ended[:1]}. Call reset().")
         game.advance(game.as_actions(actions))
-        terminated, final = game.state[:, DONE] != 0, {}
+        terminated, final = game.state["done"].copy(), {}
         truncated = np.zeros(self.num_envs, bool)
         if self.max_episode_steps:
             self._elapsed += 1
             truncated = self._elapsed >= self.max_episode_steps
-            game.state[truncated, DONE] = 1
+            game.state["done"][truncated] = True
         if mode is AutoresetMode.NEXT_STEP:
-            terminated[ended] = truncated[ended] = False
+            terminated[ended] = truncated[ended] = False  # this step only restarts them
         elif mode is AutoresetMode.SAME_STEP:
             ended = (terminated | truncated).nonzero()[0]
             final = self._final(terminated | truncated) if len(ended) else {}
-        rewards = game.state[:, REWARD].copy()
+        rewards = game.state["reward"].copy()
         if len(ended):
             self._restart(ended)
         if self.render_mode == "human":
@@ -143,7 +146,7 @@ class NativeVectorEnv(Problem, PlainSpec, VectorEnv):
 
     def _infos(self, present: Flags | None = None) -> dict[str, Any]:
         """Gymnasium's form: "_key" says which copies have a value under "key"."""
-        infos = self._game.infos()
+        infos = self.game.infos()
         flags = np.empty((len(infos), self.num_envs), bool)
         flags[:] = True if present is None else present
         if present is not None:
@@ -155,7 +158,7 @@ class NativeVectorEnv(Problem, PlainSpec, VectorEnv):
 
     def _final(self, ended: Flags) -> dict[str, Any]:
         observations = np.full(self.num_envs, None, object)
-        for i, row in zip(ended.nonzero()[0], self._game.observations[ended], strict=True):
+        for i, row in zip(ended.nonzero()[0], self.game.observations[ended], strict=True):
             observations[i] = row
         return {
             "final_obs": observations,
@@ -166,13 +169,13 @@ class NativeVectorEnv(Problem, PlainSpec, VectorEnv):
 
     def action_masks(self) -> Flags:
         """The actions that count today, a row per copy."""
-        return self._game.masks[MASK].astype(bool)
+        return self.game.masks[MASK].astype(bool)
 
     def render(self) -> Any:
         """A frame for each copy; or, in "human" mode, show the first."""
         if self.render_mode in (None, "human"):
-            return self._viewer.render(self._game, 0)
-        return tuple(self._viewer.render(self._game, i) for i in range(self.num_envs))
+            return self._viewer.render(self.game, 0)
+        return tuple(self._viewer.render(self.game, i) for i in range(self.num_envs))
 
     def call(self, name: str, *args: Any, **kwargs: Any) -> tuple[Any, ...]:
         """Each copy's result of "action_masks" or "render", or its value of an attribute."""

@@ -1,30 +1,30 @@
-"""The Gymnasium environments of scattered days, single and vector."""
+"""The Gymnasium environment of scattered days."""
 
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, Literal
 
 from gymnasium import Env
-from gymnasium.vector import VectorEnv
+from gymnasium.spaces import Discrete
+from numpy.typing import ArrayLike
 
-from ski_env.common.env import Problem, SingleEnv
-from ski_env.common.vector import NativeVectorEnv
+from ski_env.common.env import BaseEnv, takes_config
+from ski_env.common.given import FilePath, MenuLike
+from ski_env.common.observation import Observations
+from ski_env.common.setting import Variant
 from ski_env.permits.game import PermitGame
 from ski_env.permits.observation import observation_space
+from ski_env.permits.records import Calendars
 from ski_env.permits.render import CalendarViewer
 from ski_env.permits.setting import PermitSetting
 
 
-class _ScatteredDays(Problem):
-    _setting_type, _game_type, _viewer_type = PermitSetting, PermitGame, CalendarViewer
-    _observation_space = staticmethod(observation_space)
-
-
-class ParkingPermitEnv(_ScatteredDays, SingleEnv, Env[Any, Any]):  # skrl reads only direct bases
+class ParkingPermitEnv(BaseEnv, Env[Any, Any]):  # skrl reads only direct bases
     """Cover the needed ones of the days 1..H, learning of each on its morning, given a forecast.
 
     This is Meyerson's parking permit problem. The **action** is an index into the menu. On a day
     that is needed and not covered, that option is bought, and covers its days from today on,
     needed or not; on any other day nothing is. The **observation** describes today's purchase
-    without a currency (see `ski_env.permits.observation`). The **return** is minus the competitive
+    without a currency (see observation.py). The **return** is minus the competitive
     ratio: the money spent over OPT, the least cost of the needed days. The episode is
     **terminated** after day H. Neither observation nor info shows a later day's need.
     `reset(options=...)` may pin an episode's "menu", "calendar" and "forecast".
@@ -45,6 +45,8 @@ class ParkingPermitEnv(_ScatteredDays, SingleEnv, Env[Any, Any]):  # skrl reads 
         robustness: Turns on the shield, which keeps the ratio within this on every calendar. It
             must be at least the menu's number of useful options.
         render_mode: "ansi", "rgb_array" or "human".
+        config: The same arguments in a dict, as RLlib passes them.
+        **misspelt: Any other argument is refused, with the nearest known one.
 
     Example:
         >>> import gymnasium as gym
@@ -60,19 +62,62 @@ class ParkingPermitEnv(_ScatteredDays, SingleEnv, Env[Any, Any]):  # skrl reads 
     setting: PermitSetting
     game: PermitGame
 
+    @takes_config
+    def __init__(
+        self,
+        config: Mapping[str, Any] | None = None,
+        /,
+        *,
+        scenario: str | Callable[..., Any] | Variant = "spells",
+        sigma: float | None = None,
+        menu: MenuLike | None = None,
+        calendars: ArrayLike | Calendars | FilePath | None = None,
+        forecasts: ArrayLike | None = None,
+        horizon: int | None = None,
+        step: Literal["day", "purchase"] = "day",
+        reward: Literal["cost", "increment", "terminal"] = "cost",
+        robustness: float | None = None,
+        render_mode: str | None = None,
+        **misspelt: Any,
+    ) -> None:
+        self.setting = PermitSetting(
+            scenario,
+            sigma,
+            menu,
+            calendars,
+            forecasts,
+            horizon,
+            step,
+            reward,
+            robustness,
+            **misspelt,
+        )
+        self.game = PermitGame(self.setting, copies=1, record=render_mode is not None)
+        self.action_space = Discrete(self.setting.options)
+        self.observation_space = observation_space(self.setting.options)
+        self.render_mode = render_mode
+        self._viewer = CalendarViewer(render_mode, self.metadata["render_fps"])
 
-class ParkingPermitVectorEnv(_ScatteredDays, NativeVectorEnv, VectorEnv):
-    """Many copies of `ParkingPermitEnv`, stepped by one compiled loop.
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Observations, dict[str, Any]]:
+        """Draw a menu, a calendar and its forecast. `options` may pin any of the three."""
+        pins = self.game.pins(options)
+        self._seed(seed)
+        self.game.restart(self.game.everyone, pins)
+        if self.render_mode == "human":
+            self.render()
+        return self.game.observations[0].copy(), self.game.info(0)
 
-    It returns what Gymnasium's `SyncVectorEnv` of single environments would, for the same seed.
-    A pinned "calendar" or "forecast" is one for all the copies, or one for each.
+    def step(self, action: Any) -> tuple[Observations, float, bool, bool, dict[str, Any]]:
+        """Buy the option `action` if today is needed and not covered, and go on to the next day.
 
-    Args:
-        num_envs: The number of copies.
-        autoreset_mode: An `AutoresetMode`, or its value: "NextStep", "SameStep" or "Disabled".
-        render_mode: As for `ParkingPermitEnv`. "human" shows the first copy.
-        max_episode_steps: Truncate an episode after so many steps, as `TimeLimit` does.
-        **arguments: Those of `ParkingPermitEnv`.
-    """
-
-    setting: PermitSetting
+        `step` in rules.py, beside this file, has the purchase and the reward.
+        """
+        game = self.game
+        self._check_under_way()
+        game.advance(game.as_action(action))
+        if self.render_mode == "human":
+            self.render()
+        reward, terminated = game.state["reward"].item(), game.state["done"].item()
+        return game.observations[0].copy(), reward, terminated, False, game.info(0)

@@ -5,19 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from ski_env.common.game import COVERED, DAY, DONE, MASK, MAX_CELLS, RATIO, SPENT, Copies
-from ski_env.permits import rules, shield
-from ski_env.permits import state as _diary
+from ski_env.common.game import BaseGame
+from ski_env.common.state import COSTS, DAYS, MASK, MAX_CELLS, REWARDS, as_records
+from ski_env.permits import optimum, rules, shield
 from ski_env.permits.given import checked_calendar, checked_forecasts
 from ski_env.permits.observation import GLOBALS, PER_OPTION
 from ski_env.permits.quotes import WINDOW
 from ski_env.permits.setting import PermitEpisodes, PermitSetting
-from ski_env.permits.state import NEEDED, Bits, Diary
+from ski_env.permits.state import PLANES, STATE, STATISTICS, Arrays, Bits
 from ski_env.plumbing.checks import Floats, InputError, Ints
-from ski_env.trip.setting import REWARDS
 
 PINS = ("menu", "calendar", "forecast")
-CELLS_A_DAY = _diary.PLANES + 2
+CELLS_A_DAY = PLANES + 2
 """About how many numbers a copy holds for each day of the horizon."""
 LONG_HORIZON, FRESH_INFOS = 4096, 8
 """Past this horizon, copying the forecast into every info would make an episode's time grow with
@@ -25,25 +24,28 @@ its square. So after an episode's first few, which Gymnasium's checkers require 
 its infos share one read-only copy."""
 
 
-def new_diary(copies: int, options: int, horizon: int, rho: float, observed: bool) -> Diary:
+def new_arrays(
+    copies: int, options: int, horizon: int, robustness: float, observed: bool
+) -> Arrays:
     """Blank arrays for so many copies."""
     if copies * (CELLS_A_DAY * horizon + PER_OPTION * options) > MAX_CELLS:
         raise InputError(
             f"On scattered days, copies times horizon is limited to about "
             f"{MAX_CELLS // CELLS_A_DAY:,}. Use fewer copies or a shorter horizon."
         )
-    return Diary(
+    features = GLOBALS + PER_OPTION * options if observed else 0
+    return Arrays(
         menus=np.zeros((2, copies, options)),
         useful=np.ones((copies, options), np.int8),
         forecasts=np.zeros((copies, horizon)),
         history=np.zeros((copies, horizon), np.int8),
-        tables=np.zeros((copies, _diary.PLANES, horizon + 1)),
-        notes=np.zeros((copies, _diary.NOTES_SIZE)),
-        state=np.zeros((copies, _diary.STATE_SIZE)),
-        observations=np.zeros((copies, (GLOBALS + PER_OPTION * options) * observed), np.float32),
+        tables=np.zeros((copies, PLANES, horizon + 1)),
+        statistics=np.zeros(copies, STATISTICS),
+        state=np.zeros(copies, STATE),
+        observations=np.zeros((copies, features), np.float32),
         masks=np.ones((2, copies, options), np.int8),
         scratch=np.zeros((3, max(options, WINDOW + 1))),
-        rho=rho,
+        robustness=robustness,
     )
 
 
@@ -55,17 +57,17 @@ def copies_at_once(setting: PermitSetting) -> int:
 def optima(episodes: PermitEpisodes) -> Floats:
     """opt(t) of each episode, for t from 0 to the horizon."""
     tables = np.zeros((len(episodes.days), episodes.calendars.shape[1] + 1))
-    rules.tabulate(episodes.days, episodes.costs, episodes.calendars, tables)
+    optimum.tabulate(episodes.days, episodes.costs, episodes.calendars, tables)
     return tables
 
 
-def refuse_menu(diary: Diary, i: int) -> InputError:
-    """The error for copy i, whose menu has more useful options than rho."""
-    return shield.out_of_reach(diary.rho, int(diary.useful[i].sum()))
+def too_many_options(arrays: Arrays, i: int) -> InputError:
+    """The error for copy i, whose menu has more useful options than the robustness."""
+    return shield.out_of_reach(arrays.robustness, int(arrays.useful[i].sum()))
 
 
-class PermitGame(Copies):
-    """The arrays that `_rules` works on, for some copies of a setting.
+class PermitGame(BaseGame):
+    """The arrays that `rules` works on, for some copies of a setting.
 
     With `observed=False` it works out no observations, for policies that read none.
     """
@@ -75,26 +77,34 @@ class PermitGame(Copies):
     def __init__(
         self, setting: PermitSetting, copies: int, record: bool = False, observed: bool = True
     ) -> None:
-        super().__init__(setting, copies, record, _diary.STATE_SIZE)
-        rho = setting.robustness or 0.0
-        diary = new_diary(copies, setting.options, setting.horizon, rho, observed)
-        self.diary = diary._replace(menus=self.menus, state=self.state, masks=self.masks)
-        self.fields = tuple(self.diary)
-        self.observations = self.diary.observations
+        super().__init__(setting, copies, record, STATE)
+        robustness = setting.robustness or 0.0
+        blank = new_arrays(copies, setting.options, setting.horizon, robustness, observed)
+        self.arrays = blank._replace(menus=self.menus, state=self.state, masks=self.masks)
+        self.fields = tuple(self.arrays)
+        self.observations = self.arrays.observations
         self._calendars = np.zeros((copies, setting.horizon), np.int8)
         self._jump, self._reward = setting.step == "purchase", REWARDS.index(setting.reward)
         self._shown: Floats = np.empty(0)
         self._fresh = FRESH_INFOS
 
+    def __setstate__(self, saved: dict[str, Any]) -> None:
+        vars(self).update(saved)
+        if "diary" in saved:  # as an earlier release pickled it
+            old, self.state = Arrays(*vars(self).pop("diary")), as_records(self.state, STATE)
+            statistics = as_records(old.statistics, STATISTICS)
+            self.arrays = old._replace(state=self.state, statistics=statistics)
+            self.fields = tuple(self.arrays)
+
     def restart(self, which: Ints, pins: Mapping[str, Any] | None = None) -> None:
         """Begin these copies' next episodes. `pins` are the checked options of `reset`."""
-        pins, forecasts = pins or {}, self.diary.forecasts
-        self.state[which, DONE] = 1  # so that a bad episode leaves none under way
-        episodes = PermitEpisodes(self.menus[0], self.menus[1], self._calendars, forecasts)
+        pins, forecasts = pins or {}, self.arrays.forecasts
+        self.state["done"][which] = True  # so that a bad episode leaves none under way
+        episodes = PermitEpisodes(self.menus[DAYS], self.menus[COSTS], self._calendars, forecasts)
         self.setting.deal(self.keys, self.numbers, which, episodes)
         menu = pins.get("menu", self.setting.menu)
         if menu is not None:
-            self.menus[0, which], self.menus[1, which] = menu.arrays
+            self.menus[DAYS, which], self.menus[COSTS, which] = menu.arrays
         for key, rows in ("calendar", self._calendars), ("forecast", forecasts):
             if key in pins:
                 rows[which] = np.broadcast_to(pins[key], rows.shape)[which]
@@ -103,7 +113,7 @@ class PermitGame(Copies):
 
     def load(self, episodes: PermitEpisodes) -> None:
         """Begin these episodes, one a copy."""
-        self.menus[0], self.menus[1], self._calendars[:], self.diary.forecasts[:] = episodes
+        self.menus[DAYS], self.menus[COSTS], self._calendars[:], self.arrays.forecasts[:] = episodes
         self._begin(self.everyone)
         self._begin_records(self.everyone, None)
 
@@ -111,53 +121,56 @@ class PermitGame(Copies):
         self._fresh = FRESH_INFOS
         i = rules.begin(self.fields, self._calendars, self._jump, which)
         if i >= 0:
-            self.state[which, DONE] = 1
-            raise refuse_menu(self.diary, i)
+            self.state["done"][which] = True
+            raise too_many_options(self.arrays, i)
 
     def _advance(self, actions: Ints) -> int:
         return rules.advance(self.fields, self._calendars, self._jump, self._reward, actions)
 
     def _forecast(self, i: int) -> Floats:
         if self.setting.horizon <= LONG_HORIZON or self.copies > 1:
-            return self.diary.forecasts[i].copy()
+            return self.arrays.forecasts[i].copy()
         if self._fresh:
-            self._shown, self._fresh = self.diary.forecasts[i].copy(), self._fresh - 1
+            self._shown, self._fresh = self.arrays.forecasts[i].copy(), self._fresh - 1
         self._shown.flags.writeable = False
         return self._shown
 
     def info(self, i: int) -> dict[str, Any]:
         """Copy i's info."""
-        day, covered, spent, ratio, needed = self.state[i, :5].tolist()
+        day, covered, spent, ratio, needed = self.state.item(i)[:5]
         return {
-            "day": int(day),
+            "day": day,
             "covered": covered,
             "spent": spent,
             "ratio": ratio,
-            "needed": needed != 0,
-            "history": self.diary.history[i].copy(),
+            "needed": needed,
+            "history": self.arrays.history[i].copy(),
             "forecast": self._forecast(i),
             "horizon": self.setting.horizon,
-            "durations": self.menus[0, i].copy(),
-            "costs": self.menus[1, i].copy(),
+            "durations": self.menus[DAYS, i].copy(),
+            "costs": self.menus[COSTS, i].copy(),
             "action_mask": self.masks[MASK, i].copy(),
         }
 
     def infos(self, shared_forecasts: bool = False) -> dict[str, Any]:
         """The same for all copies, a row each. Shared forecasts are a view, until a restart."""
-        state, forecasts = self.state, self.diary.forecasts
+        state, forecasts = self.state, self.arrays.forecasts
         return {
-            "day": state[:, DAY].astype(np.int64),
-            "covered": state[:, COVERED].copy(),
-            "spent": state[:, SPENT].copy(),
-            "ratio": state[:, RATIO].copy(),
-            "needed": state[:, NEEDED] != 0,
-            "history": self.diary.history.copy(),
+            "day": state["day"].copy(),
+            "covered": state["covered"].copy(),
+            "spent": state["spent"].copy(),
+            "ratio": state["ratio"].copy(),
+            "needed": state["needed"].copy(),
+            "history": self.arrays.history.copy(),
             "forecast": read_only(forecasts) if shared_forecasts else forecasts.copy(),
             "horizon": np.full(self.copies, self.setting.horizon),
-            "durations": self.menus[0].copy(),
-            "costs": self.menus[1].copy(),
+            "durations": self.menus[DAYS].copy(),
+            "costs": self.menus[COSTS].copy(),
             "action_mask": self.masks[MASK].copy(),
         }
+
+    def batch_infos(self) -> dict[str, Any]:
+        return self.infos(shared_forecasts=True) | {"done": self.state["done"].copy()}
 
     def pins(self, options: Mapping[str, Any] | None) -> dict[str, Any]:
         """Check the options of `reset`. Calendar and forecast may each have a row per copy."""

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ski_env.common.game import MAX_CELLS
+from ski_env.common.state import MAX_CELLS
 from ski_env.permits.records import Calendars, as_calendar
 from ski_env.permits.state import Bits
 from ski_env.plumbing.checks import Floats, InputError

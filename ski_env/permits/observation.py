@@ -2,7 +2,7 @@
 
 A day is *due* if it is needed and not covered, so that an option must be bought. On any other day
 the options' blocks, and the last four global features, are zero. docs/scattered-days.md defines
-each feature.
+each feature. The regrets show what `trust` and `habit` would buy today.
 """
 
 import math
@@ -10,22 +10,15 @@ import math
 import numpy as np
 from gymnasium.spaces import Box
 
-from ski_env.common.game import COVERED, DAY, SPENT
-from ski_env.permits import state
-from ski_env.permits.quotes import (
-    before,
-    long_run_rate,
-    lowest,
-    quote_habit,
-    quote_trust,
-    steady_cost,
-    weekday_weight,
-)
+from ski_env.common.observation import BOUND, ahead, clip, places
+from ski_env.common.state import COSTS, DAYS
+from ski_env.permits.optimum import before
+from ski_env.permits.quotes import lowest, quote_habit, quote_trust, steady_cost
 from ski_env.permits.shield import slack
-from ski_env.permits.state import COUNT, EXPECTED, NEEDED, OPT, WEEKDAYS, Diary
+from ski_env.permits.state import COUNT, EXPECTED, OPT, QUOTES, Arrays
+from ski_env.permits.statistics import long_run_rate, weekday_weight
 from ski_env.plumbing.checks import Floats
 from ski_env.plumbing.compiled import inner_kernel
-from ski_env.trip.observation import BOUND, Observations, _clip, ahead
 
 VERSION = 0
 """The N of ParkingPermit-vN. Saved agents record it."""
@@ -77,7 +70,7 @@ OPTION_FEATURES = (
 SHIELD_FEATURES = ("1/robustness", "slack")
 """These are zero without a shield."""
 GLOBALS, PER_OPTION = len(GLOBAL_FEATURES), len(OPTION_FEATURES)
-_DAILY = GLOBAL_FEATURES.index("weekday weight")  # the features before it are shown on every day
+GLOBAL, OPTION = places(GLOBAL_FEATURES), places(OPTION_FEATURES)
 
 
 def observation_space(options: int) -> Box:
@@ -87,7 +80,7 @@ def observation_space(options: int) -> Box:
 
 @inner_kernel
 def _log(value: float) -> float:
-    return _clip(math.log(value))
+    return clip(math.log(value))
 
 
 @inner_kernel
@@ -103,89 +96,120 @@ def _forecast_mean(expected: Floats, day: int, days: int) -> float:
 
 
 @inner_kernel
-def _see_day(diary: Diary, i: int) -> None:
-    """Write the features that every day has, and clear the others."""
-    seen, notes, table = diary.observations[i], diary.notes[i], diary.tables[i]
-    horizon = diary.history.shape[1]
-    day = min(int(diary.state[i, DAY]), horizon)
+def see_day(game: Arrays, i: int) -> None:
+    """Write the features that every day has, and clear the others.
+
+    The small divisors only bring the features to a like size.
+    """
+    seen, now, past = game.observations[i], game.state[i], game.statistics[i]
+    horizon, table = game.history.shape[1], game.tables[i]
+    day = min(now.day, horizon)
     count, opt = table[COUNT, day], table[OPT, day]
     rate = long_run_rate(count, day)
 
-    seen[0] = ahead(max(diary.state[i, COVERED] - diary.state[i, DAY] + 1, 0.0))
-    seen[1] = diary.state[i, NEEDED]
-    seen[2] = math.log(day) / 3
-    seen[3] = math.log(horizon - day + 1) / 3
-    seen[4] = day / horizon
-    seen[5], seen[6], seen[7] = notes[state.FAST], notes[state.RECENT], notes[state.SLOW]
-    seen[8], seen[9] = rate, math.log(rate) / 2
-    seen[10] = math.log(notes[state.GAP]) / 2
-    seen[11] = _squashed(notes[state.STREAKS])
-    seen[12] = diary.forecasts[i, day - 1]
-    seen[13] = _forecast_mean(table[EXPECTED], day, 7)
-    seen[14] = _forecast_mean(table[EXPECTED], day, 30)
-    seen[15] = math.log((count + 1) / (table[EXPECTED, day] + 1))
-    seen[16] = 2 * notes[state.SURPLUS]
-    seen[17] = _squashed(notes[state.SKILL]) / 2
-    seen[18] = _squashed(notes[state.LATE_SKILL])
-    seen[19] = _squashed(notes[state.MISFIT] / math.sqrt(day))
-    seen[20] = _log(1 + diary.state[i, SPENT] / opt) if opt else 0.0
-    seen[21] = 1 / diary.rho if diary.rho else 0.0
-    for feature in range(_DAILY, len(seen)):
+    seen[GLOBAL.ahead] = ahead(max(now.covered - now.day + 1, 0.0))
+    seen[GLOBAL.needed] = now.needed
+    seen[GLOBAL.days_seen] = math.log(day) / 3
+    seen[GLOBAL.days_left] = math.log(horizon - day + 1) / 3
+    seen[GLOBAL.today_over_horizon] = day / horizon
+    seen[GLOBAL.rate_over_3_days] = past.fast_rate
+    seen[GLOBAL.rate_over_15_days] = past.recent_rate
+    seen[GLOBAL.rate_over_30_days] = past.slow_rate
+    seen[GLOBAL.long_run_rate] = rate
+    seen[GLOBAL.log_long_run_rate] = math.log(rate) / 2
+    seen[GLOBAL.gap] = math.log(past.gap) / 2
+    seen[GLOBAL.streaks] = _squashed(past.streaks)
+    seen[GLOBAL.forecast_for_today] = game.forecasts[i, day - 1]
+    seen[GLOBAL.forecast_for_7_days] = _forecast_mean(table[EXPECTED], day, 7)
+    seen[GLOBAL.forecast_for_30_days] = _forecast_mean(table[EXPECTED], day, 30)
+    seen[GLOBAL.needed_over_forecast] = math.log((count + 1) / (table[EXPECTED, day] + 1))
+    seen[GLOBAL.recent_surplus] = 2 * past.surplus
+    seen[GLOBAL.forecast_skill] = _squashed(past.skill) / 2
+    seen[GLOBAL.recent_forecast_skill] = _squashed(past.recent_skill)
+    seen[GLOBAL.forecast_misfit] = _squashed(past.misfit / math.sqrt(day))
+    seen[GLOBAL.spent_over_opt_today] = _log(1 + now.spent / opt) if opt else 0.0
+    seen[GLOBAL.one_over_robustness] = 1 / game.robustness if game.robustness else 0.0
+    for feature in range(GLOBAL.weekday_weight, len(seen)):
         seen[feature] = 0
 
 
 @inner_kernel
-def _see_regrets(quotes: Floats, costs: Floats, ticket: float, blocks: Observations) -> float:
+def _ticket(costs: Floats) -> float:
+    """The price of the cheapest option."""
+    least = np.inf
+    for cost in costs:
+        least = min(least, cost)
+    return least
+
+
+@inner_kernel
+def _see_regrets(game: Arrays, i: int, quotes: Floats, over_cost: int, over_ticket: int) -> float:
     """Write two features of how far each quote is above the lowest, and return the lowest.
 
     The best option has minus the runner-up's first feature, which says how clear its lead is.
     """
-    best, lead = lowest(quotes, False), 1.0
+    blocks, costs = game.observations[i, GLOBALS:], game.menus[COSTS, i]
+    best, lead, ticket = lowest(quotes, False), 1.0, _ticket(costs)
     for k in range(len(quotes)):
         regret = max(quotes[k] - quotes[best], 0.0)
-        blocks[PER_OPTION * k] = share = math.sqrt(min(regret / costs[k], 1.0))
-        blocks[PER_OPTION * k + 1] = _log(1 + regret / ticket)
-        lead = lead if k == best else min(lead, share)
-    blocks[PER_OPTION * best] = -lead
+        share = math.sqrt(min(regret / costs[k], 1.0))
+        blocks[PER_OPTION * k + over_cost] = share
+        blocks[PER_OPTION * k + over_ticket] = _log(1 + regret / ticket)
+        if k != best:
+            lead = min(lead, share)
+    blocks[PER_OPTION * best + over_cost] = -lead
     return quotes[best]
 
 
 @inner_kernel
-def _see_options(diary: Diary, i: int) -> None:
+def see_options(game: Arrays, i: int) -> None:
     """Write the features of a due day's purchase."""
-    seen, table, day = diary.observations[i], diary.tables[i], int(diary.state[i, DAY])
-    days, costs, blocks = diary.menus[0, i], diary.menus[1, i], seen[GLOBALS:]
-    opt, count, left = table[OPT, day], table[COUNT, day], diary.history.shape[1] - day + 1
-    rate, slow = long_run_rate(count, day), diary.notes[i, state.SLOW]
+    seen, table, past = game.observations[i], game.tables[i], game.statistics[i]
+    days, costs, day = game.menus[DAYS, i], game.menus[COSTS, i], game.state[i].day
+    opt, count, left = table[OPT, day], table[COUNT, day], game.history.shape[1] - day + 1
+    rate = long_run_rate(count, day)
 
-    ticket, best_steady, best_rate = np.inf, np.inf, np.inf
+    ticket, best_steady, best_rate = _ticket(costs), np.inf, np.inf
     for k in range(len(days)):
-        ticket = min(ticket, costs[k])
         best_steady = min(best_steady, steady_cost(min(days[k], left), costs[k], rate))
         best_rate = min(best_rate, costs[k] / min(days[k], left))
     for k in range(len(days)):
-        block, span, tickets = blocks[PER_OPTION * k :], int(min(days[k], left)), costs[k] / ticket
-        past = int(min(days[k], day))
-        own_rate = (count - table[COUNT, day - past]) / past
-        block[0] = _log(tickets / (1 + table[EXPECTED, day + span - 1] - table[EXPECTED, day]))
-        block[1] = _log(tickets / (1 + own_rate * (span - 1)))
-        block[2] = _log(tickets / (1 + slow * (span - 1)))
-        block[3] = _log(tickets / (1 + rate * (span - 1)))
-        block[8] = math.sqrt(_log(steady_cost(span, costs[k], rate) / best_steady))
-        block[9] = min((opt - before(table[OPT], day, days[k])) / costs[k], 1.0)
-        block[10] = math.log(span) / 3
-        block[11] = _log(costs[k] / span / best_rate)
-        block[12] = _log(costs[k] / opt) / 2
+        block = seen[GLOBALS + PER_OPTION * k :]
+        tickets, span = costs[k] / ticket, int(min(days[k], left))
+        back = int(min(days[k], day))
+        own_rate = (count - table[COUNT, day - back]) / back
+        # The needed days that it would cover, today's included, by four guesses.
+        by_forecast = 1 + table[EXPECTED, day + span - 1] - table[EXPECTED, day]
+        by_own_length = 1 + own_rate * (span - 1)
+        by_30_days = 1 + past.slow_rate * (span - 1)
+        by_all_history = 1 + rate * (span - 1)
+        block[OPTION.cost_over_tickets_by_forecast] = _log(tickets / by_forecast)
+        block[OPTION.cost_over_tickets_by_own_length] = _log(tickets / by_own_length)
+        block[OPTION.cost_over_tickets_by_30_days] = _log(tickets / by_30_days)
+        block[OPTION.cost_over_tickets_by_all_history] = _log(tickets / by_all_history)
+        steady, rise = steady_cost(span, costs[k], rate), opt - before(table[OPT], day, days[k])
+        block[OPTION.steady_cost_over_best] = math.sqrt(_log(steady / best_steady))
+        block[OPTION.opts_rise_over_cost] = min(rise / costs[k], 1.0)
+        block[OPTION.days_within_horizon] = math.log(span) / 3
+        block[OPTION.rate_over_best_rate] = _log(costs[k] / span / best_rate)
+        block[OPTION.cost_over_opt_today] = _log(costs[k] / opt) / 2
 
-    quotes = diary.scratch[2, : len(days)]
-    seen[_DAILY] = weekday_weight(diary.notes[i, WEEKDAYS:], day)
-    quote_trust(diary, i, quotes)
-    seen[_DAILY + 1] = opt / (opt + _see_regrets(quotes, costs, ticket, blocks[4:]))
-    quote_habit(diary, i, True, quotes)
-    seen[_DAILY + 2] = opt / (opt + _see_regrets(quotes, costs, ticket, blocks[6:]))
-    if diary.rho:
+    seen[GLOBAL.weekday_weight] = weekday_weight(past.weekdays, day)
+    quotes = game.scratch[QUOTES, : len(days)]
+    quote_trust(game, i, quotes)
+    to_come = _see_regrets(
+        game, i, quotes, OPTION.trusts_regret_over_cost, OPTION.trusts_regret_over_ticket
+    )
+    seen[GLOBAL.share_behind_by_trust] = opt / (opt + to_come)
+    quote_habit(game, i, quotes, True)
+    to_come = _see_regrets(
+        game, i, quotes, OPTION.habits_regret_over_cost, OPTION.habits_regret_over_ticket
+    )
+    seen[GLOBAL.share_behind_by_habit] = opt / (opt + to_come)
+    if game.robustness:
         most = -1.0
         for k in range(len(days)):
-            share = max(slack(diary, i, k) / (diary.rho * opt), -1.0)
-            blocks[PER_OPTION * k + 13], most = share, max(most, share)
-        seen[_DAILY + 3] = most
+            share = max(slack(game, i, k) / (game.robustness * opt), -1.0)
+            seen[GLOBALS + PER_OPTION * k + OPTION.slack] = share
+            most = max(most, share)
+        seen[GLOBAL.slack] = most

@@ -5,15 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from ski_env.common.game import COVERED, MASK, SPENT
-from ski_env.permits.game import new_diary, read_only, refuse_menu
-from ski_env.permits.quotes import fill_opt
-from ski_env.permits.rules import learn, open_page, show
-from ski_env.permits.state import OPT, SEEN, Bits, Diary
+from ski_env.common.given import as_robustness
+from ski_env.common.observation import Observations
+from ski_env.common.state import COSTS, DAYS, MASK, Masks
+from ski_env.permits.game import new_arrays, read_only, too_many_options
+from ski_env.permits.optimum import fill_opt
+from ski_env.permits.rules import prepare, show
+from ski_env.permits.state import OPT, Arrays, Bits, Fields
+from ski_env.permits.statistics import learn
 from ski_env.plumbing.checks import Floats, InputError, Ints
 from ski_env.plumbing.compiled import inner_kernel, lean_kernel
-from ski_env.trip.observation import Masks, Observations
-from ski_env.trip.shield import as_robustness
+from ski_env.problems import PERMITS, problem_of_info
 
 
 class Observer:
@@ -33,23 +35,24 @@ class Observer:
         [[1, 1, 1, 0], [1, 1, 1, 0]]
     """
 
-    _observed = True
+    observed = True
+    """A subclass that needs only `follow` saves time by setting this to False."""
+    _arrays: Arrays | None = None
 
     def __init__(self, robustness: float | None = None) -> None:
         self.robustness = as_robustness(robustness)
-        self._diary: Diary | None = None
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_diary": None}
+        return vars(self) | {"_arrays": None}
 
     def see(self, infos: Mapping[str, Any]) -> tuple[Observations, Masks]:
         """The observations and action masks, a row for each row of a vector environment's infos."""
-        diary = self._follow(infos)
-        return diary.observations.copy(), diary.masks[MASK].copy()
+        game = self.follow(infos)
+        return game.observations.copy(), game.masks[MASK].copy()
 
-    def _follow(self, infos: Mapping[str, Any]) -> Diary:
-        """The diary of those infos."""
-        if "history" not in infos:
+    def follow(self, infos: Mapping[str, Any]) -> Arrays:
+        """The arrays of a game that has reached those infos. The next call changes them."""
+        if problem_of_info(infos) != PERMITS:
             raise InputError(
                 "This policy is for scattered days (ParkingPermit-v0), but the info is of one "
                 "unbroken trip."
@@ -69,17 +72,14 @@ class Observer:
                 "These infos come from a reset of some copies, and are blank for the others. For "
                 "those copies, keep the values from the infos of the last step."
             )
-        diary = self._diary
-        if diary is None or (diary.menus.shape, diary.history.shape) != (
-            menus.shape,
-            history.shape,
-        ):
+        game, shapes = self._arrays, (menus.shape, history.shape)
+        if game is None or (game.menus.shape, game.history.shape) != shapes:
             sizes = len(day), menus.shape[2], history.shape[1]
-            diary = self._diary = new_diary(*sizes, self.robustness or 0.0, self._observed)
-        i = _catch_up(tuple(diary), menus, forecasts, history, day.astype(np.int64), covered, spent)
+            game = self._arrays = new_arrays(*sizes, self.robustness or 0.0, self.observed)
+        i = _catch_up(tuple(game), menus, forecasts, history, day.astype(np.int64), covered, spent)
         if i >= 0:
-            raise refuse_menu(diary, i)
-        return diary
+            raise too_many_options(game, i)
+        return game
 
 
 def _fixed(values: Any, dtype: Any) -> Any:
@@ -88,19 +88,20 @@ def _fixed(values: Any, dtype: Any) -> Any:
 
 
 @inner_kernel
-def _kept(own: Any, given: Any) -> bool:
-    """Whether the two arrays were equal. Afterwards they are."""
+def _copy_over(own: Any, given: Any) -> bool:
+    """Copy `given` into `own`, and return whether they were equal already."""
     differences = 0
     for j in range(len(own)):
         differences += own[j] != given[j]
-    for j in range(len(own) if differences else 0):
-        own[j] = given[j]
+    if differences:
+        for j in range(len(own)):
+            own[j] = given[j]
     return not differences
 
 
 @lean_kernel
 def _catch_up(
-    fields: tuple[Any, ...],
+    fields: Fields,
     menus: Floats,
     forecasts: Floats,
     history: Bits,
@@ -108,19 +109,22 @@ def _catch_up(
     covered: Floats,
     spent: Floats,
 ) -> int:
-    """Bring each copy to its day. Returns one whose menu cannot meet rho, or -1."""
-    diary = Diary(*fields)
+    """Bring each copy to its day. Returns one that the shield cannot serve, or -1."""
+    game = Arrays(*fields)
     for i in range(len(days)):
-        seen, own = int(diary.notes[i, SEEN]), diary.menus[:, i]
-        goes_on = _kept(own[0], menus[0, i]) & _kept(own[1], menus[1, i]) & (0 < seen <= days[i])
-        goes_on &= _kept(diary.forecasts[i], forecasts[i])
-        if not (goes_on and _kept(diary.history[i, :seen], history[i, :seen])):
+        now, seen = game.state[i], game.statistics[i].days_seen
+        # It is the same episode only if nothing that was known before has changed.
+        goes_on = 0 < seen <= days[i]
+        goes_on &= _copy_over(game.menus[DAYS, i], menus[DAYS, i])
+        goes_on &= _copy_over(game.menus[COSTS, i], menus[COSTS, i])
+        goes_on &= _copy_over(game.forecasts[i], forecasts[i])
+        if not (goes_on and _copy_over(game.history[i, :seen], history[i, :seen])):
             seen = 0
-            if not open_page(diary, i):
+            if not prepare(game, i):
                 return i
-        last, opt = min(days[i], history.shape[1]), diary.tables[i, OPT]
-        diary.state[i, COVERED], diary.state[i, SPENT] = covered[i], spent[i]
-        learn(diary, i, history[i], days[i])
-        fill_opt(diary.menus[0, i], diary.menus[1, i], diary.history[i], opt, seen + 1, last)
-        show(diary, i)
+        last, opt = min(days[i], history.shape[1]), game.tables[i, OPT]
+        now.covered, now.spent = covered[i], spent[i]
+        learn(game, i, history[i], days[i])
+        fill_opt(game.menus[DAYS, i], game.menus[COSTS, i], game.history[i], opt, seen + 1, last)
+        show(game, i)
     return -1

@@ -1,12 +1,13 @@
-"""The least cost of scattered days, when they are known in advance."""
+"""The least cost of scattered days, when they are known: all in advance, or those so far."""
 
 from typing import Any
 
 import numpy as np
 
 from ski_env.common.prices import at_most
+from ski_env.permits.state import Bits
 from ski_env.plumbing.checks import Floats, InputError, Ints
-from ski_env.plumbing.compiled import kernel
+from ski_env.plumbing.compiled import inner_kernel, kernel, lean_kernel
 
 LAST_DAY = 2**53
 """Up to here, a float holds every whole number."""
@@ -55,3 +56,28 @@ def cheapest(days: Floats, costs: Floats, needed: Ints) -> tuple[float, Ints]:
         purchases[made, 0], purchases[made, 1] = needed[i], choice[i]
         made, i = made + 1, following[i]
     return rest[0], purchases[:made]
+
+
+@inner_kernel
+def before(opt: Floats, day: int, days: float) -> float:
+    """opt(day - days), which is 0 before day 1."""
+    return opt[int(max(day - days, 0.0))]
+
+
+@inner_kernel
+def fill_opt(days: Floats, costs: Floats, needed: Bits, opt: Floats, first: int, last: int) -> None:
+    """Set opt(t) for t = first..last, from the earlier ones."""
+    for day in range(first, last + 1):
+        least = opt[day - 1]
+        if needed[day - 1]:
+            least = np.inf
+            for k in range(len(days)):
+                least = min(least, costs[k] + before(opt, day, days[k]))
+        opt[day] = least
+
+
+@lean_kernel
+def tabulate(days: Floats, costs: Floats, calendars: Bits, tables: Floats) -> None:
+    """Fill each row of `tables`, which starts with a 0, with opt(t) of that row's episode."""
+    for i in range(len(tables)):
+        fill_opt(days[i], costs[i], calendars[i], tables[i], 1, calendars.shape[1])

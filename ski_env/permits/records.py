@@ -1,4 +1,4 @@
-"""Calendars: which days were needed."""
+"""Users' records of scattered days: calendars of the days that were needed."""
 
 from collections.abc import Iterable
 from datetime import date, timedelta

@@ -72,7 +72,7 @@ def deal_years(
     calendars: Bits,
     forecasts: Floats,
 ) -> None:
-    """Likewise its calendar and its forecast. `sigma` and `wild` change only the forecast."""
+    """As `deal_menus`, for calendars and forecasts. `sigma` and `wild` change only the forecast."""
     for i in which:
         _episode(subkey(keys[i], numbers[i]), sigma, wild, calendars[i], forecasts[i])
 

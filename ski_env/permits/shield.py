@@ -1,11 +1,11 @@
-"""The shield of scattered days: the purchases after which `meyerson` still ends within rho."""
+"""The shield of scattered days: the purchases after which `meyerson` keeps the robustness."""
 
 import math
 
-from ski_env.common.game import DAY, SPENT
 from ski_env.common.prices import TOLERANCE, at_most
-from ski_env.permits.quotes import before
-from ski_env.permits.state import OPT, Bits, Diary
+from ski_env.common.state import COSTS, DAYS
+from ski_env.permits.optimum import before
+from ski_env.permits.state import OPT, Arrays, Bits
 from ski_env.plumbing.checks import Floats, InputError
 from ski_env.plumbing.compiled import inner_kernel, lean_kernel
 
@@ -31,17 +31,18 @@ def mark_useful(days: Floats, costs: Floats, useful: Bits) -> int:
 
 
 @inner_kernel
-def slack(diary: Diary, i: int, j: int) -> float:
+def slack(game: Arrays, i: int, j: int) -> float:
     """What would be left of the allowance after buying option j today. Below 0, j is barred.
 
-    The allowance is (rho - K) opt(t), plus opt(min(t, t + d_j - d_k)) for each useful option k.
+    The allowance is (robustness - K) opt(t), plus opt(min(t, t + d_j - d_k)) for each useful
+    option k. That leaves room for all that `meyerson` could still buy.
     """
-    days, opt, day = diary.menus[0, i], diary.tables[i, OPT], int(diary.state[i, DAY])
-    allowance = diary.rho * (1 + TOLERANCE) * opt[day]
+    days, opt, day = game.menus[DAYS, i], game.tables[i, OPT], game.state[i].day
+    allowance = game.robustness * (1 + TOLERANCE) * opt[day]
     for k in range(j + 1, len(days)):
-        if diary.useful[i, k] and days[k] > days[j]:
+        if game.useful[i, k] and days[k] > days[j]:
             allowance -= opt[day] - before(opt, day, days[k] - days[j])
-    return allowance - diary.state[i, SPENT] - diary.menus[1, i, j]
+    return allowance - game.state[i].spent - game.menus[COSTS, i, j]
 
 
 def out_of_reach(rho: float, useful: int) -> InputError:

@@ -1,27 +1,29 @@
-"""The Gymnasium environment."""
+"""The Gymnasium environment of one unbroken trip."""
 
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, Literal
 
 from gymnasium import Env
+from gymnasium.spaces import Discrete
+from numpy.typing import ArrayLike
 
-from ski_env.common.env import Problem, SingleEnv
+from ski_env.common.env import BaseEnv, takes_config
+from ski_env.common.given import FilePath, MenuLike
+from ski_env.common.observation import Observations
+from ski_env.common.setting import Variant
 from ski_env.trip.game import Game
 from ski_env.trip.observation import observation_space
+from ski_env.trip.records import Trips
 from ski_env.trip.render import Viewer
 from ski_env.trip.setting import Setting
 
 
-class _Trip(Problem):
-    _setting_type, _game_type, _viewer_type = Setting, Game, Viewer
-    _observation_space = staticmethod(observation_space)
-
-
-class SkiRentalEnv(_Trip, SingleEnv, Env[Any, Any]):  # skrl reads only the direct bases
+class SkiRentalEnv(BaseEnv, Env[Any, Any]):  # skrl reads only the direct bases
     """Cover a trip of unknown length T from a menu of options, given a prediction of T.
 
     The **action** is an index into the menu. On an uncovered day that option is bought; on a
     covered day nothing is. The **observation** describes the next purchase without a currency
-    (see `ski_env.observation`). The **return** is minus the competitive ratio: the money spent
+    (see observation.py). The **return** is minus the competitive ratio: the money spent
     over OPT(T), the least cost of covering the trip. The episode is **terminated** after day T,
     and until then neither observation nor info tells T. `reset(options=...)` may pin an episode's
     "menu", "days" and "prediction".
@@ -41,6 +43,8 @@ class SkiRentalEnv(_Trip, SingleEnv, Env[Any, Any]):  # skrl reads only the dire
             `info["ratio"]`) or "terminal" (minus the ratio, at the end).
         robustness: Turns on the shield, which keeps the ratio within this for every T.
         render_mode: "ansi", "rgb_array" or "human".
+        config: The same arguments in a dict, as RLlib passes them.
+        **misspelt: Any other argument is refused, with the nearest known one.
 
     Example:
         >>> import gymnasium as gym
@@ -53,3 +57,63 @@ class SkiRentalEnv(_Trip, SingleEnv, Env[Any, Any]):  # skrl reads only the dire
 
     setting: Setting
     game: Game
+
+    @takes_config
+    def __init__(
+        self,
+        config: Mapping[str, Any] | None = None,
+        /,
+        *,
+        scenario: str | Callable[..., Any] | Variant = "paper",
+        sigma: float | None = None,
+        menu: MenuLike | None = None,
+        durations: ArrayLike | Trips | FilePath | None = None,
+        predictions: ArrayLike | None = None,
+        horizon: int | None = None,
+        step: Literal["day", "purchase"] = "day",
+        reward: Literal["cost", "increment", "terminal"] = "cost",
+        robustness: float | None = None,
+        render_mode: str | None = None,
+        **misspelt: Any,
+    ) -> None:
+        self.setting = Setting(
+            scenario,
+            sigma,
+            menu,
+            durations,
+            predictions,
+            horizon,
+            step,
+            reward,
+            robustness,
+            **misspelt,
+        )
+        self.game = Game(self.setting, copies=1, record=render_mode is not None)
+        self.action_space = Discrete(self.setting.options)
+        self.observation_space = observation_space(self.setting.options)
+        self.render_mode = render_mode
+        self._viewer = Viewer(render_mode, self.metadata["render_fps"])
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Observations, dict[str, Any]]:
+        """Draw a menu, a trip and its prediction. `options` may pin any of the three."""
+        pins = self.game.pins(options)
+        self._seed(seed)
+        self.game.restart(self.game.everyone, pins)
+        if self.render_mode == "human":
+            self.render()
+        return self.game.observations[0].copy(), self.game.info(0)
+
+    def step(self, action: Any) -> tuple[Observations, float, bool, bool, dict[str, Any]]:
+        """Buy the option `action` if today is not covered, and go on to the next day.
+
+        `step` in rules.py, beside this file, has the purchase and the reward.
+        """
+        game = self.game
+        self._check_under_way()
+        game.advance(game.as_action(action))
+        if self.render_mode == "human":
+            self.render()
+        reward, terminated = game.state["reward"].item(), game.state["done"].item()
+        return game.observations[0].copy(), reward, terminated, False, game.info(0)

@@ -8,10 +8,11 @@ import math
 
 import numpy as np
 from gymnasium.spaces import Box
-from numpy.typing import NDArray
 
+from ski_env.common.observation import BOUND, Observations, clip, places
+from ski_env.common.state import Masks
 from ski_env.plumbing.checks import Floats
-from ski_env.plumbing.compiled import inner_kernel, lean_kernel
+from ski_env.plumbing.compiled import inner_kernel
 from ski_env.trip.shield import after, ceiling
 
 VERSION = 0
@@ -39,10 +40,8 @@ OPTION_FEATURES = (
 SHIELD_FEATURES = ("1/robustness", "slack")
 """These are zero without a shield."""
 GLOBALS, PER_OPTION = len(GLOBAL_FEATURES), len(OPTION_FEATURES)
-BOUND = 20.0
-
-Observations = NDArray[np.float32]
-Masks = NDArray[np.int8]
+GLOBAL, OPTION = places(GLOBAL_FEATURES), places(OPTION_FEATURES)
+_LOG_COSTS, _LOG_DAYS = range(2)  # the rows of `logs`
 
 
 def observation_space(options: int) -> Box:
@@ -51,28 +50,18 @@ def observation_space(options: int) -> Box:
 
 
 @inner_kernel
-def _clip(value: float) -> float:
-    return min(max(value, -BOUND), BOUND)
-
-
-@lean_kernel
-def ahead(days: float) -> float:
-    """The first feature, from the paid days that lie ahead: 0 if there are none, else 0.5 to 1."""
-    return 1 - 1 / (1 + days)
-
-
-@inner_kernel
 def see_menu(
     days: Floats, costs: Floats, opt: Floats, logs: Floats, observation: Observations
 ) -> None:
     """Write the features that last a whole episode, and the logarithms that the others need."""
-    best = np.inf
-    for i in range(len(days)):
-        logs[0, i] = math.log(costs[i] / opt[1])
-        logs[1, i] = math.log(min(days[i], len(opt) - 1))
-        best = min(best, logs[0, i] - logs[1, i])
-    for i in range(len(days)):
-        observation[GLOBALS + PER_OPTION * i + 2] = _clip(logs[0, i] - logs[1, i] - best)
+    log_days, log_costs, best_rate = logs[_LOG_DAYS], logs[_LOG_COSTS], np.inf
+    for k in range(len(days)):
+        log_costs[k] = math.log(costs[k] / opt[1])
+        log_days[k] = math.log(min(days[k], len(opt) - 1))
+        best_rate = min(best_rate, log_costs[k] - log_days[k])
+    for k in range(len(days)):
+        block = observation[GLOBALS + PER_OPTION * k :]
+        block[OPTION.rate_over_best_rate] = clip(log_costs[k] - log_days[k] - best_rate)
 
 
 @inner_kernel
@@ -82,16 +71,16 @@ def see_decision(
     logs: Floats,
     opt: Floats,
     room: Floats,
-    rho: float,
+    robustness: float,
     prediction: int,
     covered: float,
     spent: float,
-    observation: Observations,
+    seen: Observations,
     allowed: Masks,
 ) -> None:
     """Write the features of the next purchase, and which options the shield allows in it.
 
-    Without a shield (rho = 0), the options' slack and `allowed` are left as they are.
+    Without a shield (a robustness of 0), the options' slack and `allowed` are left as they are.
     """
     horizon = len(opt) - 1
     done = int(min(covered, horizon - 1))
@@ -99,29 +88,32 @@ def see_decision(
     log_today, log_left = math.log(today), math.log(horizon - done)
     log_predicted = math.log(prediction - done if prediction > done else 1 + today - prediction)
     log_opt = math.log(opt[today] / opt[1])
+    opt_today, opt_predicted = opt[today], opt[min(prediction, horizon)]
 
-    observation[1] = log_today
-    observation[2] = math.log(today / prediction)
-    observation[3] = today / horizon
-    observation[4] = log_predicted if prediction > done else -log_predicted
-    observation[5] = log_left
-    observation[6] = _clip(math.log(opt[min(prediction, horizon)] / opt[today]))
-    observation[7] = _clip(math.log1p(spent / opt[today]))
-    observation[8] = 1 / rho if rho else 0.0
-    observation[9] = _clip((room[done] - spent) / opt[today]) if rho else 0.0
+    seen[GLOBAL.today] = log_today
+    seen[GLOBAL.today_over_prediction] = math.log(today / prediction)
+    seen[GLOBAL.today_over_horizon] = today / horizon
+    seen[GLOBAL.predicted_days_left] = log_predicted if prediction > done else -log_predicted
+    seen[GLOBAL.days_left] = log_left
+    seen[GLOBAL.opt_prediction_over_opt_today] = clip(math.log(opt_predicted / opt_today))
+    seen[GLOBAL.spent_over_opt_today] = clip(math.log1p(spent / opt_today))
+    seen[GLOBAL.one_over_robustness] = 1 / robustness if robustness else 0.0
+    seen[GLOBAL.slack] = clip((room[done] - spent) / opt_today) if robustness else 0.0
 
-    blocks, opt_today = observation[GLOBALS:], opt[today]
     log_needed = log_predicted if prediction > done else 0.0
-    for i in range(len(days)):
-        blocks[PER_OPTION * i] = _clip(logs[0, i] - log_opt)
-        blocks[PER_OPTION * i + 1] = min(logs[1, i], log_left) - log_needed
-        blocks[PER_OPTION * i + 3] = opt_today / opt[after(today, days[i], horizon)]
-    if rho:
+    for k in range(len(days)):
+        block, opt_next = seen[GLOBALS + PER_OPTION * k :], opt[after(today, days[k], horizon)]
+        log_useful_days = min(logs[_LOG_DAYS, k], log_left)
+        block[OPTION.cost_over_opt_today] = clip(logs[_LOG_COSTS, k] - log_opt)
+        block[OPTION.days_over_predicted_days_left] = log_useful_days - log_needed
+        block[OPTION.opt_today_over_opt_next_decision] = opt_today / opt_next
+    if robustness:
         safest, most = 0, -np.inf
-        for i in range(len(days)):
-            slack = ceiling(opt, room, rho, done, days[i]) - costs[i] - spent
-            blocks[PER_OPTION * i + 4] = max(slack / (rho * opt_today), -1.0)
-            allowed[i] = slack >= 0
+        for k in range(len(days)):
+            slack = ceiling(opt, room, robustness, done, days[k]) - costs[k] - spent
+            block = seen[GLOBALS + PER_OPTION * k :]
+            block[OPTION.slack] = max(slack / (robustness * opt_today), -1.0)
+            allowed[k] = slack >= 0
             if slack > most:
-                safest, most = i, slack
+                safest, most = k, slack
         allowed[safest] = 1  # rounding in a long sum must not leave the mask empty

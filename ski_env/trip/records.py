@@ -1,4 +1,4 @@
-"""A log of past trips."""
+"""Users' records of trips: a log of how long each one lasted."""
 
 import heapq
 from typing import Any
@@ -21,7 +21,7 @@ class Trips:
 
     Attributes:
         days: The lengths, as an int64 array.
-        predictions: Likewise, rounded and at least 1; or None.
+        predictions: One for each, rounded and at least 1; or None.
         notes: How a file was understood, in sentences for the user.
     """
 

@@ -1,18 +1,12 @@
-"""The shield: which purchases leave a way to keep the ratio within rho for every trip length."""
+"""The shield: which purchases leave a way to keep the ratio within the robustness on every trip."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from ski_env.common.prices import TOLERANCE
-from ski_env.plumbing.checks import Floats, InputError, number
+from ski_env.plumbing.checks import Floats, InputError
 from ski_env.plumbing.compiled import kernel, lean_kernel
-
-
-def as_robustness(value: Any) -> float | None:
-    """A checked cap on the worst case, or None for no cap."""
-    return None if value is None or value == math.inf else number("robustness", value, 1e-9, 1e100)
 
 
 @lean_kernel
@@ -22,31 +16,31 @@ def after(covered: int, days: float, horizon: int) -> int:
 
 
 @lean_kernel
-def ceiling(opt: Floats, room: Floats, rho: float, covered: int, days: float) -> float:
+def ceiling(opt: Floats, room: Floats, robustness: float, covered: int, days: float) -> float:
     """The most that may have been spent just after buying `days` more days."""
-    today = rho * (1 + TOLERANCE) * opt[covered + 1]
+    today = robustness * (1 + TOLERANCE) * opt[covered + 1]
     return min(today, room[after(covered, days, len(opt) - 1)])
 
 
 @lean_kernel
-def fill_room(days: Floats, costs: Floats, opt: Floats, rho: float, room: Floats) -> bool:
+def fill_room(days: Floats, costs: Floats, opt: Floats, robustness: float, room: Floats) -> bool:
     """Set `room[t]` to the most that may have been spent with t days covered.
 
     Returns:
-        Whether rho can be met at all.
+        Whether robustness can be met at all.
     """
     room[-1] = np.inf
     for covered in range(len(opt) - 2, -1, -1):
         most = -np.inf
         for i in range(len(days)):
-            most = max(most, ceiling(opt, room, rho, covered, days[i]) - costs[i])
+            most = max(most, ceiling(opt, room, robustness, covered, days[i]) - costs[i])
         room[covered] = most
     return room[0] >= 0
 
 
 @kernel
 def least_robustness(days: Floats, costs: Floats, opt: Floats) -> float:
-    """The least rho that can be met. Doubling meets 4, so it lies in [1, 4]."""
+    """The least robustness that can be met. Doubling meets 4, so it lies in [1, 4]."""
     room = np.empty_like(opt)
     low, high = 1.0, 4.0
     while high - low > TOLERANCE:

@@ -1,14 +1,22 @@
-"""The native vector environment."""
+"""The vector environment of one unbroken trip."""
 
-from gymnasium.vector import VectorEnv
+from collections.abc import Callable
+from typing import Any, Literal
 
-from ski_env.common.vector import Flags as Flags
-from ski_env.common.vector import NativeVectorEnv
-from ski_env.trip.env import _Trip
+from gymnasium.vector import AutoresetMode, VectorEnv
+from numpy.typing import ArrayLike
+
+from ski_env.common.given import FilePath, MenuLike
+from ski_env.common.setting import Variant
+from ski_env.common.vector import BaseVectorEnv
+from ski_env.trip.game import Game
+from ski_env.trip.observation import observation_space
+from ski_env.trip.records import Trips
+from ski_env.trip.render import Viewer
 from ski_env.trip.setting import Setting
 
 
-class SkiRentalVectorEnv(_Trip, NativeVectorEnv, VectorEnv):  # skrl reads only the direct bases
+class SkiRentalVectorEnv(BaseVectorEnv, VectorEnv):  # skrl reads only the direct bases
     """Many copies of `SkiRentalEnv`, stepped by one compiled loop.
 
     It returns what Gymnasium's `SyncVectorEnv` of single environments would, for the same seed.
@@ -19,7 +27,43 @@ class SkiRentalVectorEnv(_Trip, NativeVectorEnv, VectorEnv):  # skrl reads only 
         autoreset_mode: An `AutoresetMode`, or its value: "NextStep", "SameStep" or "Disabled".
         render_mode: As for `SkiRentalEnv`. "human" shows the first copy.
         max_episode_steps: Truncate an episode after so many steps, as `TimeLimit` does.
-        **arguments: Those of `SkiRentalEnv`.
+
+    The other arguments are those of `SkiRentalEnv`.
     """
 
     setting: Setting
+    game: Game
+
+    def __init__(
+        self,
+        num_envs: int = 1,
+        *,
+        scenario: str | Callable[..., Any] | Variant = "paper",
+        sigma: float | None = None,
+        menu: MenuLike | None = None,
+        durations: ArrayLike | Trips | FilePath | None = None,
+        predictions: ArrayLike | None = None,
+        horizon: int | None = None,
+        step: Literal["day", "purchase"] = "day",
+        reward: Literal["cost", "increment", "terminal"] = "cost",
+        robustness: float | None = None,
+        render_mode: str | None = None,
+        autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
+        max_episode_steps: int | None = None,
+        **misspelt: Any,
+    ) -> None:
+        setting = Setting(
+            scenario,
+            sigma,
+            menu,
+            durations,
+            predictions,
+            horizon,
+            step,
+            reward,
+            robustness,
+            **misspelt,
+        )
+        viewer = Viewer(render_mode, self.metadata["render_fps"])
+        space = observation_space(setting.options)
+        super().__init__(setting, Game, viewer, space, num_envs, autoreset_mode, max_episode_steps)

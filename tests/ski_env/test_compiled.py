@@ -13,12 +13,13 @@ RUN = "import outer; print(outer.f(1), sum(outer.f.stats.cache_hits.values()))"
 def run(tmp_path):
     """Runs a kernel that uses another file, and gives its result and whether it was cached."""
     (tmp_path / "outer.py").write_text(
-        "from ski_env.compiled import kernel\nfrom inner import g\n@kernel\ndef f(x): return g(x)\n"
+        "from ski_env.plumbing.compiled import kernel\n"
+        "from inner import g\n@kernel\ndef f(x): return g(x)\n"
     )
 
     def run(added=1, before=""):
         (tmp_path / "inner.py").write_text(
-            "from ski_env.compiled import inner_kernel\n"
+            "from ski_env.plumbing.compiled import inner_kernel\n"
             f"@inner_kernel\ndef g(x): return x + {added}"
         )
         code = f"import sys; sys.dont_write_bytecode = True\n{before}\n{RUN}"
@@ -45,4 +46,4 @@ def test_a_failed_write_leaves_no_old_code_in_use(run):
 
 
 def test_it_does_without_numbas_internals(run):
-    assert run(before="sys.modules['ski_env._cache'] = None") == (2, 0)
+    assert run(before="sys.modules['ski_env.plumbing.cache'] = None") == (2, 0)

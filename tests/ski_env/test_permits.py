@@ -11,7 +11,7 @@ from ski_env import InputError, Menu
 from ski_env.permits.observation import GLOBAL_FEATURES, GLOBALS, OPTION_FEATURES, SHIELD_FEATURES
 from ski_env.permits.observer import Observer
 from ski_env.permits.setting import PermitSetting, useful_options
-from ski_env.problems import is_scattered
+from ski_env.problems import problem_of
 from tests.calendars import every_calendar, opts, random_calendars, random_menu, rollout
 
 ID = "ParkingPermit-v0"
@@ -306,10 +306,10 @@ def test_bad_pins(options, cause):
 
 def test_the_arguments_tell_the_problem():
     for arguments in {"scenario": "spells"}, {"calendars": [[1]]}, {"scenario": scenario()}:
-        assert is_scattered(arguments)
+        assert problem_of(arguments) == "permits"
     for arguments in (
         {},
         {"scenario": "hard", "calendars": None},
         {"scenario": scenario(MENU, 3, 3)},
     ):
-        assert not is_scattered(arguments)
+        assert problem_of(arguments) == "trip"

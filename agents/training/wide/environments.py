@@ -1,20 +1,21 @@
 """The environments of `--wide`: one for each size of menu, each dealing from the wide family."""
 
-from typing import Any, ClassVar
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
+from gymnasium.vector import VectorWrapper
 
 from agents.training.wide.calendars import draw_year
 from agents.training.wide.menus import draw_menu
 from ski_env.common.draws import subkey, uniform
-from ski_env.permits.env import ParkingPermitVectorEnv
+from ski_env.common.setting import Variant
 from ski_env.permits.setting import PermitEpisodes, PermitSetting
 from ski_env.permits.state import Bits
+from ski_env.permits.vector import ParkingPermitVectorEnv
 from ski_env.plumbing.checks import Floats, InputError, Ints
 from ski_env.plumbing.compiled import lean_kernel
-from ski_env.trip.game import Game
-from ski_env.trip.rules import COVERED, DAY, REWARD, SPENT, TRIP
-from ski_env.trip.setting import Episodes, Setting
+from ski_env.trip.setting import Episodes
 from ski_env.trip.vector import SkiRentalVectorEnv
 
 MOST_OPTIONS, LONGEST = 15, 2000.0
@@ -26,13 +27,16 @@ SPELLS_SHARE = 0.3
 KEPT_YEARS = 0.15
 """The share of the other copies' episodes that keep its calendar and forecast."""
 HOLD = 0.2
-"""See `_HoldingGame`."""
+"""See `HeldChoices`."""
 _MENU, _YEAR, _KEEP = range(100, 103)  # what an episode's keys are for; the scenario's come first
 
 
 def trip_environments(copies: int, arguments: dict[str, Any]) -> list[Any]:
     """The setting's trips on menus of every size."""
-    return _of_each_size(_WideTrips, copies, MOST_OPTIONS, arguments)
+    return [
+        HeldChoices(SkiRentalVectorEnv(count, **_widened(arguments, options, _redraw_trips)))
+        for options, count in _sizes(copies, MOST_OPTIONS)
+    ]
 
 
 def permit_environments(copies: int, arguments: dict[str, Any]) -> list[Any]:
@@ -40,22 +44,31 @@ def permit_environments(copies: int, arguments: dict[str, Any]) -> list[Any]:
     most = int(min(arguments["robustness"] or MOST_PERMITS, MOST_PERMITS))
     if most < 2:
         raise InputError("A wide menu has at least 2 options, so robustness must be at least 2.")
-    plain = int(SPELLS_SHARE * copies) if PermitSetting(**arguments).noisy else 0
-    parts = _of_each_size(_WidePermits, copies - plain, most, arguments)
+    is_spells = PermitSetting(**arguments).noisy  # a user's own calendars stay as they are
+    plain, redraw = (
+        (int(SPELLS_SHARE * copies), _redraw_years) if is_spells else (0, _redraw_permits)
+    )
+    parts = [
+        ParkingPermitVectorEnv(count, **_widened(arguments, options, redraw))
+        for options, count in _sizes(copies - plain, most)
+    ]
     if plain:
         parts.append(ParkingPermitVectorEnv(plain, autoreset_mode="SameStep", **arguments))
     return parts
 
 
-def _of_each_size(kind: type, copies: int, most: int, arguments: dict[str, Any]) -> list[Any]:
-    """Each size gets a copy if there are enough. Short menus, the usual kind, get the most."""
+def _sizes(copies: int, most: int) -> Iterator[tuple[int, int]]:
+    """Each size of menu with its copies. Short menus, the usual kind, get the most."""
     sizes = np.arange(2, most + 1)[:copies]
     shares = (sizes**-1.25).cumsum()
     spare = np.diff(np.rint((copies - len(sizes)) * shares / shares[-1]), prepend=0)
-    return [
-        kind(1 + int(more), autoreset_mode="SameStep", **arguments | {"menu": [(1, 1)] * size})
-        for size, more in zip(sizes, spare, strict=True)
-    ]
+    return ((int(size), 1 + int(more)) for size, more in zip(sizes, spare, strict=True))
+
+
+def _widened(arguments: dict[str, Any], options: int, redraw: Any) -> dict[str, Any]:
+    """A vector environment's arguments, with the wide variant of their scenario."""
+    scenario = Variant(arguments["scenario"], options, redraw)
+    return arguments | {"scenario": scenario, "menu": None, "autoreset_mode": "SameStep"}
 
 
 @lean_kernel
@@ -76,35 +89,20 @@ def _replace_years(
             draw_year(subkey(key, _YEAR), calendars[i], forecasts[i])
 
 
-class _WideSetting(Setting):
-    """Of the menu that it is given, it keeps only the size."""
-
-    def __init__(self, **arguments: Any) -> None:
-        self._plain = Setting(**arguments)
-        super().__init__(**arguments)
-        self.menu = None
-
-    def deal(self, keys: Ints, numbers: Ints, which: Ints, episodes: Episodes) -> None:
-        self._plain.deal(keys, numbers, which, episodes)
-        _deal_menus(keys, numbers, which, LONGEST, episodes.days, episodes.costs)
+def _redraw_trips(keys: Ints, numbers: Ints, which: Ints, episodes: Episodes) -> None:
+    _deal_menus(keys, numbers, which, LONGEST, episodes.days, episodes.costs)
 
 
-class _WidePermitSetting(PermitSetting):
-    """Likewise. It also widens the calendars, unless they are a user's own."""
-
-    def __init__(self, **arguments: Any) -> None:
-        self._plain = PermitSetting(**arguments)
-        super().__init__(**arguments)
-        self.menu = None
-
-    def deal(self, keys: Ints, numbers: Ints, which: Ints, episodes: PermitEpisodes) -> None:
-        self._plain.deal(keys, numbers, which, episodes)
-        _deal_menus(keys, numbers, which, LONGEST_PERMIT, episodes.days, episodes.costs)
-        if self.noisy:
-            _replace_years(keys, numbers, which, episodes.calendars, episodes.forecasts)
+def _redraw_permits(keys: Ints, numbers: Ints, which: Ints, episodes: PermitEpisodes) -> None:
+    _deal_menus(keys, numbers, which, LONGEST_PERMIT, episodes.days, episodes.costs)
 
 
-class _HoldingGame(Game):
+def _redraw_years(keys: Ints, numbers: Ints, which: Ints, episodes: PermitEpisodes) -> None:
+    _redraw_permits(keys, numbers, which, episodes)
+    _replace_years(keys, numbers, which, episodes.calendars, episodes.forecasts)
+
+
+class HeldChoices(VectorWrapper):
     """A step buys its option again and again, until the days covered have grown by `HOLD`.
 
     Otherwise, on a menu such as a day or a year, an episode is hundreds of steps of which none
@@ -112,23 +110,20 @@ class _HoldingGame(Game):
     action, which is what it plays, is never to buy. A shield judges each purchase, so it ends this.
     """
 
-    def _advance(self, actions: Ints) -> int:
-        if self.rho or (self.setting.step, self.setting.reward) != ("purchase", "cost"):
-            return super()._advance(actions)
-        days, costs = self.menus[:, self.everyone, actions]
-        covered = self.state[:, COVERED]
-        more = np.minimum(HOLD * covered, self.state[:, TRIP] - covered - 1) // days
-        self.state[:, [DAY, COVERED]] += (more * np.where(more, days, 0))[:, None]
-        self.state[:, SPENT] += more * costs
-        refused = super()._advance(actions)
-        self.state[:, REWARD] *= 1 + more
-        return refused
+    def __init__(self, env: SkiRentalVectorEnv) -> None:
+        super().__init__(env)
+        self.setting, self.game, self.action_masks = env.setting, env.game, env.action_masks
 
-
-class _WideTrips(SkiRentalVectorEnv):
-    _setting_type: ClassVar[Any] = _WideSetting
-    _game_type: ClassVar[Any] = _HoldingGame
-
-
-class _WidePermits(ParkingPermitVectorEnv):
-    _setting_type: ClassVar[Any] = _WidePermitSetting
+    def step(self, actions: Ints) -> Any:
+        setting, state = self.setting, self.game.state
+        if setting.robustness or (setting.step, setting.reward) != ("purchase", "cost"):
+            return self.env.step(actions)
+        # All but the last purchase are made here at once, short of the trip's end.
+        days, costs = self.game.menus[:, self.game.everyone, actions]
+        more = np.minimum(HOLD * state["covered"], state["trip"] - state["covered"] - 1) // days
+        skipped = more * np.where(more, days, 0)  # an option may last for infinitely many days
+        state["day"] += skipped.astype(np.int64)
+        state["covered"] += skipped
+        state["spent"] += more * costs
+        observations, rewards, *rest = self.env.step(actions)
+        return observations, rewards * (1 + more), *rest

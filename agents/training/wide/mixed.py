@@ -8,7 +8,7 @@ from gymnasium.spaces import Box, Discrete
 from stable_baselines3.common.vec_env.base_vec_env import VecEnv, VecEnvIndices, VecEnvStepReturn
 
 from agents.training.torch_network import _PADDING
-from ski_env.trip.observation import Observations
+from ski_env.common.observation import Observations
 
 
 class MixedVecEnv(VecEnv):

@@ -15,9 +15,10 @@ from torch import Tensor
 from agents.playing.network import Weights
 from agents.playing.worst_case import prior
 from agents.training import torch_network
+from ski_env.common.observation import Observations
 from ski_env.plumbing.checks import Floats, Ints
 from ski_env.plumbing.compiled import kernel
-from ski_env.trip.observation import GLOBALS, PER_OPTION, Observations
+from ski_env.trip.observation import GLOBALS, PER_OPTION
 
 
 def _standardized(features: np.ndarray) -> tuple[Floats, Floats, Floats]:

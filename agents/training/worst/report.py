@@ -6,9 +6,10 @@ from agents.playing.loading import load
 from agents.training import curve
 from agents.training.worst.run import WorstCaseRun
 from baselines import drawing
-from baselines.cli.shell import print_json, ratio, say, table
-from baselines.scoring import pictures
+from baselines.cli.shell import print_json, say, table
 from baselines.scoring.auditing import audit
+from baselines.scoring.report import ratio
+from baselines.trip import pictures
 from ski_env.menu import Menu
 
 YARDSTICKS = {

@@ -21,10 +21,13 @@ from agents.training.recipe import Recipe
 from agents.training.run import TRAINING, Run
 from agents.training.worst.ppo import FlowPolicy, TableCritic
 from baselines.optimal import flows
-from baselines.scoring.auditing import PREDICTION, audit, default_horizon
+from baselines.scoring.auditing import audit
+from baselines.scoring.terms import PREDICTION
+from baselines.trip.auditing import default_horizon
+from ski_env.common.observation import Observations
 from ski_env.menu import Menu
 from ski_env.plumbing.checks import Floats, InputError, Ints
-from ski_env.trip.observation import GLOBAL_FEATURES, Observations
+from ski_env.trip.observation import GLOBAL_FEATURES
 from ski_env.trip.setting import Setting
 
 DEFAULTS: dict[str, Any] = {

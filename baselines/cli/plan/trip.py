@@ -5,7 +5,7 @@ from typing import Any
 
 from baselines.advice.trip import Advice, Purchase, Risk
 from baselines.cli.shell import say, table
-from baselines.scoring.evaluation import LEAST_ROWS_TO_FIT
+from baselines.scoring.backtest import LEAST_ROWS_TO_FIT
 from ski_env.common.prices import best_rate
 from ski_env.menu import Menu, period
 from ski_env.trip.records import Trips

@@ -1,0 +1,103 @@
+"""The three ways in which a policy is played. Each policy is resolved into one of them, once."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from baselines.policy import Extras, extras, spend_by_schedule
+from ski_env.common.game import BaseGame
+from ski_env.plumbing.checks import Floats, Ints
+
+Bought = NDArray[np.int16]
+"""A row an episode and a column a day: the option that was bought, or -1."""
+GameType = Callable[[Any, int], BaseGame]
+"""Makes so many copies of a setting's game."""
+
+
+class Player(ABC):
+    """A policy, with what it offers and the rules that it plays by."""
+
+    def __init__(self, policy: Any, offers: Extras, setting: Any) -> None:
+        self.policy, self.offers = policy, offers
+        self.rules = setting.rules("purchase" if offers.skips_covered_days else setting.step)
+
+    @abstractmethod
+    def spend(self, episodes: Any, seeds: Ints) -> Floats:
+        """What it pays in each episode, given a seed for each."""
+
+
+class ScheduledPlayer(Player):
+    """Lists a trip's purchases in advance, so no game is played."""
+
+    def spend(self, episodes: Any, seeds: Ints) -> Floats:
+        terms = self.rules.menu, episodes, self.rules.horizon, seeds
+        if self.offers.spend:
+            return self.offers.spend(*terms)
+        return spend_by_schedule(self.policy, *terms, upfront=False)
+
+
+class GamePlayer(Player):
+    """Plays the game, by the same rules as the environment."""
+
+    def __init__(self, policy: Any, offers: Extras, setting: Any, game_type: GameType) -> None:
+        super().__init__(policy, offers, setting)
+        self.game_type = game_type
+
+    def spend(self, episodes: Any, seeds: Ints) -> Floats:
+        return self._play(episodes, seeds, None)
+
+    def buy(self, episodes: Any, seeds: Ints) -> tuple[Floats, Bought]:
+        """What it pays in each episode, and what it buys."""
+        bought = np.full((len(seeds), self.rules.horizon + 2), -1, np.int16)  # by day, and one past
+        return self._play(episodes, seeds, bought), bought[:, 1:-1]
+
+    @abstractmethod
+    def _play(self, episodes: Any, seeds: Ints, bought: Bought | None) -> Floats:
+        """What it pays. Its purchases go into `bought`, if that is given."""
+
+
+class BatchedPlayer(GamePlayer):
+    """Plays all the episodes side by side, through `act_batch`."""
+
+    def _play(self, episodes: Any, seeds: Ints, bought: Bought | None) -> Floats:
+        game = self.game_type(self.rules, len(seeds))
+        game.load(episodes)
+        if self.offers.reset_batch:
+            self.offers.reset_batch(game.batch_infos(), seeds.copy())
+        while not game.state["done"].all():
+            days = game.state["day"].copy()
+            game.advance(game.as_actions(self._act(game)))
+            if bought is not None:
+                bought[game.everyone, days] = game.state["bought"]
+        return game.state["spent"].copy()
+
+    def _act(self, game: Any) -> Any:
+        return self.policy.act_batch(game.observations.copy(), game.batch_infos())
+
+
+class SteppedPlayer(GamePlayer):
+    """Plays one episode after another, through `reset` and `act`."""
+
+    def _play(self, episodes: Any, seeds: Ints, bought: Bought | None) -> Floats:
+        game, spent = self.game_type(self.rules, 1), np.empty(len(seeds))
+        now = game.state[0]  # a view, which follows the game
+        for i, seed in enumerate(seeds.tolist()):
+            game.load(type(episodes)(*(column[i : i + 1] for column in episodes)))
+            self.policy.reset(game.info(0), seed=seed)
+            while not now["done"]:
+                day, action = now["day"], self.policy.act(game.observations[0].copy(), game.info(0))
+                game.advance(game.as_action(action))
+                if bought is not None:
+                    bought[i, day] = now["bought"]
+            spent[i] = now["spent"]
+        return spent
+
+
+def game_player(policy: Any, setting: Any, game_type: GameType) -> GamePlayer:
+    """The quickest way for this policy to play the game itself."""
+    offers = extras(policy)
+    kind = BatchedPlayer if offers.act_batch else SteppedPlayer
+    return kind(policy, offers, setting, game_type)

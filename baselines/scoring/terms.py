@@ -1,0 +1,31 @@
+"""What an audit is asked."""
+
+from typing import Any, NamedTuple
+
+from ski_env.common.given import as_menu
+from ski_env.menu import Menu
+from ski_env.plumbing.checks import as_prediction, whole
+
+PREDICTION = 30
+
+
+class AuditTerms(NamedTuple):
+    """The arguments of `baselines.audit`, which documents them. Each problem reads its own."""
+
+    menu: Menu
+    prediction: Any
+    forecast: Any
+    horizon: int | None
+    billing: str
+    robustness: float | None
+    samples: int
+    seed: int
+    progress: bool
+
+    def checked(self) -> "AuditTerms":
+        """The same, with the menu read and the prediction in whole days."""
+        return self._replace(
+            menu=as_menu(self.menu),
+            prediction=as_prediction(self.prediction),
+            samples=whole("samples", self.samples, 2),
+        )

@@ -1,0 +1,33 @@
+"""The picture of audits on trips."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from baselines.drawing import canvas, legend, log_scale
+from baselines.trip.auditing import Audit
+
+
+def audits(results: Sequence[Audit], best: dict[str, float]) -> Figure:
+    """Expected ratio against the trip's length, beside the menu's least worst cases."""
+    first = results[0]
+    title = f"Expected ratio for every trip length\n{first.menu}"
+    figure, axes = canvas(title, "trip length T (days)", "expected ratio (lower is better)")
+    days = np.arange(1, first.horizon + 1)
+    for result in results:
+        label = f"{result.policy[-40:]}\nworst {result.worst:.3f}, at T = {result.worst_days:,}"
+        (line,) = axes.plot(days, result.ratios, drawstyle="steps-mid", linewidth=1.3, label=label)
+        axes.plot(result.worst_days, result.worst, "o", color=line.get_color())
+        if result.ci95 is not None:
+            band = result.ratios - result.ci95, result.ratios + result.ci95
+            axes.fill_between(days, *band, step="mid", color=line.get_color(), alpha=0.2)
+    for (kind, value), style in zip(best.items(), ("--", "-."), strict=False):
+        axes.axhline(value, c="0.3", ls=style, lw=1, label=f"least {kind}\nworst case {value:.3f}")
+    if first.prediction <= first.horizon:
+        axes.axvline(first.prediction, c="0.3", ls=":", label=f"prediction {first.prediction:,}")
+    log_scale(axes, "x")
+    if max(result.worst for result in results) > 8:
+        log_scale(axes, "y")
+    legend(axes)
+    return figure

@@ -1,0 +1,40 @@
+"""How a policy is played on trips."""
+
+from typing import Any
+
+import numpy as np
+
+from baselines.algorithms.base import Algorithm
+from baselines.claims import holds
+from baselines.players import GamePlayer, Player, ScheduledPlayer, game_player
+from baselines.policy import extras
+from baselines.schedule import from_options
+from ski_env.plumbing.checks import Floats
+from ski_env.trip.game import Game
+from ski_env.trip.setting import Setting
+
+
+class CompiledPlayer(ScheduledPlayer):
+    """A built-in algorithm, which a contest runs on many trips in one compiled loop."""
+
+
+def as_player(policy: Any, setting: Setting) -> Player:
+    """The quickest way to play this policy in this setting."""
+    offers = extras(policy)
+    if setting.robustness is None and offers.schedule:  # a shield may not let it keep to that
+        compiled = isinstance(policy, Algorithm) and holds(policy, "spend_in")
+        return (CompiledPlayer if compiled else ScheduledPlayer)(policy, offers, setting)
+    return game_player(policy, setting, Game)
+
+
+def purchases(policy: Any, setting: Setting, prediction: int, seed: int) -> Floats:
+    """The schedule of one walk to the horizon, on the setting's fixed menu."""
+    return walked(game_player(policy, setting, Game), prediction, seed)
+
+
+def walked(player: GamePlayer, prediction: int, seed: int) -> Floats:
+    """`purchases`, for a policy that is resolved already."""
+    episode = player.rules.blank(1)
+    episode.trips[0], episode.predictions[0] = player.rules.horizon, prediction
+    (bought,) = player.buy(episode, np.array([seed]))[1]
+    return from_options(episode.days[0], bought[bought >= 0].astype(np.int64))

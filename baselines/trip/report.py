@@ -1,0 +1,147 @@
+"""What the commands say about scores and audits on trips."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from baselines.scoring.report import AuditReport, Blocks, ScoreReport, Table, ratio
+from baselines.trip.auditing import Audit
+from ski_env.trip.records import Trips
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+QUICK_TO_SOLVE = {"deterministic": 10**7, "randomized": 10**4}
+"""An audit shows each kind's best possible worst case if horizon times options is at most this."""
+
+
+def describe_backtest(trips: Trips, scored: int) -> list[str]:
+    """Which rows were fitted on and which were scored, and where their predictions came from."""
+    rows, first = len(trips), len(trips) - scored
+    how = f"Replaying each of the {rows:,} rows once."
+    if first:
+        how = (
+            f"Backtest: fitted on the first {first:,} of {rows:,} rows; "
+            f"every policy is scored on the later {scored:,}."
+        )
+    source = "the file's predictions"
+    if trips.predictions is None:
+        source = "the median of the earlier rows, as the file has no prediction column"
+    return [how, f"Predictions: {source}."]
+
+
+class TripScores(ScoreReport):
+    """Scores on trips."""
+
+    yardstick = "bayes"
+
+    def plan_flags(self) -> list[str]:
+        return ["--durations", str(self.file)]
+
+    def _episodes(self) -> list[str]:
+        setting, trips = self.setting, self.setting.trips
+        if trips is None:
+            noise = "" if setting.has_own_scenario else f", sigma {setting.sigma:g}"
+            drawn = f"{self.count:,} episodes from seed {self.asked['seed']}"
+            return [f"Scenario {setting.scenario}{noise}: {drawn}."]
+        notes = list(trips.notes)
+        if self.is_backtest:
+            notes += describe_backtest(trips, self.count)
+            if "horizon" not in self.asked:
+                notes.append(
+                    f"Horizon: {setting.horizon:,} days, the longest trip in the whole file."
+                )
+        else:
+            notes.append(f"Drawing {self.count:,} trips from the rows that bayes would fit on.")
+        if setting.menu is None:
+            notes.append(
+                f"Without --menu, each trip has a menu drawn from the scenario {setting.scenario}."
+            )
+        return notes
+
+    def _settings(self) -> dict[str, Any]:
+        trips = self.setting.trips
+        return self.setting.arguments() | {
+            "durations": self.file and str(self.file),
+            "predictions": trips and ("file" if trips.predictions is not None else "median"),
+            "episodes": self.count,
+            "fitted_rows": len(trips) - self.count if self.is_backtest else 0,
+            "billing": self.asked["billing"],
+        }
+
+    def _remarks(self) -> Blocks:
+        """Say so if a fitted `bayes` lost on the later rows, by mean ratio or in money."""
+        if not self.is_backtest:
+            return
+        menu = self.setting.menu
+        best = min(self.results, key=lambda result: result.mean)
+        cheapest = min(self.results, key=lambda result: result.spent)
+        for own in (result for result in self.results if result.policy.startswith("bayes")):
+            if round(best.mean, 3) < round(own.mean, 3):
+                yield (
+                    f"On the later rows, {own.policy} lost to {best.policy} by mean ratio: "
+                    f"{own.mean:.3f} against {best.mean:.3f}."
+                )
+            if menu is not None and cheapest.spent < own.spent * (1 - 1e-9):
+                more = menu.price(own.spent - cheapest.spent)
+                yield f"On the later rows, {own.policy} paid {more} more than {cheapest.policy}."
+
+    def _counted(self) -> str:
+        return f"{self.count:,} trips"
+
+
+class TripAudits(AuditReport):
+    """Audits on trips, beside the best possible worst cases."""
+
+    @cached_property
+    def _best_possible(self) -> dict[str, float]:
+        first: Audit = self.results[0]
+        size = first.horizon * len(first.menu)
+        quick = [kind for kind, most in QUICK_TO_SOLVE.items() if size <= most]
+        return {kind: first.best_possible(kind == "randomized") for kind in quick}
+
+    def as_dict(self) -> dict[str, Any]:
+        own = {"prediction": self.results[0].prediction, "billing": self.terms.billing}
+        return {
+            "format": 1,
+            "results": [result.as_dict() for result in self.results],
+            "best_possible": self._best_possible,
+            "settings": self._settings(**own),
+        }
+
+    def picture(self) -> "Figure":
+        from baselines.trip import pictures
+
+        return pictures.audits(self.results, self._best_possible)
+
+    def _scope(self) -> str:
+        first = self.results[0]
+        return (
+            f"Prediction {first.prediction:,}, every trip of 1 to {first.horizon:,} days, "
+            f"{self.terms.billing} billing"
+        )
+
+    def _findings(self) -> Blocks:
+        headers = "policy", "worst", "at T", "its bound", "if right", "bound if right", "method"
+        yield Table(headers, map(_row, self.results), left=(0, 6))
+        yield (
+            "worst: the highest ratio, met on a trip of T days. if right: the ratio when the trip "
+            "is as predicted. A bound is what the policy guarantees. Lower is better."
+        )
+        yield from (f"BROKEN: {result.broken}" for result in self.results if result.broken)
+        for kind, policy in ("deterministic", "minimax"), ("randomized", "minimax:randomized=true"):
+            least = self._best_possible.get(kind)
+            shown = f"slow to find here; audit {policy}" if least is None else ratio(least)
+            yield f"Best possible worst case, {kind}: {shown}."
+
+
+def _row(audit: Audit) -> tuple[str, ...]:
+    interval = "" if audit.ci95 is None else f" ±{audit.ci95[audit.worst_days - 1]:.3f}"
+    return (
+        audit.policy,
+        ratio(audit.worst) + interval,
+        f"{audit.worst_days:,}",
+        ratio(audit.guarantee.robustness),
+        ratio(audit.consistency),
+        ratio(audit.guarantee.consistency),
+        audit.method,
+    )

@@ -1,0 +1,37 @@
+"""What the arrays of both games have in common."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ski_env.plumbing.compiled import lean_kernel
+
+Masks = NDArray[np.int8]
+Records = NDArray[np.void]
+
+DAYS, COSTS = range(2)
+"""The planes of `menus`: `menus[COSTS, i, k]` is the price of option k in copy i."""
+MASK, ALLOWED = range(2)
+"""The planes of `masks`: today's action mask, and the options allowed at the next purchase."""
+REWARDS = ("cost", "increment", "terminal")
+COST, INCREMENT, TERMINAL = range(3)
+"""The same rewards, as the kernels know them."""
+MAX_CELLS = 2**27
+"""The most numbers (1 GiB) in the tables of one environment, and in its menus."""
+
+
+@lean_kernel
+def nearest(allowed: Masks, action: int) -> int:
+    """The allowed option nearest to `action` in the menu; of two, the shorter."""
+    for distance in range(len(allowed)):
+        if action >= distance and allowed[action - distance]:
+            return action - distance
+        if action + distance < len(allowed) and allowed[action + distance]:
+            return action + distance
+    return action
+
+
+def as_records(columns: np.ndarray, fields: np.dtype) -> Records:
+    """A record for each row. Pickles of earlier releases have a column of floats for each field."""
+    from numpy.lib.recfunctions import unstructured_to_structured
+
+    return unstructured_to_structured(columns, fields, copy=True)
