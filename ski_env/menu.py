@@ -47,6 +47,8 @@ class Menu:
         (135.0, (1, 0, 0, 0), 7)
     """
 
+    months: tuple[int, ...]
+
     def __init__(
         self,
         options: Iterable[Any],
@@ -87,7 +89,7 @@ class Menu:
         self.arrays = self.days.copy(), self.costs.copy()  # for kernels, which compile per flag
         self.days.flags.writeable = self.costs.flags.writeable = False
         self.currency = currency
-        self.months: tuple[int, ...] = (0,) * len(self.days)
+        self.months = (0,) * len(self.days)
         self._names = names
         self._steps: optimum.Steps | None = None
 

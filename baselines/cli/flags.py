@@ -10,8 +10,9 @@ from typing import Annotated, Any
 from typer import BadParameter, Option
 
 from ski_env.files import load_menu, read_calendars, read_date, read_trips
+from ski_env.files.cells import COMMAND_LINE
 from ski_env.menu import Menu
-from ski_env.permits import records as _calendars
+from ski_env.permits import records
 from ski_env.plumbing.checks import InputError
 from ski_env.trip.records import Trips
 
@@ -107,7 +108,7 @@ class Files:
         """The trips in --durations, if it is given."""
         return None if path is None else read_trips(path, **self.trip_options)
 
-    def calendars(self, path: Path | None, **fixed: Any) -> _calendars.Calendars | None:
+    def calendars(self, path: Path | None, **fixed: Any) -> records.Calendars | None:
         """The calendars in a file, if one is given. `fixed` are more options of the reader."""
         options = self._options(*CALENDAR_FLAGS, *SPLIT_FLAG, "encoding", "skip_bad_rows")
         return None if path is None else read_calendars(path, **options | fixed)
@@ -131,8 +132,14 @@ def reads_files(*groups: dict[str, str]) -> Callable[[Callable[..., None]], Call
         @functools.wraps(command)
         def with_files(**arguments: Any) -> None:
             given = {name: arguments.pop(name) for name in flags}
-            command(files=Files({k: v for k, v in given.items() if v is not None}), **arguments)
+            files = Files({name: value for name, value in given.items() if value is not None})
+            before = COMMAND_LINE.set(True)
+            try:
+                command(files=files, **arguments)
+            finally:
+                COMMAND_LINE.reset(before)
 
+        # typer reads a command's flags from its signature.
         kept = [p for p in inspect.signature(command).parameters.values() if p.name != "files"]
         added = [
             inspect.Parameter(

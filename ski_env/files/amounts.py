@@ -6,6 +6,7 @@ from collections.abc import Container, Iterable
 from typing import NamedTuple
 
 from ski_env.files.cells import BadCell, Cell, Undecided, flag, text
+from ski_env.plumbing.checks import one_of
 
 # The currencies are listed here, so that no library's version decides what a price is.
 _SMALL_UNITS = """
@@ -147,8 +148,10 @@ def has_three_places(cells: Iterable[Cell]) -> bool:
     return bool(re.search(r"[.,]\d{3}(?!\d)", joined))
 
 
-def decimal_mark(cells: Iterable[Cell]) -> str | None:
-    """The decimal mark that the cells show, if they show exactly one."""
+def decimal_mark(cells: Iterable[Cell], given: str | None = None) -> str | None:
+    """The decimal mark that the user has `given`, or else the only one that the cells show."""
+    if given is not None:
+        return one_of("decimal mark", given, (".", ","))
     readings = (amount(c) for c in cells if isinstance(c, str) and ("." in c or "," in c))
     marks = {"," if a is None else "." for a, b, _ in readings if (a is None) != (b is None)}
     return marks.pop() if len(marks) == 1 else None

@@ -1,55 +1,26 @@
 """Files of needed days: a list of dates, `id,date` rows, or ranges of dates."""
 
 import re
+from dataclasses import replace
 from datetime import date
 from itertools import chain, dropwhile, islice
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from ski_env.files import dates, names
+from ski_env.files import dates, doubts, names
 from ski_env.files.amounts import amount, is_amount
-from ski_env.files.cells import (
-    BadCell,
-    Cell,
-    FilePath,
-    Name,
-    flag,
-    listing,
-    quote,
-    text,
-    with_progress,
-)
+from ski_env.files.cells import BadCell, Cell, FilePath, Name, Undecided, flag, listing, quote, text
 from ski_env.files.columns import Columns
-from ski_env.files.doubts import NO, YES, took_place
-from ski_env.files.log_columns import date_columns
-from ski_env.files.periods import period_days
-from ski_env.files.table import HEAD_ROWS, Table, count_chosen, read_table, same_name
+from ski_env.files.decoding import with_progress
+from ski_env.files.log_columns import Layout, date_columns, pick, read_spans
+from ski_env.files.table import HEAD_ROWS, Table, count_chosen, read_table
 from ski_env.files.windows import cut
 from ski_env.permits.records import Calendars
-from ski_env.plumbing.checks import Floats, InputError, known_arguments, one_of
+from ski_env.plumbing.checks import InputError, known_arguments, one_of
 
-_ID_ADVICE = f"Name the column of ids, or 'none', with {flag('id_column')}."
-
-_WHO = "user customer client member person employee rider skier driver machine vehicle car truck"
-_WHO += " bike device asset equipment aircraft plane tail tailnum station site account card name"
-_ID = names.Role(f"id ids calendar season who {_WHO}", "number no num code")
-_DATE = names.Role(
-    f"{names.DATE.own} dates day when", f"{names.DATE.beside} use used needed travel"
-)
-_NEEDED = names.Role("needed need used", "is was")
-_THROUGH = r"(?i)\s+(?:to|through|thru|until|till|-+)\s+|\s*(?:\.{2,}|--|[\u2013\u2014])\s*"
-_THROUGH += r"|(?<=-\d\d)/(?=\d{4}-)|(?<=[./]\d{4})-"
-
-
-class _Layout(NamedTuple):
-    """A row needs the days of `first`, or from there to `last`, or from there for `length` days."""
-
-    first: int
-    last: int | None
-    length: int | None
-    who: int | None
-    needed: int | None
+_ROLES = (names.NEEDED_DATE, names.START, names.END, names.ID)
+_WEEKDAY = r"(?i)(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?"
 
 
 def read_calendars(
@@ -90,42 +61,64 @@ def read_calendars(
         The calendars in order of their start, whose `notes` say where they start and end.
     """
     one_of("split", split, ("year", "never"))
-    dates.check_order(date_order)
     given = (date_column, start_column, end_column, id_column, needed_column)
     table = _open(path, given, encoding, sheet)
     table.skip = skip_bad_rows
     head = list(islice(table.rows, HEAD_ROWS))
     table.rows = chain(head, table.rows)
-    table.rows = took_place(table)
     if not head:
         table.check()
         raise InputError(f"{table.source} has no dates, so its calendar is empty.")
-    layout = _layout(table, [cells for _, cells in head], *given)
-    dated = [i for i in (layout.first, layout.last) if i is not None]
-    others = [i for i in range(len(table.header)) if i not in layout]
-    columns = Columns(table, [i for i in range(len(table.header)) if i not in dated], dated)
-    first, last = _ranges(columns, layout, date_order)
+    sample = list(zip(*(cells for _, cells in head), strict=True))  # the top of each column
+    start, end = _date_columns(table, sample, date_column, start_column, end_column)
+    rest = [i for i in range(len(table.header)) if i not in (start, end)]
+    counts = [i for i in rest if names.words(table.header[i]) in (("days",), ("nights",))]
+    length = counts[0] if counts and start == end and date_column is None else None
+    who = pick(table, "id", id_column, [i for i in rest if _may_be_ids(table, i, sample[i])])
+    marks = [i for i in names.NEEDED.columns(table.header) if i in rest]
+    mark = pick(table, "needed", needed_column, marks)
+
+    table.rows = doubts.took_place(table, [start, end] if who is None else [start, end, who])
+    columns = Columns(table, rest, (start, end))
+    first, last = read_spans(columns, Layout(length, start, end), date_order)
+    source = table.label(start) + ("" if end == start else f" to {table.label(end)}")
+    source += "" if length is None else f", each for the days in {table.label(length)}"
+    source += "" if who is None else f", and ids from {table.label(who)}"
+    ranged = " Both ends of a range count." if length is None and (last > first).any() else ""
+    table.notes.append(f"Dates are from {source}.{ranged}")
+
     ids: dict[str, int] = {}
-    who = np.zeros(len(first))
-    if layout.who is not None:
-        who = columns.parse(layout.who, "id", lambda cell: ids.setdefault(_id(cell), len(ids)))
-    needed = np.ones(len(first))
-    if layout.needed is not None:
-        needed = columns.parse(layout.needed, "mark", _is_needed)
-        table.notes.append(f"Rows with 0 or no in {table.label(layout.needed)} are not needed.")
-    kept = columns.usable() & (needed > 0)
-    if not kept.any():
+    owners, needed = np.zeros(len(first)), np.ones(len(first))
+    if who is not None:
+        owners = columns.each(who, lambda cell: ids.setdefault(text(cell), len(ids)))
+        columns.report(owners == ids.get(""), lambda row: "there is no id")
+    if mark is not None:
+        needed = columns.parse(mark, "mark", _is_needed)
+        table.notes.append(f"Rows with 0 or no in {table.label(mark)} are not needed.")
+    rows = np.flatnonzero(columns.check() & (needed > 0))
+    if not len(rows):
         raise InputError(f"{table.source} has no needed day, so its calendar is empty.")
-    for column in others:
-        _explain_unused(columns, column, layout, first, kept & (id_column is None))
-    if id_column is None and len(ids) == len(first) > 3 and (first == last).all():
-        table.warn(f"every row has its own id, and so its own calendar. {_ID_ADVICE}")
     if id is not None and text(id) not in ids:
         has = f"Its ids are {listing(list(ids))}" if ids else "It has no column of ids"
         raise InputError(f"{table.source} has no id {quote(id)}. {has}.")
-    owners, starts, ends = (values[kept].astype(np.int64) for values in (who, first, last))
+    if id_column is None and len(ids) == len(first) > 3 and (first == last).all():
+        fix = f"Name the column of ids, or 'none', with {flag('id_column')}."
+        table.warn(f"every row has its own id, and so its own calendar. {fix}")
+
+    doubts.doubt_strays(columns, rows, first, last, trips=False)
+    owner, since, until = (values[rows].astype(np.int64) for values in (owners, first, last))
+    filled = [i for i in rest if any(map(text, columns.distinct[i]))]
+    if unused := [i for i in filled if i not in (length, who, mark)]:
+        why = "quantities are not modelled, and a day is either needed or not"
+        table.notes.append(f"Ignored {', '.join(map(table.label, unused))}: {why}.")
+        # Rows of one id and one date get the same number.
+        day = np.unique(since * (len(ids) + 1) + owner, return_inverse=True)[1]
+        if mark is None:
+            doubts.doubt_zeros(columns, unused, rows, day)
+        if who is None and id_column is None:
+            doubts.doubt_ids(columns, unused, rows, day)
     only = None if id is None else ids[text(id)]
-    return cut(table, list(ids) or [""], owners, starts, ends, only, yearly=split == "year")
+    return cut(table, list(ids) or [""], owner, since, until, only, yearly=split == "year")
 
 
 def load_calendars(value: Any, **options: Any) -> Calendars:
@@ -148,47 +141,38 @@ def read_date(value: str | date, name: str = "The date", date_order: str | None 
     """
     if text(str(value)).lower() == "today":
         return date.today()
-    dates.check_order(date_order)
+    order = dates.date_order([str(value)], date_order)
     try:
-        order = date_order or dates.date_order([str(value)])
-        return date.fromordinal(dates.day(str(value)).value(order))
-    except BadCell:
-        cause = "does not tell day from month" if any(dates.day(str(value))) else "is not a date"
-        raise InputError(
-            f"{name} {quote(str(value))} {cause}. Write it as in 2026-01-31."
-        ) from None
+        return date.fromordinal(dates.day_number(str(value), order))
+    except Undecided:
+        cause = "does not tell day from month; write it as in 2026-01-31"
+    except BadCell as error:
+        cause = str(error)
+    raise InputError(f"{name} {quote(str(value))} {cause}.")
 
 
 def _open(path: FilePath, given: tuple[Name, ...], encoding: str | None, sheet: Name) -> Table:
     """The table; or, of dates that are typed in a list, a table of one column."""
 
     def score(cells: list[Cell]) -> int:
-        if any(map(_is_dated, cells)):
-            return 0
-        known = sum(any(r.fits(c) for r in (_DATE, names.START, names.END, _ID)) for c in cells)
-        return known + 10 * count_chosen(cells, given)
+        known = sum(any(role.fits(cell) for role in _ROLES) for cell in cells)
+        return 0 if any(map(_is_dated, cells)) else known + 10 * count_chosen(cells, given)
 
     table = read_table(path, score=score, encoding=encoding, sheet=sheet)
     head = table.content[:5000].splitlines()[:HEAD_ROWS]
     head = [_unbulleted(line) for line in head if not _is_title(line)]
-    listed = any(len(parts := line.split(",")) > 2 and all(map(_is_dated, parts)) for line in head)
-    if sum(map(bool, table.header)) > 1 or not (
-        listed or 2 * sum(map(_is_dated, head)) > len(head)
-    ):
+    several = any(line.count(",") > 1 and all(map(_is_dated, line.split(","))) for line in head)
+    typed = several or 2 * sum(map(_is_dated, head)) > len(head)
+    if sum(map(bool, table.header)) > 1 or not typed:
         return table
+    # Read the lines again, since a comma may be part of a date, as in "Feb 28, 2024".
     above = table.above[-1][0] if table.above and score(list(table.header)) else 0
     numbered = enumerate(table.content.splitlines(), 1)
     lines = dropwhile(lambda row: row[0] <= above or _is_title(row[1]), numbered)
-    pieces = ((i, part) for i, line in lines for part in (line.split(",") if listed else [line]))
+    pieces = ((i, part) for i, line in lines for part in (line.split(",") if several else [line]))
     rows = ((i, list[Cell]([cell])) for i, part in pieces if (cell := _unbulleted(part)))
     header = table.header if len(table.header) == 1 else [""]
-    return Table(
-        table.source,
-        header,
-        with_progress(table.source, rows),
-        content=table.content,
-        notes=table.notes,
-    )
+    return replace(table, header=header, rows=with_progress(table.source, rows), problems=[])
 
 
 def _is_title(line: str) -> bool:
@@ -200,111 +184,47 @@ def _unbulleted(line: str) -> str:
     return line.strip().lstrip("-*•· ").rstrip(",;").strip('"')
 
 
-def _ends(cell: Cell) -> list[str]:
-    """A date, or the two ends of a range such as "2026-01-05 to 2026-01-09"."""
-    return re.split(_THROUGH, text(cell), maxsplit=1) if len(text(cell)) > 10 else [text(cell)]
-
-
 def _is_dated(cell: Cell) -> bool:
     """Whether a cell is a date or a range. A spreadsheet's serial number may be anything."""
-    return all(any(dates.day(end)) for end in _ends(cell)) and not is_amount(cell)
+    return all(any(dates.day(end)) for end in dates.ends(cell)) and not is_amount(cell)
 
 
-def _layout(
-    table: Table, head: list[list[Cell]], day: Name, start: Name, end: Name, who: Name, mark: Name
-) -> _Layout:
-    header = table.header
-    dated = [i for i in range(len(header)) if any(_is_dated(cells[i]) for cells in head)]
+def _date_columns(
+    table: Table, sample: list[tuple[Cell, ...]], day: Name, start: Name, end: Name
+) -> tuple[int, int]:
+    """The columns of first and of last days, which may be one. `sample` has each one's top."""
+    dated = [i for i, cells in enumerate(sample) if any(map(_is_dated, cells))]
+    serial = [i for i, cells in enumerate(sample) if any(any(dates.day(cell)) for cell in cells)]
     starts, ends = date_columns(table, start, end)
-    if day is not None:
-        starts, ends = [table.find(day, flag("date_column"))], []
-    elif start is None and end is None and not (starts and set(ends) & set(dated)):
-        found = [i for i in _DATE.columns(header) if any(any(dates.day(row[i])) for row in head)]
-        starts, ends = (
-            [i for i in found if i in dated] or dated or found or [0] * (len(header) == 1),
-            [],
-        )
-        if len(dated) == 2 and not any(header) and len(head) > 1:
-            starts, ends = dated[:1], dated[1:]
-    fix = f"{flag('date_column')}, or two with {flag('start_column')} and {flag('end_column')}"
-    first = table.only(starts, "the dates", fix)
-    last = table.only([i for i in ends if i != first], "the end dates", flag("end_column"))
+    ranged = start is not None or end is not None or (starts and set(ends) & set(dated))
+    if day is None and ranged:
+        first = pick(table, "start", None, starts)
+        last = pick(table, "end", None, [i for i in ends if i != first])
+    elif day is None and len(dated) == 2 and not any(table.header) and len(sample[0]) > 1:
+        first, last = dated
+    else:
+        named = names.NEEDED_DATE.columns(table.header)
+        found = [i for i in named if i in dated] or dated or [i for i in named if i in serial]
+        found = found or starts or named or ([0] if len(sample) == 1 else [])
+        first, last = pick(table, "date", day, found), None
     if first is None:
+        fix = f"{flag('date_column')}, or two with {flag('start_column')} and {flag('end_column')}"
         raise table.missing("column of dates", fix)
-    if not dated and all(is_amount(row[first]) and not any(dates.day(row[first])) for row in head):
+    if not dated and first not in serial and all(map(is_amount, sample[first])):
         raise InputError(
             f"{table.source} has numbers where a calendar has dates. If they are the lengths of "
             f"trips, give the file with {flag('durations')}."
         )
-    rest = [i for i in range(len(header)) if i not in (first, last)]
-    counts = [i for i in rest if names.words(header[i]) in (("days",), ("nights",))]
-    marks = [i for i in rest if _NEEDED.fits(header[i])]
-    if mark is not None:
-        marks = [table.find(mark, flag("needed_column"))]
-    if who is None:
-        ids = [i for i in rest if _ID.fits(header[i]) or (i == 0 and not any(header))]
-        ids = [i for i in ids if same_name(header[i], "id")] or ids
-        ids = [i for i in ids if not all(names._is_weekday(row[i]) for row in head)]
-    else:
-        ids = [] if same_name("none", who) else [table.find(who, flag("id_column"))]
-    return _Layout(
-        first,
-        last,
-        counts[0] if counts and last is None and day is None else None,
-        table.only(ids, "the ids", flag("id_column")),
-        table.only(marks, "the marks of needed days", flag("needed_column")),
-    )
+    return first, first if last is None else last
 
 
-def _ranges(columns: Columns, layout: _Layout, order: str | None) -> tuple[Floats, Floats]:
-    """Each row's first and last day."""
-    table, final = columns.table, layout.first if layout.last is None else layout.last
-    cells = chain(columns.distinct[layout.first], columns.distinct[final])
-    order = dates._settle_order(order, chain.from_iterable(map(_ends, cells)), table.notes)
-    first = columns.parse(layout.first, "date", lambda c: dates.day(_ends(c)[0]).value(order))
-    last = columns.parse(final, "end date", lambda c: dates.day(_ends(c)[-1]).value(order))
-    source = f"Dates are from {table.label(layout.first)}"
-    if layout.length is not None:
-        last = first + columns.parse(layout.length, "number of days", period_days) - 1
-        source += f", each for the days in {table.label(layout.length)}"
-    elif layout.last is not None:
-        source += f" to {table.label(layout.last)}"
-    source += "" if layout.who is None else f", and ids from {table.label(layout.who)}"
-    ranged = layout.length is None and bool((last > first).any())
-    table.notes.append(f"{source}.{' Both ends of a range count.' * ranged}")
-    columns._check_dates(first, last)
-    return first, last
-
-
-def _id(cell: Cell) -> str:
-    if not text(cell):
-        raise BadCell("is empty")
-    return text(cell)
+def _may_be_ids(table: Table, column: int, cells: tuple[Cell, ...]) -> bool:
+    named = names.ID.fits(table.header[column]) or (column == 0 and not any(table.header))
+    return named and not all(re.fullmatch(_WEEKDAY, text(cell)) for cell in cells)
 
 
 def _is_needed(cell: Cell) -> float:
     word = text(cell).lower()
-    return float(word in YES if word in {"", *NO, *YES} else amount(cell).value(".") > 0)
-
-
-def _explain_unused(
-    columns: Columns, column: int, layout: _Layout, first: Floats, kept: np.ndarray
-) -> None:
-    """Say that a column is ignored, and warn if it speaks against the reading of rows `kept`."""
-    table, label = columns.table, columns.table.label(column)
-    sample = [cell for cell in islice(columns.distinct[column], 1000) if text(cell)]
-    if not sample:
-        return
-    numeric = 2 * sum(map(is_amount, sample)) > len(sample)
-    why = ": quantities are not modelled, and a day is either needed or not" if numeric else ""
-    table.notes.append(f"Ignored {label}{why}.")
-    noes = [c for c in sample if text(c).lower() in NO or 0 in amount(c)[:2]]
-    if noes and layout.needed is None:
-        table.warn(
-            f"{label} has {quote(noes[0])} in some rows, which count as needed days all the same. "
-            f"To leave them out, name the column with {flag('needed_column')}."
-        )
-    elif not numeric and layout.who is None and len(sample) > 1:
-        codes = columns.each(column, columns.distinct[column].__getitem__)[kept]
-        if len(np.unique(first[kept] * len(first) + codes)) > len(np.unique(first[kept])):
-            table.warn(f"{label} differs between rows of one date, as ids would. {_ID_ADVICE}")
+    if word in {"", *doubts.NO, *doubts.YES}:
+        return word in doubts.YES
+    return amount(cell).value(".") > 0

@@ -1,10 +1,9 @@
 """What a cell is, and how messages about cells are worded."""
 
-import logging
 import os
-import time
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
+from contextvars import ContextVar
 from datetime import datetime
 
 from ski_env.plumbing.checks import InputError
@@ -20,6 +19,8 @@ Problem = tuple[int, str]
 """A row's place, and what is wrong there."""
 
 MAX_SHOWN = 10
+COMMAND_LINE = ContextVar("command_line", default=False)
+"""Whether a command is reading the files, so that messages need not name Python's arguments."""
 
 
 class BadCell(ValueError):
@@ -56,17 +57,14 @@ def listing(cells: Sequence[Cell]) -> str:
 
 
 def flag(argument: str, prefix: str = "") -> str:
-    """An option as the command line and as Python spell it."""
-    return f"--{prefix}{argument.replace('_', '-')} (in Python, {argument}=)"
+    """An option, for a message: its flag and, outside a command, its name in Python."""
+    spelt = f"--{prefix}{argument.replace('_', '-')}"
+    return spelt if COMMAND_LINE.get() else f"{spelt} (in Python, {argument}=)"
 
 
 def complaint(what: str, cell: Cell, error: BadCell) -> str:
     """What is wrong with a cell that should hold a `what`."""
     return f"the {what} {quote(cell)} {error}" if text(cell) else f"there is no {what}"
-
-
-def total_complaint(label: Cell) -> str:
-    return f"{quote(label)} looks like a total of other rows; delete the row"
 
 
 def refuse(source: str, unit: str, problems: Sequence[Problem], more: int = 0) -> None:
@@ -75,17 +73,8 @@ def refuse(source: str, unit: str, problems: Sequence[Problem], more: int = 0) -
         raise InputError(f"Cannot use {source}:{itemised(unit, problems, more)}")
 
 
-def itemised(unit: str, problems: Sequence[Problem], more: int) -> str:
+def itemised(unit: str, problems: Sequence[Problem], more: int = 0) -> str:
+    """The first problems, a line each, and a count of the rest and of `more`."""
     lines = [f"\n  {unit} {place}: {cause}" for place, cause in sorted(problems)[:MAX_SHOWN]]
     rest = len(problems) - len(lines) + more
     return "".join(lines) + (f"\n  and {rest:,} more" if rest else "")
-
-
-def with_progress(source: str, rows: Iterable[Row]) -> Iterator[Row]:
-    """The rows. If they take some seconds, the log says how far they have got."""
-    due = time.monotonic() + 2
-    for row in rows:
-        if not row[0] % 1000 and time.monotonic() > due:
-            logging.getLogger(__name__).info("Reading %s: %s rows so far.", source, f"{row[0]:,}")
-            due = time.monotonic() + 3
-        yield row

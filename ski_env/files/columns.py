@@ -2,36 +2,15 @@
 
 from array import array
 from collections.abc import Callable, Iterable
-from datetime import date
 from itertools import chain, repeat
 
 import numpy as np
 
-from ski_env.files.cells import (
-    MAX_SHOWN,
-    BadCell,
-    Cell,
-    Undecided,
-    complaint,
-    text,
-    total_complaint,
-)
+from ski_env.files.cells import MAX_SHOWN, BadCell, Cell, Undecided, complaint, text
 from ski_env.files.dates import date_part
-from ski_env.files.names import TOTALS
+from ski_env.files.names import STATISTICS, TOTALS
 from ski_env.files.table import Table
 from ski_env.plumbing.checks import Floats
-
-_STATISTICS = {
-    case(word) + end
-    for word in ("average", "avg", "mean", "median", "count")
-    for case in (str.lower, str.upper, str.title)
-    for end in ("", ":")
-}
-_ZEROS = [
-    date(*day).toordinal()
-    for day in ((1, 1, 1), (1753, 1, 1), (1899, 12, 30), (1900, 1, 1), (1970, 1, 1))
-]
-"""The dates that programs write for an empty one."""
 
 
 class Columns:
@@ -41,58 +20,54 @@ class Columns:
 
     Attributes:
         places: Where each row is in the file.
-        distinct: For each wanted column, its different cells in order of appearance.
+        distinct: For each wanted column, its different cells and their codes, which count from 0.
+        codes: For each wanted column, the code of each row's cell.
         first: The first row's cells.
         last: The last row's.
     """
 
     def __init__(self, table: Table, wanted: Iterable[int], dated: Iterable[int] = ()) -> None:
-        self.table = table
-        self.places = array("i")
-        dated = set(dated)
+        self.table, self.places, dated = table, array("i"), set(dated)
         self.distinct: dict[int, dict[Cell, int]] = {column: {} for column in (*wanted, *dated)}
-        self._codes = {column: array("i") for column in self.distinct}
-        stores = [(i, i in dated, self.distinct[i], self._codes[i].append) for i in self.distinct]
-        labelled: list[int] = []
+        self.codes = {column: array("i") for column in self.distinct}
+        stores = [(i, i in dated, self.distinct[i], self.codes[i].append) for i in self.distinct]
         cells: list[Cell] = []
-        self.first, statistics = cells, 0
+        self.first, totals, statistics = cells, 0, 0
         for place, cells in table.rows:
             self.places.append(place)
             self.first = self.first or cells
-            statistics += cells[0] in _STATISTICS  # once is a label, and more often a category
             for column, is_date, seen, keep in stores:
                 cell = cells[column]
                 if is_date and (type(cell) is not str or ":" in cell):
                     cell = date_part(cell)
                 keep(seen.setdefault(cell, len(seen)))
+            statistics += cells[0] in STATISTICS
             if not TOTALS.isdisjoint(cells):
+                totals += 1
                 if _first(cells) in TOTALS:
                     self.summary(place, _first(cells))
-                else:
-                    labelled.append(place)
         self.last = cells
-        if cells and labelled == [self.places[-1]]:
-            self.summary(labelled[0], next(cell for cell in cells if cell in TOTALS))
-        elif _first(cells) in _STATISTICS and (statistics == 1 or not all(map(text, cells))):
+        # Such a word in the last row alone is a label. In several rows it is a category.
+        if totals == 1 and _first(cells) not in TOTALS and not TOTALS.isdisjoint(cells):
+            self.summary(self.places[-1], next(cell for cell in cells if cell in TOTALS))
+        elif _first(cells) in STATISTICS and (statistics == 1 or not all(map(text, cells))):
             self.summary(self.places[-1], _first(cells))
-        self._bad = np.isin(self.places, [place for place, _ in table.problems])
 
     def summary(self, place: int, label: Cell) -> None:
         """Report a row of totals."""
-        self.table.problems.append((place, total_complaint(label)))
+        self.table.refuse_total(place, label)
 
     def parse(self, column: int, what: str, read: Callable[[Cell], float]) -> Floats:
         """`read` of every cell. Where that fails, the result is NaN and the cause is reported."""
-        values = np.empty(len(self.distinct[column]))
+        values = np.full(len(self.distinct[column]), np.nan)
         causes: dict[int, tuple[Cell, BadCell]] = {}
         for cell, code in self.distinct[column].items():
             try:
                 values[code] = read(cell)
             except BadCell as error:
-                values[code] = np.nan
                 self.table.undecided |= isinstance(error, Undecided)
                 causes[code] = cell, error.with_traceback(None)
-        codes = self._codes[column]
+        codes = self.codes[column]
         result = values[np.asarray(codes)]
         self.report(np.isnan(result), lambda row: complaint(what, *causes[codes[row]]))
         return result
@@ -100,45 +75,23 @@ class Columns:
     def each(self, column: int, read: Callable[[Cell], float]) -> Floats:
         """`read` of every cell, in a column that is only looked at."""
         values = np.fromiter(map(read, self.distinct[column]), np.float64)
-        return values[np.asarray(self._codes[column])]
+        return values[np.asarray(self.codes[column])]
+
+    def usable(self) -> np.ndarray:
+        """Which rows have no problem so far."""
+        return ~np.isin(self.places, [place for place, _ in self.table.problems])
 
     def report(self, bad: np.ndarray, cause: Callable[[int], str]) -> None:
-        """Report the rows where `bad` is true."""
-        rows = np.flatnonzero(bad & ~self._bad)
-        self._bad[rows] = True
+        """Report the rows where `bad` is true, unless they have a problem already."""
+        rows = np.flatnonzero(bad & self.usable())
         causes = chain(map(cause, rows[:MAX_SHOWN]), repeat(""))  # the rest are never shown
         self.table.problems += zip(np.asarray(self.places)[rows].tolist(), causes, strict=False)
 
-    def check(self) -> None:
-        """Raise what has been reported, if anything."""
+    def check(self) -> np.ndarray:
+        """Raise what has been reported, or warn of it. Returns which rows are left."""
+        usable = self.usable()
         self.table.check()
-
-    def usable(self) -> np.ndarray:
-        """After `check`, which rows have no problem."""
-        self._bad |= np.isin(self.places, [place for place, _ in self.table.problems])
-        self.check()
-        return ~self._bad
-
-    def _check_dates(self, first: Floats, last: Floats) -> None:
-        """Report rows that end before they start, and dates that stand for "not known"."""
-
-        def on(days: Floats, row: int) -> date:
-            return date.fromordinal(min(int(days[row]), date.max.toordinal()))
-
-        self.report(last < first, lambda i: f"it ends on {on(last, i)}, before it starts")
-        # A real date is within fifty years of today, or follows others that lead up to it.
-        today = date.today().toordinal()
-        known = np.unique(np.concatenate([first, last, [today]]))
-        gaps = known[:-1][np.diff(known) > 50 * 365]
-        limit = min(gaps[gaps >= today], default=np.inf)
-        if (first > limit).any() and not (first <= limit).any():
-            self.table.warn("every date is more than fifty years ahead.")
-            limit = date.max.toordinal() - 1
-        self.report(last > limit, lambda i: f"{on(last, i)} is far ahead; it may mean 'still open'")
-        early = np.isin(first, _ZEROS) | (first < date(1000, 1, 1).toordinal())
-        apart = np.isin(first, gaps[gaps < known[known < today].max(initial=0)])
-        apart |= last - first > 20 * 365
-        self.report(early & apart, lambda i: f"{on(first, i)} is far back; it may mean 'unknown'")
+        return usable
 
 
 def _first(cells: list[Cell]) -> str:

@@ -16,6 +16,8 @@ _TIME = (
     r"(?i)(?:,? +(?:at )?|T)(?:[01]?\d|2[0-4]):[0-5]\d(?::[0-5]\d(?:[.,]\d+)?)?(?: ?[ap]\.?m\.?)?"
     r" ?(?:Z|UTC|GMT|[A-Z]{2,3}T)? ?(?:[-+]\d\d(?::?\d\d)?)?$"
 )
+_THROUGH = r"(?i)\s+(?:to|through|thru|until|till|-+)\s+|\s*(?:\.{2,}|--|[\u2013\u2014])\s*"
+_THROUGH += r"|(?<=-\d\d)/(?=\d{4}-)|(?<=[./]\d{4})-"
 _SERIAL_ZERO = date(1899, 12, 30).toordinal()
 
 
@@ -42,15 +44,12 @@ class Day(NamedTuple):
 def date_part(cell: Cell) -> str:
     """A cell's text without its time of day."""
     value = text(cell)
-    if ":" not in value or len(value) > 80:
+    if ":" not in value or not 8 <= len(value) <= 80:
         return value
-    if value[4:8:3] == "--":
-        try:
+    if value[4] == value[7] == "-":  # the usual case, quickly
+        with suppress(ValueError):
             datetime.fromisoformat(value)
-        except ValueError:
-            pass
-        else:
-            return value[:10]  # the usual case, quickly
+            return value[:10]
     return re.sub(_TIME, "", value, count=1)
 
 
@@ -59,8 +58,10 @@ def day(cell: Cell) -> Day:
     return _day(date_part(cell))
 
 
-def date_order(cells: Iterable[Cell]) -> str | None:
-    """The order shown by the first cell that can be read one way only."""
+def date_order(cells: Iterable[Cell], given: str | None = None) -> str | None:
+    """The order that the user has `given`, or else that of the first cell that shows one."""
+    if given is not None:
+        return one_of("date order", given, DATE_ORDERS)
     for cell in cells:
         dmy, mdy = day(cell)
         # 26-01-05 may well start with its year.
@@ -69,16 +70,16 @@ def date_order(cells: Iterable[Cell]) -> str | None:
     return None
 
 
-def check_order(order: str | None) -> None:
-    if order is not None:
-        one_of("date order", order, DATE_ORDERS)
+def day_number(cell: Cell, order: str | None) -> int:
+    """The day number of a cell under `order`, or else the cause why it has none."""
+    if not any(day(cell)) and any(day(f"{date_part(cell)} 2000")):
+        raise BadCell("has no year; add it, as in 2026-01-31")
+    return day(cell).value(order)
 
 
-def _settle_order(given: str | None, cells: Iterable[Cell], notes: list[str]) -> str | None:
-    """The order that the user gave or the cells show, which is added to `notes`."""
-    if order := given or date_order(cells):
-        notes.append(f"Dates are read with the {DATE_ORDERS[order]}.")
-    return order
+def ends(cell: Cell) -> list[str]:
+    """A date, or the two ends of a range such as "2026-01-05 to 2026-01-09"."""
+    return re.split(_THROUGH, text(cell), maxsplit=1) if len(text(cell)) > 10 else [text(cell)]
 
 
 @lru_cache(maxsize=2**16)

@@ -1,133 +1,216 @@
-"""What the other columns of a log may say against its reading."""
+"""What may speak against the reading of a log or a calendar.
+
+A doubt is raised only if settling it could change the days that are read.
+"""
 
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import partial
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import date
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
 from ski_env.files import dates, names
-from ski_env.files.amounts import amount
+from ski_env.files.amounts import amount, is_amount
 from ski_env.files.cells import Cell, Row, flag, itemised, quote, text
 from ski_env.files.columns import Columns
+from ski_env.files.names import Role
 from ski_env.files.table import Table
-from ski_env.plumbing.checks import Floats, InputError
+from ski_env.plumbing.checks import Floats, InputError, Ints
 
 YES, NO = {"1", "yes", "y", "true", "x"}, {"0", "no", "n", "false"}
 
-_CANCELLED = r"(?:(?:booking|order|guest) )?(?:cancell?ed|no[ _-]?show|void(?:ed)?$|refunded|cxl$)"
-_CANCELLED_COLUMN = names.Role(
-    "cancelled canceled cancellation cancel noshow refunded", "is was at on date"
+_ZEROS = ("0001-01-01", "1753-01-01", "1899-12-30", "1900-01-01", "1970-01-01")
+"""The dates that programs write for an empty one."""
+_EVENT = "action activity class exercise journey workout"
+_DETAIL = f"{_EVENT} category comment comments description destination end from line mode note"
+_DETAIL += " notes origin route start status stop time title to type"
+"""Words in the name of a column that tells what each use was, and not whose it was."""
+
+
+class Doubt(NamedTuple):
+    """A kind of row that perhaps should not count.
+
+    Attributes:
+        kind: What to call such rows.
+        cause: What their sign says.
+        start: A pattern for how any of their cells may start.
+        hints: Words of which that pattern needs one. Without them, no cell need be looked at.
+        marks: For a kind of column, a pattern for the whole of their cell in it.
+    """
+
+    kind: str
+    cause: str
+    start: str
+    hints: str
+    marks: dict[Role, str]
+
+
+_CANCELLED = Doubt(
+    "cancelled",
+    "it did not take place",
+    r"(?:(?:booking|order|guest|late) )?(?:cancell?ed|no[ _-]?show|refunded)"
+    r"|(?:void|voided|cxl|late cancel|missed)$",
+    "cancel show void refund cxl missed",
+    {  # a yes, or the date of the cancelling
+        Role("cancelled canceled cancellation cancel noshow refunded", "is was at on date"): (
+            "|".join(YES) + r"|.*(?:\d{4}|\d[-/.]\w+[-/.]\d).*"
+        )
+    },
 )
-_UNFINISHED = (
+_UNFINISHED = Doubt(
+    "unfinished",
+    "it is not over, so it may last longer",
     r"(?:on-?going|in[ _-]progress|unfinished|unreturned|censored"
     r"|still[ _](?:out|open|active|running|going|here|there|away|rented|on|in)\b.*"
-    r"|not[ _](?:yet[ _])?(?:returned|finished|ended)(?: yet)?)$"
+    r"|not[ _](?:yet[ _])?(?:returned|finished|ended)(?: yet)?)$",
+    "going progress finished returned ended censored still",
+    {
+        names.STATUS: "open|active|current|running|out|on.loan|on.hire|in.house",
+        Role("ongoing censored unfinished progress open", "is still in right"): "|".join(YES),
+        Role("returned finished ended completed", "is was has"): "|".join(NO),
+    },
 )
-_OPEN_STATES = {"open", "active", "current", "running", "out", "on loan", "on hire", "in house"}
-"""These mean that a trip is not over only in a column of statuses."""
-_OPEN_COLUMN = names.Role("ongoing censored unfinished progress open", "is still in right")
-_CLOSED_COLUMN = names.Role("returned finished ended completed", "is was has")
+_PAYMENT = Doubt(
+    "payment",
+    "it is a payment and not a use",
+    r"(?:auto\w*[ -]?)?(?:(?:re)?load|recharge|payment|refund)\b"
+    r"|.*\b(?:top(?:ped)?[ -]?up|add(?:ed)? value|(?:value|ticket) added|pass purchase)",
+    "load recharge payment refund top value added purchase",
+    {Role("credit topup top", "up amount"): ".*[1-9].*"},
+)
 
 
-def took_place(table: Table) -> Iterable[Row]:
-    """The rows. Those that say they were cancelled get a warning, or are left out on request."""
-    marks = dict.fromkeys(_CANCELLED_COLUMN.columns(table.header), _is_set)
-    said = _pattern(table, _CANCELLED, "cancel show void refund cxl")
-    return _screen(table, table.rows, said, marks, "cancelled", "it did not take place")
+def took_place(table: Table, day_columns: Sequence[int] = ()) -> Iterable[Row]:
+    """A calendar's rows, with a warning of cancelled ones and payments; or without them.
+
+    There is no warning of a row that shares its `day_columns` with one that is not in doubt.
+    """
+    return _screen(table, table.rows, [_CANCELLED, _PAYMENT], day_columns)
 
 
 def finished_trips(table: Table) -> Iterable[Row]:
-    """As `took_place`, and likewise for trips that are not over, whose length is not yet known."""
-    marks = {
-        column: partial(_is_among, values)
-        for role, values in (
-            (names.STATUS, _OPEN_STATES),
-            (_OPEN_COLUMN, YES),
-            (_CLOSED_COLUMN, NO),
-        )
-        for column in role.columns(table.header)
-    }
-    said = _pattern(table, _UNFINISHED, "going progress finished returned ended censored still")
-    cause = "it is not over, so it may last longer"
-    return _screen(table, took_place(table), said, marks, "unfinished", cause)
+    """A log's rows, with a warning of cancelled and unfinished trips; or without them."""
+    return _screen(table, table.rows, [_CANCELLED, _UNFINISHED], ())
 
 
-def _pattern(table: Table, pattern: str, hints: str) -> re.Pattern[str] | None:
-    """The pattern; or None, to save a look at each cell, if no row has any of the `hints`."""
-    content = table.content.lower()
-    header = " ".join(table.header).lower()
-    if content and all(content.count(hint) <= header.count(hint) for hint in hints.split()):
-        return None
-    return re.compile(f" ?{pattern}", re.IGNORECASE)
+def _signs(table: Table, doubt: Doubt) -> Iterator[tuple[int, Callable[[str], object]]]:
+    """Each column in which a row may show this doubt, with the test for its cell."""
+    content, header = table.content.lower(), " ".join(table.header).lower()
+    hinted = any(content.count(hint) > header.count(hint) for hint in doubt.hints.split())
+    for column, name in enumerate(table.header):
+        if hinted or not content:
+            yield column, re.compile(doubt.start, re.IGNORECASE).match
+        for role, pattern in doubt.marks.items():
+            if role.fits(name):
+                yield column, re.compile(pattern, re.IGNORECASE).fullmatch
 
 
 def _screen(
-    table: Table,
-    rows: Iterable[Row],
-    said: re.Pattern[str] | None,
-    marks: Mapping[int, Callable[[Cell], bool]],
-    kind: str,
-    cause: str,
+    table: Table, rows: Iterable[Row], doubts: list[Doubt], day_columns: Sequence[int]
 ) -> Iterator[Row]:
-    """Pick out the rows where any cell matches `said`, or a column passes its test in `marks`."""
-    if not said and not marks:
+    tests = [(doubt, i, test) for doubt in doubts for i, test in _signs(table, doubt)]
+    if not tests:
         yield from rows
         return
-    found = []
+    found, sure = [], set()
     for place, cells in rows:
-        signs = [quote(c) for c in cells if isinstance(c, str) and said.match(c)] if said else []
-        signs += [f"{quote(cells[i])} in {table.label(i)}" for i in marks if marks[i](cells[i])]
+        day = tuple(dates.date_part(cells[i]) for i in day_columns)
+        signs = [(doubt, i) for doubt, i, test in tests if test(text(cells[i])[:200])]
         if signs:
-            found.append((place, f"{signs[0]} says that {cause}"))
-        if not (signs and table.skip):
-            yield place, cells
-    if table.skip:
-        table.problems += found
-    elif found:
-        table.warn(
-            f"{len(found):,} {kind} {table.unit}(s) count like the others. Leave them out "
-            f"with {flag('skip_bad_rows')}.{itemised(table.unit, found, 0)}"
-        )
+            doubt, i = signs[0]
+            cause = f"{quote(cells[i])} in {table.label(i)} says that {doubt.cause}"
+            if table.skip:
+                table.problems.append((place, cause))
+                continue
+            found.append((doubt.kind, day, (place, cause)))
+        elif day:
+            sure.add(day)
+        yield place, cells
+    for doubt in doubts:
+        if listed := [row for kind, day, row in found if kind == doubt.kind and day not in sure]:
+            table.warn(
+                f"{len(listed):,} {doubt.kind} {table.unit}(s) count like the others. Leave them "
+                f"out with {flag('skip_bad_rows')}.{itemised(table.unit, listed)}"
+            )
 
 
-def _is_among(values: set[str], cell: Cell) -> bool:
-    return re.sub("[_-]", " ", text(cell).lower()) in values
+def check_dates(columns: Columns, first: Floats, last: Floats) -> None:
+    """Report rows that end before they start, and dates that stand for "not known"."""
+    columns.report(last < first, lambda i: f"it ends on {_on(last[i])}, before it starts")
+    # A real date is within fifty years of today, or follows others that lead up to it.
+    today = date.today().toordinal()
+    known = np.unique(np.concatenate([first, last, [today]]))
+    before_gaps = known[:-1][np.diff(known) > 50 * 365]
+    limit = min(before_gaps[before_gaps >= today], default=np.inf)
+    if (first > limit).any() and not (first <= limit).any():
+        columns.table.warn("every date is more than fifty years ahead.")
+        limit = date.max.toordinal() - 1
+    columns.report(last > limit, lambda i: f"{_on(last[i])} is far ahead; it may mean 'still open'")
+    # An early date is real if others of its time go with it.
+    zeros = [date.fromisoformat(zero).toordinal() for zero in _ZEROS]
+    early = np.isin(first, zeros) | (first < date(1000, 1, 1).toordinal())
+    apart = np.isin(first, before_gaps[before_gaps < known[known < today].max(initial=0)])
+    apart |= last - first > 20 * 365
+    columns.report(early & apart, lambda i: f"{_on(first[i])} is far back; it may mean 'unknown'")
 
 
-def _is_set(cell: Cell) -> bool:
-    return _is_among(YES, cell) or any(dates.day(cell))
+def doubt_strays(columns: Columns, rows: Ints, first: Floats, last: Floats, *, trips: bool) -> None:
+    """Warn of a date or two about a year or more from the bulk, as one with a wrong year is."""
+    days = np.unique([first[rows], last[rows]])
+    runs = np.split(days, np.flatnonzero(np.diff(days) > 330) + 1)
+    if max(map(len, runs)) < max(3, 0.75 * len(days)):  # dates so sparse have no bulk
+        return
+    strays = [day for run in runs if len(run) <= 2 for day in run]
+    starts, ends = np.isin(first[rows], strays), np.isin(last[rows], strays)
+    # A trip with both ends in a wrong year still has the right length.
+    for row in rows[starts != ends if trips else starts | ends][:1]:
+        day = _on(first[row] if first[row] in strays else last[row])
+        where = f"{columns.table.unit} {columns.places[row]}"
+        columns.table.warn(f"{day}, at {where}, is far from all the other dates. Check its year.")
+
+
+def _on(day: float) -> date:
+    return date.fromordinal(min(int(day), date.max.toordinal()))
 
 
 def compare_with_dates(columns: Columns, column: int, days: Floats, pair: list[int]) -> None:
-    """Ask if the durations seem to be in another unit than the dates; warn if only some differ."""
+    """Ask if the durations seem to be in another unit than the dates; warn if they just differ."""
     table, (start, end) = columns.table, np.full((2, len(days)), np.nan)
     known, longer = np.zeros(len(days), dtype=bool), np.ones(len(days), dtype=bool)
+    # The dates are only a check, so a row may agree with them day first or month first.
     for read in (lambda c: dates.day(c).dmy or math.nan, lambda c: dates.day(c).mdy or math.nan):
         first, last = (columns.each(i, read) for i in pair)
         known |= np.isfinite(last - first + days)
         longer &= ~(days <= last - first + 1)
         fits = np.abs(last - first + 0.5 - days) <= 0.5 + days / 20  # nights, or rough months
         start[fits], end[fits] = first[fits], last[fits]
-    columns._check_dates(start, end)
+    check_dates(columns, start, end)
+    label, name = table.label(column), table.header[column]
+    fix = (
+        f"To use it as it is, name it with {flag('days_column')}; to use the dates, name them "
+        f"with {flag('start_column')}."
+    )
     if len(rows := np.flatnonzero(known & np.isnan(start))):
         doubt = (
-            f"{table.label(column)} disagrees with the dates in {len(rows):,} {table.unit}(s), "
-            f"first at {table.unit} {columns.places[rows[0]]}. If it is not in days, put its unit "
-            f"in its name, as in 'duration (hours)'. To use it as it is, name it with "
-            f"{flag('days_column')}; to use the dates, name them with {flag('start_column')}."
+            f"{label} disagrees with the dates in {len(rows):,} {table.unit}(s), first at "
+            f"{table.unit} {columns.places[rows[0]]}. If it is not in days, put its unit in its "
+            f"name, as in 'duration (hours)'. {fix}"
         )
-        in_days = {"days", "nights"}.intersection(names.words(table.header[column]))
+        in_days = {"days", "nights"}.intersection(names.words(name))
         if 2 * (longer[rows].sum() if in_days else len(rows)) >= known.sum():
             raise InputError(f"In {table.source}, {doubt}")
         table.warn(doubt)
+    elif names.unit_days(name) == 1 and 2 * (end - start == days).sum() > known.sum():
+        table.warn(f"{label} is used, but the dates give one day more, as both ends count. {fix}")
 
 
 def tally_columns(table: Table) -> list[int]:
     """The columns whose names suggest that they count trips."""
     shares = [i for i, name in enumerate(table.header) if name == "%" or names.SHARE.fits(name)]
-    return names.TALLY.columns(table.header) + shares * (len(table.header) == 2)
+    return names.TALLY.columns(table.header) + (shares if len(table.header) == 2 else [])
 
 
 def doubt_tally(columns: Columns, column: int, days: Floats) -> None:
@@ -157,3 +240,44 @@ def check_same_unit(durations: str, predictions: str, source: str) -> None:
             f"In {source}, {durations!r} has a unit but {predictions!r} has none. Put it in the "
             "column's name, as in 'prediction (days)' or 'prediction (weeks)'."
         )
+
+
+def doubt_zeros(columns: Columns, unused: list[int], rows: Ints, day: Ints) -> None:
+    """Warn if a column says 0 or no for a whole day. `day` numbers the days of the `rows`."""
+    header = columns.table.header
+    # In a log of several exercises or journeys a day each row is a use, whatever its kg or km.
+    named = any(word in _EVENT.split() for name in header for word in names.words(name))
+    events = named and len(day) > 1.5 * (day.max() + 1)
+    for i in unused:
+        sample = [text(cell).lower() for cell in islice(columns.distinct[i], 1000)]
+        numbering = i == 0 and not header[i]  # as pandas writes it, from 0
+        if numbering or not any(map(_is_no, sample)) or (events and set(sample) - {"", *YES, *NO}):
+            continue
+        used = np.bincount(day, columns.each(i, lambda c: bool(text(c)) and not _is_no(c))[rows])
+        if used.any() and not used.all():
+            columns.table.warn(
+                f"{columns.table.label(i)} has 0 or no on some days, which count as needed all "
+                f"the same. To leave them out, name the column with {flag('needed_column')}."
+            )
+            return
+
+
+def _is_no(cell: Cell) -> bool:
+    return text(cell).lower() in NO or 0 in (amount(cell).point, amount(cell).comma)
+
+
+def doubt_ids(columns: Columns, unused: list[int], rows: Ints, day: Ints) -> None:
+    """Warn if a column of words would divide the `rows` into calendars that overlap and differ."""
+    for i in unused:
+        sample = [cell for cell in islice(columns.distinct[i], 1000) if text(cell)]
+        detail = set(names.words(columns.table.header[i])).intersection(_DETAIL.split())
+        numeric = 2 * sum(map(is_amount, sample)) > len(sample)
+        if detail or numeric or len(sample) < 2 or any(map(_is_no, sample)):
+            continue
+        ids, count = np.asarray(columns.codes[i])[rows], len(columns.distinct[i])
+        if day.max() + 1 < len(np.unique(day * count + ids)) < (day.max() + 1) * count:
+            columns.table.warn(
+                f"{columns.table.label(i)} differs between rows of one date, as ids would. "
+                f"Name the column of ids, or 'none', with {flag('id_column')}."
+            )
+            return

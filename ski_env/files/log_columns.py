@@ -1,23 +1,21 @@
-"""Which columns of a log hold the durations, the dates and the predictions."""
+"""Finding the columns of a log or a calendar, and reading their dates."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ski_env.files import names
+from ski_env.files import dates, doubts, names
 from ski_env.files.cells import Cell, FilePath, Name, flag, listing, text
+from ski_env.files.columns import Columns
+from ski_env.files.periods import period_days
 from ski_env.files.table import Table, count_chosen, read_table, same_name
-from ski_env.plumbing.checks import InputError
+from ski_env.plumbing.checks import Floats, InputError
 
 _ROLES = (names.DAYS, names.LENGTH, names.PREDICTION, names.START, names.END, names.DEPARTURE)
-A_CALENDAR = (
-    "If these are the dates that were needed, the file is a calendar: give it with "
-    f"{flag('calendars')}, or to plan with --history or --dates."
-)
 _NOT_HEADERS = ("n/a", "na", "nan", "null", "none", "inf", "forever", "unknown", "true", "false")
 
 
 class Layout(NamedTuple):
-    """The columns that give the durations: `days`, or else `start` and `end`."""
+    """The columns that say how many `days` a row lasts, and from which date to which."""
 
     days: int | None
     start: int | None = None
@@ -39,19 +37,32 @@ def open_log(path: FilePath, given: Iterable[Name], encoding: str | None, sheet:
     return read_table(path, score=score, encoding=encoding, sheet=sheet)
 
 
+def pick(table: Table, role: str, name: Name, found: list[int]) -> int | None:
+    """The column for a role such as "id": the one that the user named, or else of those `found`.
+
+    Of several, one that is called like the role is taken. Otherwise the user is asked.
+    """
+    fix = flag(f"{role}_column")
+    if name is not None:
+        unwanted = role in ("id", "count", "prediction") and same_name("none", name)
+        return None if unwanted else table.find(name, fix)
+    exact = [i for i in found if same_name(table.header[i], role)]
+    if len(exact) == 1 and (others := [table.header[i] for i in found if i not in exact]):
+        table.notes.append(f"Not used as the {role} column: {listing(others)}.")
+    return table.only(exact or found, f"the {role} column", fix)
+
+
 def find_layout(
     table: Table, days_column: Name = None, start_column: Name = None, end_column: Name = None
 ) -> Layout:
-    """The columns that the user named, or else those with the usual names."""
-    if days_column is not None:
-        return Layout(table.find(days_column, flag("days_column")))
+    """A log's columns: the durations, or else the start and the end."""
     dated = start_column is not None or end_column is not None
-    if not dated and (found := names.DAYS.columns(table.header)):
-        return Layout(_prefer(table, found, "days", "the durations", flag("days_column")))
+    found = [] if dated else names.DAYS.columns(table.header)
+    if found or days_column is not None:
+        return Layout(pick(table, "days", days_column, found))
     starts, ends = date_columns(table, start_column, end_column)
     if dated or (starts and ends):
-        start = table.only(starts, "the start dates", flag("start_column"))
-        end = table.only(ends, "the end dates", flag("end_column"))
+        start, end = pick(table, "start", None, starts), pick(table, "end", None, ends)
         if start is None:
             raise table.missing("column of start dates", flag("start_column"))
         if end is None or end == start:
@@ -60,22 +71,31 @@ def find_layout(
     found = names.LENGTH.columns(table.header)
     when = [i for i, name in enumerate(table.header) if "date" in names.words(name)]
     if not found and len(when) == 1:
-        raise InputError(
-            f"{table.source} has dates in {table.label(when[0])}, but no column of days. "
-            f"{A_CALENDAR} Otherwise name the durations with {flag('days_column')}, or the last "
-            f"days with {flag('end_column')}."
-        )
+        raise not_a_log(table, when[0])
     if not found and is_list(table) and not names.PREDICTION.fits(table.header[0]):
         found = [0]
     if not found:
         fix = f"{flag('days_column')}, or two with {flag('start_column')} and {flag('end_column')}"
         raise table.missing("column of days, nor start and end dates", fix)
-    return Layout(table.only(found, "the durations", flag("days_column")))
+    return Layout(pick(table, "days", None, found))
+
+
+def not_a_log(table: Table, column: int) -> InputError:
+    """The error for a log that has dates in this column, and no durations."""
+    return InputError(
+        f"{table.source} has dates in {table.label(column)}, but no column of days. If these are "
+        f"the dates that were needed, the file is a calendar: give it with {flag('calendars')}, "
+        "or to plan with --history or --dates. Otherwise name the durations with "
+        f"{flag('days_column')}, or the last days with {flag('end_column')}."
+    )
 
 
 def date_columns(table: Table, start_column: Name, end_column: Name) -> tuple[list[int], list[int]]:
     """The candidates for the start dates and for the end dates."""
     starts, ends = names.START.columns(table.header), names.END.columns(table.header)
+    # "Start time" gives way to "Start date".
+    times = [i for i, name in enumerate(table.header) if "time" in names.words(name)]
+    starts, ends = ([i for i in found if i not in times] or found for found in (starts, ends))
     if start_column is not None:
         starts = [table.find(start_column, flag("start_column"))]
     if end_column is not None:
@@ -87,25 +107,44 @@ def date_columns(table: Table, start_column: Name, end_column: Name) -> tuple[li
 
 
 def is_list(table: Table) -> bool:
-    """Whether the table is one column, whose header is not a broken value."""
+    """Whether the table is one column, whose header is no broken value and names nothing else."""
     name = table.header[0].lower()
-    plausible = not name or (name[0].isalpha() and name not in _NOT_HEADERS)
-    plausible = plausible and not names.NOT_DAYS.fits(name) and not names.COST.fits(name)
-    plausible = plausible and set(names.words(name)).isdisjoint(names.FOREIGN_UNITS.split())
-    return len(table.header) == 1 and plausible and not any(map(str.isdigit, name))
-
-
-def _prefer(table: Table, found: list[int], name: str, what: str, fix: str) -> int | None:
-    """The only candidate, or the only one called `name` itself."""
-    exact = [i for i in found if same_name(table.header[i], name)]
-    if len(exact) == 1 and len(found) > 1:
-        others = listing([table.header[i] for i in found if i not in exact])
-        table.notes.append(f"Not used as {what}: {others}.")
-    return table.only(exact or found, what, fix)
+    broken = name in _NOT_HEADERS or any(map(str.isdigit, name)) or (name and not name[0].isalpha())
+    other = names.NOT_DAYS.fits(name) or names.COST.fits(name)
+    foreign = set(names.words(name)).intersection(names.FOREIGN_UNITS.split())
+    return len(table.header) == 1 and not (broken or other or foreign)
 
 
 def find_predictions(table: Table, name: Name, layout: Layout) -> int | None:
-    if name is not None:
-        return table.find(name, flag("prediction_column"))
+    """A log's column of predictions, if it has one."""
     found = [i for i in names.PREDICTION.columns(table.header) if i not in layout]
-    return _prefer(table, found, "prediction", "the predictions", flag("prediction_column"))
+    return pick(table, "prediction", name, found)
+
+
+def read_dates(columns: Columns, wanted: dict[int, str], order: str | None) -> list[Floats]:
+    """The day numbers in some columns, which share one date order. `wanted` says what each is."""
+    order = _settle_order(columns, wanted, order)
+    return [columns.parse(i, wanted[i], lambda c: dates.day_number(c, order)) for i in wanted]
+
+
+def read_spans(columns: Columns, layout: Layout, order: str | None) -> tuple[Floats, Floats]:
+    """Each row's first and last day: from two dates, from a date and its days, or from one cell."""
+    start, end = layout.start or 0, layout.end or 0
+    if start == end:  # a date, or a range
+        order = _settle_order(columns, [start], order)
+        first = columns.parse(start, "date", lambda c: dates.day_number(dates.ends(c)[0], order))
+        last = columns.parse(end, "date", lambda c: dates.day_number(dates.ends(c)[-1], order))
+    else:
+        first, last = read_dates(columns, {start: "start date", end: "end date"}, order)
+    if layout.days is not None:
+        last = first + columns.parse(layout.days, "number of days", period_days) - 1
+    doubts.check_dates(columns, first, last)
+    return first, last
+
+
+def _settle_order(columns: Columns, dated: Iterable[int], given: str | None) -> str | None:
+    """The date order that the user gave or the cells show, which is added to the notes."""
+    cells = (end for i in dated for cell in columns.distinct[i] for end in dates.ends(cell))
+    if order := dates.date_order(cells, given):
+        columns.table.notes.append(f"Dates are read with the {dates.DATE_ORDERS[order]}.")
+    return order

@@ -3,12 +3,11 @@
 import os
 import re
 from itertools import islice
-from pathlib import Path
 from typing import Any
 
 from ski_env.files import layouts, names
 from ski_env.files.amounts import amount, is_amount
-from ski_env.files.cells import Cell, FilePath, Name, flag, quote, text, total_complaint
+from ski_env.files.cells import Cell, FilePath, Name, Row, flag, quote, text
 from ski_env.files.offers import build_menu, too_long
 from ski_env.files.periods import is_worded_period, names_an_option
 from ski_env.files.table import Table, count_chosen, read_table
@@ -51,6 +50,7 @@ def read_menu(
     given = [name for name in (days_column, cost_column, name_column) if name is not None]
 
     def score(cells: list[Cell]) -> int:
+        """How much a row looks like the header."""
         chosen = count_chosen(cells, given)
         filled = [cell for cell in cells if text(cell)]
         if len(filled) < 2 or (any(map(layouts.is_priced, filled)) and not chosen):
@@ -65,39 +65,18 @@ def read_menu(
     fix = flag("sheet", "menu-")
     table = read_table(path, score=score, encoding=encoding, sheet=sheet, sheet_flag=fix)
     table.skip = skip_bad_rows
-    lines = len(table.header) == 1 and " " in table.content
-    if not given and not score(list(table.header)) and (lines or is_typed(table.content)):
-        table.problems.clear()
-        return build_menu(table, layouts.of_group(table, typed_offers(table), item), decimal)
     rows = list(islice(table.rows, MAX_OPTIONS + 1))
     if len(rows) > MAX_OPTIONS:
         raise too_long(table.source)
-    remarks = _remarks(table.content)
-    rows = [row for row in rows if row[0] not in remarks]
-    table.problems[:] = [problem for problem in table.problems if problem[0] not in remarks]
+    # Sentences have commas too, but no cell that is a price and nothing else.
+    priced = any(layouts.is_priced(cell) for _, cells in rows for cell in cells)
+    prose = " " in table.content and (len(table.header) == 1 or not priced)
+    if not given and not score(list(table.header)) and (prose or is_typed(table.content)):
+        table.problems.clear()
+        return build_menu(table, layouts.of_group(table, typed_offers(table), item), decimal)
+    rows = _priced_rows(table, rows)
     if not rows:
         return build_menu(table, [], decimal)
-    unit, *lengths = rows[0][1]  # such as "Days,1,2,7" above a row of prices
-    if (
-        names.PERIOD.fits(unit)
-        and not is_worded_period(unit)
-        and not any(table.header)
-        and rows[1:]
-    ):
-        rows.pop(0)
-        word = next((word for word in names.words(unit) if word in names.UNIT_HOURS), "days")
-        table.header = ["", *(f"{amount(cell).point or 0:g} {word}" for cell in lengths)]
-    for place, cells in table.above:
-        if any(map(names_an_option, cells)):
-            if not any(table.header):
-                table.problems.append((place, f"there is no price for {quote(cells[0])}"))
-            elif any(map(is_amount, cells)):
-                table.problems.append((place, f"{quote(cells[0])} is above the table's header"))
-    for place, cells in rows:
-        if labels := [cell for cell in map(text, cells) if cell in names.TOTALS]:
-            table.problems.append((place, total_complaint(labels[0])))
-    bad = dict(table.problems)
-    rows = [row for row in rows if row[0] not in bad] or rows
     wide = sum(map(layouts.is_price_of_period, table.header)) > 1
     if wide and days_column is None and cost_column is None:
         offers = layouts.across(table, rows, item)
@@ -127,14 +106,12 @@ def load_menu(value: Any, **options: Any) -> Menu:
         return read_menu(value, **options)
     if not isinstance(value, str):
         return Menu(value.items() if isinstance(value, dict) else value)
-    if value in PRICE_LISTS:
-        return PRICE_LISTS[value]
-    if value and _exists(value):
+    like_a_path = re.search(r"^[/~]|^(?!.*=)(?:\.|.*\\|.*\.[A-Za-z]{2,5}$)", value)
+    # Unlike Path.exists, this raises nothing for typed options that are too long for a path.
+    if value not in PRICE_LISTS and (like_a_path or os.path.exists(value)):  # noqa: PTH110
         return read_menu(value, **options)
     if value.strip().lower() in PRICE_LISTS:
         return PRICE_LISTS[value.strip().lower()]
-    if re.search(r"\.[A-Za-z]{2,5}$|^[./~]|\\", value) and "=" not in value:
-        return read_menu(value, **options)
     if "=" in value or (re.search(r"\d", value) and re.search(r"[\s:/,;]", value)):
         table = Table(f"the menu {quote(value)}", [], (), "option", content=value)
         table.skip = options.get("skip_bad_rows", False)
@@ -146,14 +123,26 @@ def load_menu(value: Any, **options: Any) -> Menu:
     )
 
 
-def _remarks(content: str) -> set[int]:
-    """The lines that are remarks on all the prices, such as "Prices include VAT"."""
-    lines = enumerate(re.split(r"\r\n?|\n", content), 1)
-    return {place for place, line in lines if re.fullmatch(_REMARK, line)}
-
-
-def _exists(path: str) -> bool:
-    try:
-        return Path(path).expanduser().exists()
-    except (OSError, RuntimeError):
-        return False
+def _priced_rows(table: Table, rows: list[Row]) -> list[Row]:
+    """The rows without remarks and totals. Options that were taken for titles are reported."""
+    lines = enumerate(re.split(r"\r\n?|\n", table.content), 1)
+    remarks = {place for place, line in lines if re.fullmatch(_REMARK, line)}
+    rows = [row for row in rows if row[0] not in remarks]
+    table.problems[:] = [problem for problem in table.problems if problem[0] not in remarks]
+    if len(rows) > 1 and not any(table.header):
+        unit, *lengths = rows[0][1]
+        if names.PERIOD.fits(unit) and not is_worded_period(unit):  # "Days,1,2,7" is a header
+            word = next((word for word in names.words(unit) if word in names.UNIT_HOURS), "days")
+            table.header = ["", *(f"{amount(cell).point or 0:g} {word}" for cell in lengths)]
+            rows = rows[1:]
+    for place, cells in table.above:
+        if any(map(names_an_option, cells)):
+            if not any(table.header):
+                table.problems.append((place, f"there is no price for {quote(cells[0])}"))
+            elif any(map(is_amount, cells)):
+                table.problems.append((place, f"{quote(cells[0])} is above the table's header"))
+    for place, cells in rows:
+        if labels := [cell for cell in map(text, cells) if cell in names.TOTALS]:
+            table.refuse_total(place, labels[0])
+    bad = dict(table.problems)
+    return [row for row in rows if row[0] not in bad] or rows

@@ -15,13 +15,15 @@ UNIT_HOURS = {"hours": 1, "hrs": 1, "h": 1, "minutes": 1 / 60, "min": 1 / 60, "m
 UNIT_HOURS |= {"seconds": 1 / 3600, "weeks": 7 * 24, "months": 30 * 24, "years": 365 * 24}
 UNIT_HOURS |= {"sec": 1 / 3600, "secs": 1 / 3600, "ms": 1 / 3.6e6, "wks": 7 * 24, "yrs": 365 * 24}
 
-TOTALS = frozenset(
-    case(word) + end
-    for word in ("total", "totals", "subtotal", "grand total", "sum", "summe", "gesamt")
-    for case in (str.lower, str.upper, str.title, str.capitalize)
-    for end in ("", ":", " ")
-)
-"""The labels of a row that sums up the others, spelt out so that a long file needs one look-up."""
+
+def _spellings(*labels: str) -> frozenset[str]:
+    """Labels as they may be typed, so that a cell of a long file needs one look-up."""
+    cases = str.lower, str.upper, str.title, str.capitalize
+    return frozenset(case(w) + end for w in labels for case in cases for end in ("", ":", " "))
+
+
+TOTALS = _spellings("total", "totals", "subtotal", "grand total", "sum", "summe", "gesamt")
+STATISTICS = _spellings("average", "avg", "mean", "median", "count")
 
 
 @lru_cache(maxsize=1024)
@@ -37,13 +39,6 @@ def words(name: Cell) -> tuple[str, ...]:
 def unit_days(name: str) -> float:
     """The days that one counts for in a column such as "Duration (weeks)"."""
     return next((UNIT_HOURS[word] / 24 for word in words(name) if word in UNIT_HOURS), 1.0)
-
-
-def _is_weekday(cell: Cell) -> bool:
-    """Whether a cell is the English name of a day of the week."""
-    return bool(
-        re.fullmatch(r"(?i)(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?", text(cell))
-    )
 
 
 @dataclass(frozen=True)
@@ -94,6 +89,14 @@ END = Role(
 DEPARTURE = Role("departure depart departed", _WHEN)
 """The end beside an arrival, and the start beside a return."""
 DATE = Role("date datetime timestamp datum", _WHEN)
+NEEDED_DATE = Role(f"{DATE.own} dates day when", f"{_WHEN} use used needed travel")
+NEEDED = Role("needed need used", "is was")
+ID = Role(
+    "id ids calendar season who user customer client member person employee rider skier driver"
+    " machine vehicle car truck bike device asset equipment aircraft plane tail tailnum station"
+    " site account card name",
+    "number no num code",
+)
 
 PERIOD = Role(
     f"{_DAYS} {_LENGTH} day time hours weeks months years valid zeitraum laufzeit",

@@ -6,31 +6,13 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from ski_env.files import names
-from ski_env.files.amounts import (
-    amount,
-    currency,
-    currency_in,
-    decimal_mark,
-    is_amount,
-    without_currency,
-)
+from ski_env.files import amounts, names, periods
+from ski_env.files.amounts import amount, is_amount
 from ski_env.files.cells import BadCell, Cell, Undecided, complaint, listing, quote, text
-from ski_env.files.periods import (
-    PERIOD,
-    SCATTERED,
-    Length,
-    UnclearPeriod,
-    UnderADay,
-    about_one,
-    mentions_time,
-    named_days,
-    plain_name,
-    whole_length,
-)
+from ski_env.files.periods import UnclearPeriod, about_one, named_days
 from ski_env.files.table import Table
 from ski_env.menu import Menu, period
-from ski_env.plumbing.checks import MAX_COST, MAX_OPTIONS, MIN_COST, InputError, one_of
+from ski_env.plumbing.checks import MAX_COST, MAX_OPTIONS, MIN_COST, InputError
 
 _REMARK = (
     r"(?i)\*+$| ?\((?:save [^()]*|[^()]*\d ?(?:/|per )\w+)\)$| ?\(?\b(?:once|each|flat|upfront|pp"
@@ -42,6 +24,7 @@ _HEADING = r"(?i)\b(?:prices|rates|fees)\b[a-z (]{0,25}\bper (?:day|night|week|m
 _ACCESSORY = r"(?:(?:helmet|lock|locker|goggle|pole|boot|towel|basket|pannier|lesson|gps)s? ?)+"
 _GENERAL = f"{names.NAME.own} {names.NAME.beside} {names.COST.own} per a an for and all full"
 _GENERAL += " rent renting pay as you go on demand standard regular adult unlimited access"
+_WHOLE_PRICE = "If that is a rate, such as a price per month, give the price of the whole period."
 _PER = r"(?i) ?(?:/|\b(?:per|an?|every)\b) ?| (?=[a-z]+ly$|pcm$)"
 
 
@@ -57,6 +40,7 @@ class Offer(NamedTuple):
         unit: The days that one counts for, if `period` is a bare number.
         beside: The other cells of its row.
         titles: Their columns' names, if these may speak against the price.
+        item: What its row is for, in a list of several things.
     """
 
     place: int
@@ -67,11 +51,13 @@ class Offer(NamedTuple):
     unit: float = 1
     beside: tuple[Cell, ...] = ()
     titles: tuple[str, ...] = ()
+    item: str = ""
 
 
 class _Option(NamedTuple):
     days: float
     cost: float
+    months: int
     label: str
     offer: Offer
 
@@ -81,21 +67,17 @@ def build_menu(table: Table, listed: Iterable[Offer], decimal: str | None) -> Me
     offers = list(listed)
     if len(offers) > MAX_OPTIONS:
         raise too_long(table.source)
-    if decimal is None:
-        cells = (cell for offer in offers for cell in (split_price(offer.price)[0], offer.period))
-        decimal = decimal_mark(cells)
-    else:
-        one_of("decimal mark", decimal, (".", ","))
+    cells = (cell for offer in offers for cell in (split_price(offer.price)[0], offer.period))
+    decimal = amounts.decimal_mark(cells, decimal)
     stems = Counter(stem for stem, _ in {_stem(offer.period) for offer in offers})
     mentions = Counter(word for offer in offers for word in _subject(offer))
-    months = []
     options, short, first_sign = list[_Option](), list[Cell](), ""
     for offer in offers:
-        what, cell = "period", offer.period
+        what, cell = "period", offer.period  # what an error would be about
         try:
             if (stem := _stem(cell)[0]) and stems[stem] > 1:
                 raise UnclearPeriod(f"shares {stem!r} with others, so its number may be no count")
-            days, count = _days(offer, decimal)
+            days, months = _length(offer, decimal)
             if _is_accessory(offer, mentions) and any(o.days < math.inf for o in options):
                 raise BadCell("seems to be for an extra, not for what the other options are for")
             what, cell = "price" if text(offer.price) else f"price for {quote(cell)}", offer.price
@@ -103,9 +85,8 @@ def build_menu(table: Table, listed: Iterable[Offer], decimal: str | None) -> Me
             first_sign = first_sign or sign
             if sign not in ("", first_sign):
                 raise Undecided(f"is in {sign}, but an earlier one is in {first_sign}")
-            options.append(_Option(days, cost, _label(offer, days, count), offer))
-            months.append(count)
-        except UnderADay:
+            options.append(_Option(days, cost, months, _label(offer, days, months), offer))
+        except periods.UnderADay:
             short.append(offer.period)
         except BadCell as error:
             cause = complaint(what, cell, error)
@@ -114,14 +95,15 @@ def build_menu(table: Table, listed: Iterable[Offer], decimal: str | None) -> Me
             table.problems.append((offer.place, cause))
             table.undecided |= isinstance(error, Undecided)
     table.check()
+    brief = f"shorter than a day: {listing(list(dict.fromkeys(short)))}"
     if not options:
-        raise InputError(f"{table.source} lists no options{' of a day or more' * bool(short)}.")
+        lack = f"has no passes, only what is {brief}" if short else "lists no options"
+        raise InputError(f"{table.source} {lack}.")
     if short:
-        table.warn(f"left out what is shorter than a day: {listing(short)}.")
-    doubts = [*_strays(options, mentions), *_conditions(options), *_doubts(table, options)]
-    for doubt in dict(reversed(doubts)).values():  # the first of each kind
-        table.warn(doubt)
-    return Menu([option[:2] for option in options], [o.label for o in options], first_sign, months)
+        table.warn(f"left out what is {brief}. If you would buy it, give {periods.DAY_PRICE}.")
+    _warn(table, options, mentions)
+    pairs = [(option.days, option.cost) for option in options]
+    return Menu(pairs, [o.label for o in options], first_sign, [o.months for o in options])
 
 
 def too_long(source: str) -> InputError:
@@ -130,15 +112,15 @@ def too_long(source: str) -> InputError:
 
 
 def _stem(name: Cell) -> tuple[str, str]:
-    """The "model 3" and the "week" of "Model 3 week"."""
+    """A name whose number may be no count, cut at its unit: ("model 3", "week"). Else blanks."""
     units = "day|daily|week|weekly|month|monthly|year|yearly|annual"
-    found = re.match(rf"(.*[a-z] (?!1\b)\d+) ({units})\b", plain_name(name))
+    found = re.match(rf"(.*[a-z] (?!1\b)\d+) ({units})\b", periods.plain_name(name))
     return (found[1], found[2]) if found else ("", "")
 
 
 def _subject(offer: Offer) -> list[str]:
     """The words that may say what an offer is for: the "helmet" of "Helmet per day"."""
-    rest = names.words(re.sub(PERIOD, " ", plain_name(offer.period)))
+    rest = names.words(re.sub(periods.PERIOD, " ", periods.plain_name(offer.period)))
     return [word for word in rest if word.isalpha() and word not in _GENERAL.split()]
 
 
@@ -163,28 +145,42 @@ def rate_days(header: Cell) -> float:
     return named_days(found[1] or found[2]) if found else 0
 
 
-def _days(offer: Offer, decimal: str | None) -> Length:
+def _is_season(offer: Offer) -> bool:
+    """Whether an offer is a plain season pass, unlike "Low season" and "Half season"."""
+    subject = [word for word in _subject(offer) if not re.fullmatch(periods.AUDIENCE, word)]
+    timed = re.search(rf"\d|{periods.PERIOD}|forever|peak", periods.plain_name(offer.period))
+    return subject == ["season"] and not timed and not split_price(offer.price)[1]
+
+
+def _length(offer: Offer, decimal: str | None) -> tuple[float, int]:
+    """An offer's days and calendar months."""
     name, per = offer.period, split_price(offer.price)[1]
-    if per and not mentions_time(name) and not re.search(r"\d", text(name)):
+    if per and not periods.mentions_time(name) and not re.search(r"\d", text(name)):
         name = per  # as in "Pay as you go, $5/day"
-    return whole_length("inf" if name is None else name, decimal, offer.unit)
+    if name is None or _is_season(offer):
+        name = "forever"
+    days = periods.period_days(name, decimal, offer.unit)
+    for words in offer.name, offer.item:
+        if days >= 7 and re.search(periods.PART_WEEK, words[:200]):
+            raise BadCell(f"is a part-week pass, {quote(words)}, and does not cover days in a row")
+    return days, periods.any_length(name, decimal, offer.unit).months
 
 
 def _price(offer: Offer, days: float, decimal: str | None) -> tuple[float, str]:
+    """An offer's cost and currency. A rate for a shorter period is refused."""
     price, per = split_price(offer.price)
     units = [cell for cell in map(text, offer.beside) if re.match(r"(?i)per |/", cell)]
     for rate in *map(named_days, (per, *units)), rate_days(offer.context):
         if rate and not about_one(rate, days):
             each = period(rate) if rate >= 1 else "less than a day"
             raise BadCell(f"is a rate for {each}; give the price of the whole period")
-    number = amount(price)
-    number = number._replace(currency=number.currency or currency(currency_in(offer.context)))
-    cost = number.value(decimal)
+    sign = amount(price).currency or amounts.currency(amounts.currency_in(offer.context))
+    cost = amount(price)._replace(currency=sign).value(decimal)
     if cost <= 0:
         raise BadCell(f"is {'negative' if cost else 'zero'}; a price must be positive")
     if not MIN_COST <= cost <= MAX_COST:
         raise BadCell(f"is outside the limits, {MIN_COST:g} to {MAX_COST:g}")
-    return cost, number.currency
+    return cost, sign
 
 
 def _label(offer: Offer, days: float, months: int) -> str:
@@ -196,63 +192,65 @@ def _label(offer: Offer, days: float, months: int) -> str:
     return period(days) if name.lower() in ("", "inf", period(days)) else name
 
 
-def _strays(options: list[_Option], mentions: Counter[str]) -> Iterator[tuple[str, str]]:
-    """Doubt an option that has a subject of its own, and is far cheaper than a longer one."""
-    rentals = [option for option in options if option.days < math.inf]
-    dearest = max(rentals, key=lambda option: option.cost / option.days, default=None)
-    longest = max(rentals, key=lambda option: option.days, default=None)
-    for days, cost, label, offer in rentals:
-        if any(mentions[word] == 1 for word in _subject(offer)):
-            for other in filter(None, (longest, dearest)):
-                if other.days > days and 1.5 * cost * math.ceil(other.days / days) < other.cost:
-                    cheap = f"renewing {quote(label)} costs far less than {quote(other.label)}"
-                    yield "twin", f"{cheap}. Remove it if it is the price of something else."
-
-
-def _conditions(options: list[_Option]) -> Iterator[tuple[str, str]]:
-    """Doubt an option that has a further fee, or a longer commitment, in another column."""
-    for days, cost, label, offer in options:
-        for title, cell in zip(offer.titles, offer.beside, strict=False):
-            said = f"{quote(label)} has {quote(cell)} under {quote(title)}, which is not counted."
-            if names.COMMITMENT.fits(title) and named_days(cell) > 1.1 * days:
-                yield "term", f"{said} Give the days and the price of the whole commitment."
-            fees = [fee for fee in amount(split_price(cell)[0])[:2] if isinstance(fee, int | float)]
-            if any(fees) and names.SURCHARGE.fits(without_currency(title)):
-                times = days / rate_days(title) if rate_days(title) else 0
-                # A rate that comes to about the price only says it again.
-                if not any(math.isclose(fee * times, cost, rel_tol=0.15) for fee in fees):
-                    yield "fee", f"{said} If it is due as well, add all of it to the price."
-
-
-def _doubts(table: Table, options: list[_Option]) -> Iterator[tuple[str, str]]:
-    """What speaks against the reading: the kind of each doubt, and a sentence for the user."""
-    advice = "If that is a rate, such as a price per month, give the price of the whole period."
+def _warn(table: Table, options: list[_Option], mentions: Counter[str]) -> None:
+    """Warn of what speaks against the reading. Of each kind of doubt, the first is enough."""
+    options = sorted(options, key=lambda option: (option.days, option.cost))
     heading = re.search(_HEADING, table.content[:5000])
-    dearest: _Option | None = None
-    previous: _Option | None = None
-    for option in sorted(options, key=lambda option: option[:2]):
-        days, cost, label, offer = option
-        label, named = quote(label), named_days(offer.name)
-        beside = [text(cell)[:200] for cell in offer.beside]
-        if any(re.search(SCATTERED, cell) for cell in beside):
-            yield (
-                "pack",
-                f"{label} may be for scattered days, but counts as {period(days)} in a row.",
-            )
-        elif 1 <= named < math.inf and days < math.inf and not about_one(named, days):
-            yield "name", f"{label} is read as {period(days)}, against its name."
-        for said in [heading[0]] if heading else filter(re.compile(_BILLED).fullmatch, beside):
-            if rate_days(said) < days and not about_one(rate_days(said), days):
-                yield "rate", f"{quote(said)} stands by the price of {label}. {advice}"
-        whole = previous and previous.days >= 28 and cost > 1.5 * previous.cost
+    doubts = list(_odd_prices(options, mentions))
+    doubts += [doubt for o in options for doubt in _small_print(o, heading[0] if heading else "")]
+    for kind in dict(doubts):
+        table.warn(next(sentence for other, sentence in doubts if other == kind))
+
+
+def _small_print(option: _Option, heading: str) -> Iterator[tuple[str, str]]:
+    """The kind and the sentence of each doubt that an option's name or its other cells raise."""
+    days, offer, label = option.days, option.offer, quote(option.label)
+    beside, named = [text(c)[:200] for c in (*offer.beside, offer.item)], named_days(offer.name)
+    gaps = [periods.SCATTERED, periods.PART_WEEK] if days >= 7 else [periods.SCATTERED]
+    if any(re.search(pattern, cell) for pattern in gaps for cell in beside):
+        yield "pack", f"{label} may be for scattered days, but counts as {period(days)} in a row."
+    elif 1 <= named < math.inf and days < math.inf and not about_one(named, days):
+        yield "name", f"{label} is read as {period(days)}, against its name."
+    if _is_season(offer):
+        yield "season", f"{label} lasts forever. To end it, write it as in 'Season (120 days)'."
+    for said in [heading] if heading else filter(re.compile(_BILLED).fullmatch, beside):
+        if rate_days(said) < days and not about_one(rate_days(said), days):
+            yield "rate", f"{quote(said)} stands by the price of {label}. {_WHOLE_PRICE}"
+    for title, cell in zip(offer.titles, offer.beside, strict=False):
+        said = f"{label} has {quote(cell)} under {quote(title)}, which is not counted."
+        if names.COMMITMENT.fits(title) and named_days(cell) > 1.1 * days:
+            yield "term", f"{said} Give the days and the price of the whole commitment."
+        fee = amount(split_price(cell)[0])
+        fees = [reading for reading in (fee.point, fee.comma) if reading]
+        if fees and names.SURCHARGE.fits(amounts.without_currency(title)):
+            times = days / rate_days(title) if rate_days(title) else 0
+            # A rate that comes to about the price only says it again.
+            if not any(math.isclose(each * times, option.cost, rel_tol=0.15) for each in fees):
+                yield "fee", f"{said} If it is due as well, add all of it to the price."
+
+
+def _odd_prices(options: list[_Option], mentions: Counter[str]) -> Iterator[tuple[str, str]]:
+    """The kind and the sentence of each doubt that the sorted options raise about one another."""
+    rentals = [option for option in options if option.days < math.inf]
+    worst_rate = max(rentals, key=lambda option: option.cost / option.days, default=None)
+    previous = dearest = options[0]  # the cheapest of the last length, and the dearest of those
+    for option in options:
+        days, cost, offer, label = option.days, option.cost, option.offer, quote(option.label)
+        # A line with a subject of its own, such as "Roof rack", may be for something else.
+        if worst_rate and any(mentions[word] == 1 for word in _subject(offer)):
+            for other in rentals[-1], worst_rate:
+                if other.days > days and 1.5 * cost * math.ceil(other.days / days) < other.cost:
+                    cheap = f"renewing {label} costs far less than {quote(other.label)}"
+                    yield "twin", f"{cheap}. Remove it if it is the price of something else."
+        # A contract's price is mostly per month, unless it is well above a month's.
+        whole = previous.days >= 28 and cost > 1.5 * previous.cost
         if re.search("(?i)contract|commitment", text(offer.period)) and days > 31 and not whole:
-            yield "rate", f"{label} is taken to cost {cost:,.10g} in all. {advice}"
-        if previous and previous.days == days:
-            if cost != previous.cost and offer.period is not None and not is_amount(offer.period):
-                twins = f"{label} costs more than {quote(previous.label)} for the same days"
-                yield "twin", f"{twins}, so only the cheaper is bought. Remove any you cannot use."
-            continue
-        if dearest and cost < dearest.cost:
-            prices = f"costs less, {cost:,.10g} against {dearest.cost:,.10g}"
-            yield "rate", f"{label} lasts longer than {quote(dearest.label)} and {prices}. {advice}"
-        previous, dearest = option, option if not dearest or cost > dearest.cost else dearest
+            yield "rate", f"{label} is taken to cost {cost:,.10g} in all. {_WHOLE_PRICE}"
+        if days > previous.days:
+            if cost < dearest.cost:
+                odd = f"{label} lasts longer than {quote(dearest.label)} and costs less"
+                yield "rate", f"{odd}, {cost:,.10g} against {dearest.cost:,.10g}. {_WHOLE_PRICE}"
+            previous, dearest = option, option if cost > dearest.cost else dearest
+        elif cost > previous.cost and offer.period is not None and not is_amount(offer.period):
+            twins = f"{label} costs more than {quote(previous.label)} for the same days"
+            yield "twin", f"{twins}, so only the cheaper is bought. Remove any you cannot use."

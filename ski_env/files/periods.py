@@ -6,6 +6,7 @@ unit must tell the same length, and no word may change what they mean.
 
 import math
 import re
+from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -39,12 +40,12 @@ _NUMBERS = {word: i for i, word in enumerate(_ONES.split(), 1)}
 _NUMBERS |= {word: 10 * i for i, word in enumerate(_TENS.split(), 2)}
 _SPELT = rf"\b(?:({'|'.join(_TENS.split())})[ -](?=(?:{'|'.join(_ONES.split()[:9])})\b))?"
 _SPELT += rf"({'|'.join(_NUMBERS)})\b"
-_COUNTS = r"(?![.,]?\d|-?[a-z]| (?:[a-z]+s|hr|wk|mo|yr)\b)"  # so not as in "zone 3-day"
+_NO_COUNT = r"(?![.,]?\d|-?[a-z]| (?:[a-z]+s|hr|wk|mo|yr)\b)"  # unlike the 3 of "zone 3-day"
 ZONE = (
     rf"(?<![\d-])(?<!all )(?<!any )(?<!\d )(?:\b(?:zones?|tier|level|band|ring|route|line)|#) ?"
-    rf"\d+(?: ?[-&+] ?\d+)*{_COUNTS}|\b\d+[ -]zones?\b"
+    rf"\d+(?: ?[-&+] ?\d+)*{_NO_COUNT}|\b\d+[ -]zones?\b"
 )
-_YEAR = rf"\b(?:19|20)\d\d(?:[-/](?:\d\d){{1,2}})?{_COUNTS}|\b24/7\b"
+_YEAR = rf"\b(?:19|20)\d\d(?:[-/](?:\d\d){{1,2}})?{_NO_COUNT}|\b24/7\b"
 _FOREVER = (
     r"\b(?:for ?ever|inf|infinite|infinity|life ?time|life|buy|buying|buyout|purchase|own|outright"
     r"|permanent|perpetual|kauf|kaufen|achat|compra)\b|∞"
@@ -61,6 +62,12 @@ SCATTERED = (
     r"|\d[ -](?:pack|rides?|visits?|trips|entries)\b|\d days? (?:in|within|of) (?:any )?\d"
     r"|\b(?!1\b)\d+ day (?:passes|tickets)\b"
 )
+PART_WEEK = (
+    r"(?i)\b(?:once|twice|(?!7 d)(?:\d+|one|two|three|four|five|six)[ -]?(?:x|times|days?))"
+    r" ?(?:/|per|a|each|every) ?(?:week|wk|month)\b|\bmon(?:day)? ?(?:[-\u2013]|to) ?(?:th|fri|sat)"
+    r"|^(?!.*(?:weekday.*weekend|weekend.*weekday)).*\bweek(?:end|day)s?\b"
+)
+_ONE_USE = r"\b(?:ride|trip|journey|fare|visit|entry|admission|swim|class|session|drop[ -]?in|use)$"
 # Any of these changes the meaning of a unit. "_" stands for a count with its unit.
 _QUALIFIER = (
     rf"\d|^-|{SIGN}|\+|\b(?:hundred|thousand|dozen|half|semi|bi|mid|multi|part|extra|additional"
@@ -72,12 +79,13 @@ _QUALIFIER = (
     r"|_'? (?:old|free|notice|min|minimum|warranty|ahead|in advance|(?:and|or) (?:up|older))\b"
 )
 AUDIENCE = (
-    r"(?i)\b(adult|child|kid|junior|youth|teen|student|senior|concession|reduced|family|infant"
+    r"\b(adult|child|kid|junior|youth|teen|student|senior|concession|reduced|family|infant"
     r"|toddler|non[ -]?member|member|non[ -]?resident|resident|military|disabled|off[ -]?peak|peak)"
     r"(?:s|ren)?\b"
 )
 _VAGUE = r"(?i)\b(?:weekend|season|half|midweek)\b"
 _TITLE = r"(?i)\b(?:prices|pricing|rates|list|menu|tariffs|20\d\d)\b"
+DAY_PRICE = "what a day's use costs in all as a day's price, as in 'day=5' for two rides at 2.50"
 
 
 class UnclearPeriod(BadCell):
@@ -95,13 +103,14 @@ class Length(NamedTuple):
     months: int = 0
 
 
+_PART_OF_A_DAY = Length(0.5)
+
+
 def in_units(count: float, unit: float) -> Length:
     """So many of a unit, such as 7 for weeks. Twelve months are a year, and any others 30 days."""
-    months = count * _MONTHS.get(unit, 0)
-    days = count * unit
+    days, months = count * unit, count * _MONTHS.get(unit, 0)
     if unit < 365 and months >= 12:
-        years, rest = divmod(months, 12)
-        days = 365 * years + 30 * rest
+        days = 365 * (months // 12) + 30 * (months % 12)
     return Length(days, int(months) if months % 1 == 0 else 0)
 
 
@@ -112,52 +121,30 @@ def read_days(text: str, name: str = "The length") -> float:
         >>> read_days("1 year"), read_days("18 months"), read_days("2.5")
         (365.0, 545.0, 2.5)
     """
-    try:
-        days = _any_length(text, ".", 1).days
-    except BadCell:
-        days = math.nan
-    if not days >= 0:
-        raise InputError(
-            f'{name} {quote(text)} is not a length of time. Write it as in 20 or "3 weeks".'
-        )
-    return float(days)
+    with suppress(BadCell):
+        if (days := any_length(text, ".").days) >= 0:
+            return float(days)
+    raise InputError(f'{name} {quote(text)} is not a length of time, such as 20 or "3 weeks".')
+
+
+def any_length(cell: Cell, decimal: str | None, unit: float = 1) -> Length:
+    """The length that a cell stands for, which may be a fraction. A bare number counts `unit`s."""
+    if is_amount(cell) and not amount(cell).currency:
+        return in_units(amount(cell).value(decimal), unit)
+    return _worded(cell, decimal)
 
 
 def period_days(cell: Cell, decimal: str | None = None, unit: float = 1) -> float:
     """The whole days that a cell stands for, or infinity. A bare number counts in `unit` days."""
-    return whole_length(cell, decimal, unit).days
-
-
-def _any_length(cell: Cell, decimal: str | None, unit: float) -> Length:
-    number = amount(cell)
-    if is_amount(cell) and not number.currency:
-        return in_units(number.value(decimal), unit)
-    return _worded(cell, decimal)
-
-
-def whole_length(cell: Cell, decimal: str | None = None, unit: float = 1) -> Length:
-    """As `period_days`, with the calendar months too."""
-    days, months = _any_length(cell, decimal, unit)
+    days = any_length(cell, decimal, unit).days
     if days == math.inf:
-        return Length(days)
+        return days
     if days <= 0:
         raise BadCell("is less than 1 day")
     if not math.isclose(days, round(days), rel_tol=1e-12):
-        short = days < 1 and not (is_amount(cell) and unit == 1)
+        short = days < 1 and not (is_amount(cell) and unit == 1)  # a bare 0.5 may be a slip
         raise (UnderADay if short else BadCell)("is not a whole number of days")
-    return Length(float(round(days)), months)
-
-
-def is_worded_period(cell: Cell) -> bool:
-    """Whether a cell names a length of time in words."""
-    return named_days(cell) > 0
-
-
-def names_an_option(cell: Cell) -> bool:
-    """Whether words with no price beside them are an option's name rather than a title."""
-    if re.search(_TITLE, text(cell)):
-        return False
-    return is_worded_period(cell) or bool(re.search(_VAGUE, text(cell)))
+    return float(round(days))
 
 
 @lru_cache(maxsize=4096)
@@ -167,6 +154,17 @@ def named_days(cell: Cell) -> float:
         return _worded(cell, ".").days
     except BadCell:
         return 0
+
+
+def is_worded_period(cell: Cell) -> bool:
+    """Whether a cell names a length of time in words."""
+    return named_days(cell) > 0
+
+
+def names_an_option(cell: Cell) -> bool:
+    """Whether words with no price beside them are an option's name rather than a title."""
+    timed = is_worded_period(cell) or re.search(_VAGUE, text(cell))
+    return bool(timed) and not re.search(_TITLE, text(cell))
 
 
 def mentions_time(cell: Cell) -> bool:
@@ -181,7 +179,7 @@ def about_one(unit: float, days: float) -> bool:
 
 
 def plain_name(cell: Cell) -> str:
-    """A name in lower case, with its numbers in digits and without zones and calendar years."""
+    """A name in lower case, with its numbers in digits and "~" for zones and calendar years."""
     phrase = re.sub("[\u2010-\u2013]", "-", text(cell)[:201].lower().replace("_", " "))
     phrase = re.sub(r"\b(?:half|semi)[ -]?(?:a )?(?:year(?:ly)?|annual(?:ly)?)", "6 months", phrase)
     phrase = re.sub(_SPELT, lambda m: str(_NUMBERS.get(m[1], 0) + _NUMBERS[m[2]]), phrase)
@@ -199,45 +197,49 @@ def _worded(cell: Cell, decimal: str | None) -> Length:
         length, named = _worded(stated[2], decimal), named_days(stated[1])
         if not named or about_one(named, length.days):
             return length
-    months: dict[float, int] = {}
-    counted, bare = set(), set[float]()
+    found = _lengths(phrase, decimal)
+    if len({length.days for length in found}) > 1:
+        raise UnclearPeriod("names more than one length of time")
+    if not found and re.search(_ONE_USE, phrase):
+        raise BadCell(f"is one use, not a day; give {DAY_PRICE}")
+    rest = re.sub(PERIOD, lambda match: "_" if match[1] else "~", phrase)
+    if not found or (found != {_PART_OF_A_DAY} and re.search(_QUALIFIER, rest)):
+        raise UnclearPeriod("is not a number of days, nor a clear period in English")
+    if min(found).days >= 7 and re.search(PART_WEEK, phrase):
+        raise BadCell("covers only some days of the week, and an option must cover days in a row")
+    return min(found)  # of "365 days (1 year)", the one without months
+
+
+def _lengths(phrase: str, decimal: str | None) -> set[Length]:
+    """Every length that a plain name speaks of. One that only restates another is left out."""
+    counted, bare = set[Length](), set[float]()  # as in "3 weeks", and as in "weekly"
     for match in re.finditer(PERIOD, phrase):
         count, *names = match.groups()
         unit, name = next(pair for pair in zip(_UNITS, names, strict=True) if pair[1])
         before = phrase[: match.start()]
         if count:
             number = amount(count).value(decimal or ("." if "," in count else None))
+            # "Bus 42 weekly" is not 42 weeks, nor is "Youth (16 years)" 16 years.
             adverb = name.endswith(("ly", "annual")) and "-" not in match[0] and number != 1
             aged = unit == 365 and number > 3 and re.search(AUDIENCE, phrase)
             if aged or (adverb and (before or number > 6)):
                 raise UnclearPeriod(f"has a number, {count}, that may not count its {name!r}")
-            length = in_units(number, unit)
-            counted.add(length.days)
-            months[length.days] = min(length.months, months.get(length.days, length.months))
+            counted.add(in_units(number, unit))
         elif re.fullmatch(_UNITS[unit][0].replace(" ", "|"), name):
-            if counted and re.search(r"(?:\b(?:per|an?|each) |/)$", before) and unit not in counted:
+            is_rate = re.search(r"(?:\b(?:per|an?|each) |/)$", before)
+            if is_rate and counted and unit not in (length.days for length in counted):
                 raise BadCell("has a rate in it; give the whole period, and the price of all of it")
             if unit != 1 or not counted:  # as in "7 days of unlimited daily travel"
                 bare.add(unit)
-    if re.search(_SHORT, phrase) and max(counted, default=0) < 1 and bare <= {1}:
-        return Length(0.5)
-    if len(counted) == len(bare) == 1 and about_one(*bare, *counted):
-        counted, bare = {max(1, *counted)}, set()
-    if len(counted) == 2 and min(counted) > 0.9 * max(counted) and "(" in phrase:
-        counted = {min(counted)}  # "1 year (12 months)"
-    found = counted | bare
-    if re.search(_FOREVER, phrase) or re.fullmatch(
-        "unlimited(?: pass| access| use| plan)?", phrase
-    ):
-        found.add(math.inf)
-    if len(found) > 1:
-        raise UnclearPeriod("names more than one length of time")
-    rest = re.sub(PERIOD, lambda match: "_" if match[1] else "~", phrase)
-    if not found or re.search(_QUALIFIER, rest):
-        raise UnclearPeriod("is not a number of days, nor a clear period in English")
-    if 7 < max(found) < math.inf and re.search(
-        r"\bweek(?:end|day)|\bmon(?:day)? ?(?:-|to)", phrase
-    ):
-        raise BadCell("covers only some days of the week, and an option must cover days in a row")
-    days = found.pop()
-    return Length(days, months.get(days, _MONTHS.get(days, 0)))
+    days = sorted({length.days for length in counted})
+    if re.search(_SHORT, phrase) and max(days, default=0) < 1 and bare <= {1}:
+        return {_PART_OF_A_DAY}
+    if len(days) == len(bare) == 1 and about_one(*bare, *days):  # "Week (5 days)"
+        found = {max(Length(1), min(counted))}
+    elif len(days) == 2 and days[0] > 0.9 * days[1] and "(" in phrase and not bare:
+        found = {min(counted)}  # "1 year (52 weeks)"
+    else:
+        found = counted | {in_units(1, unit) for unit in bare}
+    if re.search(f"{_FOREVER}|^unlimited(?: pass| access| use| plan)?$", phrase):
+        found.add(Length(math.inf))
+    return found

@@ -25,10 +25,9 @@ from ski_env.files.cells import (
     quote,
     refuse,
     text,
-    with_progress,
 )
 from ski_env.files.dates import day
-from ski_env.files.decoding import decode, read_bytes
+from ski_env.files.decoding import decode, read_bytes, with_progress
 from ski_env.files.json_rows import json_rows
 from ski_env.files.names import words
 from ski_env.files.workbooks import sheet_rows
@@ -38,6 +37,7 @@ HEAD_ROWS = 50
 """The header and the separator are looked for in this many rows."""
 
 _RULE = r"(?m)^(?=.*[|+])(?=.*--)[-|+:= \t]+(?=\r?$)"
+"""A line of dashes in a table that is drawn with bars."""
 _JSON = r'(?:\s+|(?://|#).*|/\*(?s:.*?)\*/)*+(?=\{|\[\s*(?:[]["{\d-]|null))'
 """The spaces and comments before a JSON value."""
 
@@ -108,17 +108,23 @@ class Table:
             f"{self.source} has no {what}. {has}. Choose one, by name or number, with {fix}."
         )
 
+    def refuse_total(self, place: int, label: Cell) -> None:
+        """Report a row of totals."""
+        self.problems.append((place, f"{quote(label)} looks like a total of other rows; delete it"))
+
     def check(self, more: int = 0) -> None:
         """Raise the problems found so far, or warn of them. `more` counts those not kept."""
         if not self.problems:
             return
         listed = itemised(self.unit, self.problems, more)
-        if self.undecided or not self.skip:
-            offer = f" correct what follows, or leave it out with {flag('skip_bad_rows')}."
-            raise InputError(f"Cannot use {self.source}:{offer * (not self.undecided)}{listed}")
+        if self.undecided:
+            raise InputError(f"Cannot use {self.source}:{listed}")
+        if not self.skip:
+            fix = f"correct what follows, or leave it out with {flag('skip_bad_rows')}."
+            raise InputError(f"Cannot use {self.source}: {fix}{listed}")
         places = sorted(dict(self.problems))
         if rest := places[MAX_SHOWN:]:
-            listed += f": {', '.join(map(str, rest[:1000]))}{', ...' * (len(rest) > 1000)}"
+            listed += f": {', '.join(map(str, rest[:1000]))}{', ...' if rest[1000:] else ''}"
         self.warn(f"left out {len(places):,} {self.unit}(s) that cannot be used:{listed}")
         self.problems.clear()
 
@@ -135,7 +141,7 @@ def same_name(title: Cell, name: str | int) -> bool:
 def count_chosen(cells: list[Cell], given: Iterable[Name]) -> int:
     """How many of the column names that the user gave are in a row."""
     named = [name for name in given if isinstance(name, str) and not name.isdecimal()]
-    return sum(same_name(cell, name) for cell in cells for name in named)
+    return sum(same_name(cell, name) for cell in cells for name in named if name != "none")
 
 
 def read_table(
@@ -144,14 +150,14 @@ def read_table(
     score: Score = lambda cells: 0,
     encoding: str | None = None,
     sheet: str | int | None = None,
-    sheet_flag: str = flag("sheet"),
+    sheet_flag: str = "",
 ) -> Table:
     """Open CSV, TSV, JSON or an .xlsx workbook, whichever the content shows it to be.
 
     The header is the first row with the best `score`. If no row scores, it is the last row of
     words above the data, if that is as wide as they are.
     """
-    source, data = str(path), read_bytes(path)
+    source, data, sheet_flag = str(path), read_bytes(path), sheet_flag or flag("sheet")
     if data.startswith(b"PK\x03\x04"):
         rows = sheet_rows(source, data, sheet, sheet_flag)
         table = Table(source, [], (), "row")
@@ -163,12 +169,11 @@ def read_table(
         content = re.sub(r"(?m)^```\w*(?=\r?$)", "", content)
     if opening := re.match(_JSON, content):
         uncommented = re.sub(".", "", opening[0]) + content[opening.end() :]  # on the same lines
-        header, grid = json_rows(source, uncommented, score)
-        table = Table(source, list(map(text, header)), (), "record", notes=notes)
-        table.header = table.header or [""] * len(grid[0] if grid else ())
-        table.rows = _even(table, enumerate(grid, 1), len(table.header))
-        if not table.header:
+        keys, grid = json_rows(source, uncommented, score)
+        if not (header := list(map(text, keys)) or [""] * len(grid[0] if grid else ())):
             raise InputError(f"{source} is empty.")
+        table = Table(source, header, (), "record", notes=notes)
+        table.rows = _even(table, enumerate(grid, 1), len(header))
         return table
     drawn = re.search(_RULE, content[:10_000]) and "|" in content[:10_000]
     data = (_without_markdown(content, notes) if drawn else content).encode(errors="replace")
@@ -177,10 +182,11 @@ def read_table(
         separator, data = declared[1], data[len(declared[0].encode(errors="replace")) :]
     else:
         separator = max("\t;|,", key=lambda mark: _fit(data, mark, score))
-        aligned = re.sub(rb"(?<=\S)  +(?=\S)", b"\t", data) if len(data) < 10**6 else b""
-        spaced, usual = _fit(aligned, "\t", score), _fit(data, separator, score)
-        if spaced[0] and (spaced[0], spaced[1] and spaced[2] > 1) > usual[:2] and b"\t" not in data:
-            separator, data = "\t", aligned  # columns that are lined up with spaces
+        if b"\t" not in data and len(data) < 10**6:  # the columns may be lined up with spaces
+            aligned = re.sub(rb"(?<=\S)  +(?=\S)", b"\t", data)
+            known, divides, even = _fit(aligned, "\t", score)
+            if known and (known, divides and even > 1) > _fit(data, separator, score)[:2]:
+                separator, data = "\t", aligned
     table = Table(source, [], (), separator=separator, content=content, notes=notes)
     return _fill(table, _delimited(source, data, separator, strict=True), score)
 
@@ -190,8 +196,8 @@ def _without_markdown(content: str, notes: list[str]) -> str:
     lines = re.sub(r"\*\*|__|`", "", re.sub(_RULE, "", content)).splitlines()
     if any(line.strip() and "|" not in line for line in lines):
         notes.append("Skipped the text around the table.")
-    inner = (line.strip().removeprefix("|").removesuffix("|") * ("|" in line) for line in lines)
-    return "\n".join(inner)
+    rows = (line.strip() if "|" in line else "" for line in lines)
+    return "\n".join(row.removeprefix("|").removesuffix("|") for row in rows)
 
 
 def _delimited(source: str, data: bytes, separator: str, *, strict: bool) -> Iterator[Row]:
@@ -211,7 +217,7 @@ def _delimited(source: str, data: bytes, separator: str, *, strict: bool) -> Ite
 
 
 def _fit(data: bytes, separator: str, score: Score) -> tuple[int, bool, int]:
-    """How well a separator explains the first rows; greater is better."""
+    """The best score under a separator, whether it divides rows, and how many it makes as wide."""
     head: list[list[Cell]] = []
     with suppress(InputError):
         for _, cells in islice(_delimited("", data, separator, strict=False), HEAD_ROWS):
@@ -235,15 +241,14 @@ def _fill(table: Table, rows: Iterator[Row], score: Score, width: int = 0) -> Ta
         if ranks[start : start + 1] == [best]:  # a title such as "Durations" above "days"
             start += 1
     else:
-        wide = max(_filled(cells) for _, cells in head) > 1
-        found = (i for i, (_, cells) in enumerate(head) if _is_data(cells, wide))
+        least = 2 if any(_filled(cells) > 1 for _, cells in head) else 1  # a title has fewer cells
+        found = (i for i, (_, cells) in enumerate(head) if _is_data(cells, least))
         start = next(found, 1 if len(head) > 1 else 0)
-        headed = start > 0 and _filled(head[start - 1][1]) > wide
-    table.above = head[: start - headed]
+        headed = start > 0 and _filled(head[start - 1][1]) >= least
     if headed:
-        table.header = list(map(text, head[start - 1][1]))
+        table.above, table.header = head[: start - 1], list(map(text, head[start - 1][1]))
     else:
-        table.header = [""] * len(head[start][1])
+        table.above, table.header = head[:start], [""] * len(head[start][1])
     needed = max((i + 1 for i, name in enumerate(table.header) if name), default=1)
     table.header += [""] * (width - len(table.header))
     for place, cells in table.above:
@@ -263,12 +268,9 @@ def _filled(cells: list[Cell]) -> int:
     return sum(bool(text(cell)) for cell in cells)
 
 
-def _is_data(cells: list[Cell], wide: bool) -> bool:
-    if any(map(is_amount, cells)):
-        return True
-    return _filled(cells) > wide and any(
-        re.match(rf"(?:{SIGN})?\d", text(c)) or any(day(c)) for c in cells
-    )
+def _is_data(cells: list[Cell], least: int) -> bool:
+    figures = any(re.match(rf"(?:{SIGN})?\d", text(cell)) or any(day(cell)) for cell in cells)
+    return any(map(is_amount, cells)) or (figures and _filled(cells) >= least)
 
 
 def _even(table: Table, rows: Iterable[Row], needed: int) -> Iterator[Row]:
@@ -281,5 +283,6 @@ def _even(table: Table, rows: Iterable[Row], needed: int) -> Iterator[Row]:
             yield place, cells[:width] + [""] * (width - len(cells))
         else:
             cause = f"{quote(cells[0] if cells else '')} starts a row of {len(cells)} cell(s)"
-            hint = "; put quotes around a cell with a comma" if table.separator == "," else ""
-            table.problems.append((place, f"{cause}, not {width}{hint * (len(cells) > width)}"))
+            split = table.separator == "," and len(cells) > width
+            hint = "; put quotes around a cell with a comma" if split else ""
+            table.problems.append((place, f"{cause}, not {width}{hint}"))

@@ -2,30 +2,21 @@
 
 import os
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from ski_env.files import dates, doubts, names
+from ski_env.files import dates, doubts, log_columns, names
 from ski_env.files.amounts import amount, decimal_mark, has_three_places, is_amount
-from ski_env.files.cells import BadCell, Cell, FilePath, Name, flag, quote, text
+from ski_env.files.cells import BadCell, Cell, FilePath, Name, flag, text
 from ski_env.files.columns import Columns
-from ski_env.files.log_columns import (
-    A_CALENDAR,
-    Layout,
-    date_columns,
-    find_layout,
-    find_predictions,
-    is_list,
-    open_log,
-)
-from ski_env.files.periods import in_units, period_days
-from ski_env.files.table import Table, same_name
-from ski_env.plumbing.checks import MAX_DAYS, Floats, InputError, Ints, known_arguments, one_of
+from ski_env.files.log_columns import Layout, date_columns, find_layout, find_predictions, open_log
+from ski_env.files.periods import any_length, period_days
+from ski_env.files.table import Table
+from ski_env.plumbing.checks import MAX_DAYS, Floats, InputError, Ints, known_arguments
 from ski_env.trip.records import Trips
 
-COLUMN_OPTIONS = ("days_column", "prediction_column", "start_column", "end_column")
 _NEWEST_FIRST = (
     "Warning: the first row starts after the last. Sort the file oldest first, or a backtest "
     "will fit on later trips and score earlier ones."
@@ -51,7 +42,7 @@ def read_trips(
     Args:
         path: The file.
         days_column: The durations. Columns and sheets go by name, or by number from 1.
-        prediction_column: The predictions, in days.
+        prediction_column: The predictions, in days; or "none".
         start_column: The first day of each trip, in place of `days_column`.
         end_column: The last day. Both count.
         date_order: "dmy" or "mdy", where dates such as 01/02/2026 do not show it.
@@ -69,7 +60,7 @@ def read_trips(
     table.skip = skip_bad_rows
     layout = find_layout(table, days_column, start_column, end_column)
     predicted = find_predictions(table, prediction_column, layout)
-    return _read(table, layout, predicted, date_order, decimal, days_column, count_column)[0]
+    return read_log(table, layout, predicted, date_order, decimal, days_column, count_column)[0]
 
 
 OPTIONS = tuple(read_trips.__kwdefaults__ or ())
@@ -85,24 +76,16 @@ def load_trips(durations: Any, predictions: Any = None, **options: Any) -> Trips
         **options: Those of `read_trips`.
     """
     known_arguments("option", options, OPTIONS)
-    if predictions is not None and (
-        options.get("skip_bad_rows") or options.get("count_column") not in (None, "none")
-    ):
-        raise InputError(
-            "Predictions that are given apart need one trip for every row of the file."
-        )
+    uneven = options.get("skip_bad_rows") or options.get("count_column") not in (None, "none")
+    if predictions is not None and uneven:
+        raise InputError("Predictions given apart need one trip for every row of the file.")
     column, decimal, encoding = map(options.get, ("prediction_column", "decimal", "encoding"))
-    if isinstance(durations, Trips):
-        trips = durations
-    elif not isinstance(durations, str | os.PathLike):
-        trips = Trips(durations)
-    elif predictions is None:
+    if isinstance(durations, str | os.PathLike):
+        if predictions is not None:
+            options["prediction_column"] = "none"
         trips = read_trips(durations, **options)
     else:
-        given = [options.get(name) for name in COLUMN_OPTIONS if name != "prediction_column"]
-        table = open_log(durations, given, encoding, options.get("sheet"))
-        settings = map(options.get, ("date_order", "decimal", "days_column", "count_column"))
-        trips = _read(table, find_layout(table, *given), None, *settings)[0]
+        trips = durations if isinstance(durations, Trips) else Trips(durations)
     if predictions is None:
         return trips
     if not isinstance(predictions, str | os.PathLike):
@@ -120,11 +103,11 @@ def load_trips(durations: Any, predictions: Any = None, **options: Any) -> Trips
 def trips_in(
     table: Table, layout: Layout, predicted: int | None, order: str | None, decimal: str | None
 ) -> Trips:
-    """Read the table's rows."""
-    return _read(table, layout, predicted, order, decimal, layout.days, "none")[0]
+    """The trips of `read_log`, with no column doubted."""
+    return read_log(table, layout, predicted, order, decimal, layout.days, "none")[0]
 
 
-def _read(
+def read_log(
     table: Table,
     layout: Layout,
     predicted: int | None,
@@ -134,35 +117,33 @@ def _read(
     count_name: Name = None,
 ) -> tuple[Trips, Ints]:
     """The trips and their rows' places. A column that the user has named is not doubted."""
-    dates.check_order(order)
+    order = dates.date_order((), order)  # checked even if no dates are read
     numeric = [i for i in (layout.days, predicted) if i is not None]
     dated = [i for i in (layout.start, layout.end) if i is not None]
     if layout.days is not None and days_name is None:
         starts, ends = date_columns(table, None, None)
-        dated = [*starts, *ends] * (len(starts) == len(ends) == 1 and starts != ends)
-    tallies = [i for i in doubts.tally_columns(table) if i not in numeric + dated][:1]
-    if count_name is not None:
-        tallies = (
-            [] if same_name("none", count_name) else [table.find(count_name, flag("count_column"))]
-        )
-    columns = Columns(replace(table, rows=doubts.finished_trips(table)), numeric + tallies, dated)
+        if len(starts) == len(ends) == 1 and starts != ends:
+            dated = starts + ends
+    tallies = [i for i in doubts.tally_columns(table) if i not in numeric + dated]
+    tally = log_columns.pick(table, "count", count_name, tallies[:1])
+    wanted = numeric if tally is None else [*numeric, tally]
+    columns = Columns(replace(table, rows=doubts.finished_trips(table)), wanted, dated)
     decimal = _decimal(columns, numeric, decimal)
-    if layout.days is not None:
+    if layout.days is None:
+        days = _spanned(columns, layout, order)
+    else:
         days = _counted(columns, layout.days, decimal)
-        _note_newest_first(columns)
         if dated:
             doubts.compare_with_dates(columns, layout.days, days, dated)
-    else:
-        days = _spanned(columns, dated, order)
-    if predicted is not None and layout.days is not None:
-        doubts.check_same_unit(table.header[layout.days], table.header[predicted], table.source)
+        if predicted is not None:
+            doubts.check_same_unit(table.header[layout.days], table.header[predicted], table.source)
     predictions = None if predicted is None else _predictions(columns, predicted, decimal)
     counts = None
-    if tallies and count_name is not None:
-        counts = columns.parse(tallies[0], "count", lambda cell: _count(cell, decimal))
-    elif tallies:
-        doubts.doubt_tally(columns, tallies[0], days)
-    rows = np.flatnonzero(columns.usable())
+    if tally is not None and count_name is not None:
+        counts = columns.parse(tally, "count", lambda cell: _count(cell, decimal))
+    elif tally is not None:
+        doubts.doubt_tally(columns, tally, days)
+    rows = np.flatnonzero(columns.check())
     if counts is not None:
         if counts[rows].sum() > MAX_DAYS:
             raise InputError(f"{table.source} counts more than {MAX_DAYS:,} trips, the limit.")
@@ -174,16 +155,9 @@ def _read(
     return Trips(days[rows], chosen, tuple(table.notes)), np.asarray(columns.places)[rows]
 
 
-def read_dates(columns: Columns, wanted: dict[int, str], order: str | None) -> list[Floats]:
-    """The day numbers in some columns, which share one date order. `wanted` says what each is."""
-    cells = chain(*(columns.distinct[i] for i in wanted))
-    order = dates._settle_order(order, cells, columns.table.notes)
-    return [columns.parse(i, wanted[i], lambda cell: dates.day(cell).value(order)) for i in wanted]
-
-
 def _only_predictions(table: Table, name: Name, decimal: str | None) -> Floats:
     column = find_predictions(table, name, Layout(None))
-    if column is None and not is_list(table):
+    if column is None and not log_columns.is_list(table):
         raise table.missing("column of predictions", flag("prediction_column"))
     column = column or 0
     columns = Columns(table, [column])
@@ -193,54 +167,46 @@ def _only_predictions(table: Table, name: Name, decimal: str | None) -> Floats:
 
 
 def _decimal(columns: Columns, numeric: list[int], given: str | None) -> str | None:
-    if given is not None:
-        return one_of("decimal mark", given, (".", ","))
     cells = [cell for i in numeric for cell in columns.distinct[i]]
-    return decimal_mark(cells) if has_three_places(cells) else None
-
-
-def _note_newest_first(columns: Columns) -> None:
-    """Beside a column of durations, start dates are not read; but the first and last can warn."""
-    for column in date_columns(columns.table, None, None)[0][:1] if columns.first else ():
-        readings = zip(
-            *(dates.day(row[column]) for row in (columns.first, columns.last)), strict=True
-        )
-        later = [first > last for first, last in readings if first and last]
-        if later and all(later):
-            columns.table.notes.append(_NEWEST_FIRST)
+    return decimal_mark(cells if has_three_places(cells) else (), given)  # else none is needed
 
 
 def _counted(columns: Columns, column: int, decimal: str | None) -> Floats:
+    """The days in a column of durations."""
     table = columns.table
     unit = names.unit_days(table.header[column])
     sample = list(islice(columns.distinct[column], 10))
     if sample and all(any(dates.day(cell)) and not is_amount(cell) for cell in sample):
-        raise InputError(
-            f"{table.source} has dates, such as {quote(sample[0])}, for durations. {A_CALENDAR}"
-        )
+        raise log_columns.not_a_log(table, column)
     days = columns.parse(column, "duration", lambda c: _limited(period_days(c, decimal, unit)))
     alone = len(table.header) > 1 and sum(bool(text(cell)) for cell in columns.last) == 1
-    if alone and len(days) > 3 and days[-1] == days[:-1].sum():
+    if alone and len(days) > 3 and days[-1] == days[:-1].sum():  # a total without a label
         columns.summary(columns.places[-1], columns.last[column])
-    if len(table.header) == 1 and len(days):  # here a missing value looks like an empty row
-        empty = columns.places[-1] - columns.places[0] + 1 - len(days)
-        table.notes += [f"Skipped {empty:,} empty {table.unit}(s) among the trips."] * (empty > 0)
+    empty = columns.places[-1] - columns.places[0] + 1 - len(days) if len(days) else 0
+    if empty > 0 and len(table.header) == 1:  # here a missing value looks like an empty row
+        table.notes.append(f"Skipped {empty:,} empty {table.unit}(s) among the trips.")
     scale = "" if unit == 1 else f", in units of {unit:.4g} days"
     table.notes.append(f"Durations are from {table.label(column)}{scale}.")
+    # The start dates are not read, but the first and the last show the order of the rows.
+    if len(days) and (starts := date_columns(table, None, None)[0]):
+        top, bottom = dates.day(columns.first[starts[0]]), dates.day(columns.last[starts[0]])
+        if {a > b for a, b in zip(top, bottom, strict=True) if a and b} == {True}:
+            table.notes.append(_NEWEST_FIRST)
     return days
 
 
-def _spanned(columns: Columns, pair: list[int], order: str | None) -> Floats:
+def _spanned(columns: Columns, layout: Layout, order: str | None) -> Floats:
+    """The days from a column of start dates to one of end dates."""
     table = columns.table
-    start, end = read_dates(columns, {pair[0]: "start date", pair[1]: "end date"}, order)
-    columns._check_dates(start, end)
-    first, last = map(table.label, pair)
-    table.notes.append(f"Durations run from {first} to {last}; both end days count.")
-    if len(start) and start[0] > start[-1]:
+    first, last = log_columns.read_spans(columns, layout, order)
+    doubts.doubt_strays(columns, np.flatnonzero(columns.usable()), first, last, trips=True)
+    start, end = (table.label(i) for i in layout if i is not None)
+    table.notes.append(f"Durations run from {start} to {end}; both end days count.")
+    if len(first) and first[0] > first[-1]:
         table.notes.append(_NEWEST_FIRST)
-    if (np.diff(start) < 0).any():
+    if (np.diff(first) < 0).any():
         table.notes.append("The rows are not in order of start date; they keep the file's order.")
-    return end - start + 1
+    return last - first + 1
 
 
 def _predictions(columns: Columns, column: int, decimal: str | None) -> Floats:
@@ -250,14 +216,13 @@ def _predictions(columns: Columns, column: int, decimal: str | None) -> Floats:
     if decimal is None and table.separator == "," and has_three_places(pointed):
         decimal = "."  # a model's output, rounded to three places
         table.notes.append("Commas divide the cells, so a point in a prediction is a decimal mark.")
-
-    def read(cell: Cell) -> float:
-        number = amount(cell)
-        if number.currency or number[:2] == (None, None):
-            return _limited(period_days(cell, decimal))
-        return _limited(in_units(number.value(decimal), unit).days)
-
     table.notes.append(f"Predictions are from {table.label(column)}.")
+
+    def read(cell: Cell) -> float:  # a model's number need not be whole, or even positive
+        if is_amount(cell):
+            return _limited(any_length(cell, decimal, unit).days)
+        return _limited(period_days(cell, decimal))
+
     return columns.parse(column, "prediction", read)
 
 

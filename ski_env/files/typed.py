@@ -15,6 +15,7 @@ _GAP = (
     r"(?i)\s*(?:=>?|->|→|:|/|@|[\u2013\u2014]|\.{2,})\s*|\s+(?:-+|per|for|an?|to|at|costs?|is)\s+"
     r"|(?<=[a-z)])-\s*|\s+"
 )
+"""What may stand between a period and its price."""
 _TITLE = r"(?i)\b(?:prices?|pricing|rates|list|menu|tariffs?|hire|rentals?|updated|valid"
 _TITLE += r"|tickets|passes|fares|fees|charges)\b"
 
@@ -40,20 +41,23 @@ def typed_offers(table: Table, *, inline: bool = False) -> list[Offer]:
         if offer := _offer(place, piece):
             offers.append(offer)
         else:
-            cause = f"{quote(piece)} is not a period with one price, such as '1 week = 90'"
-            table.problems.append((place, cause))
+            fix = "write it as 'name: price', such as '1 week: 90'"
+            table.problems.append((place, f"{quote(piece)} is not a period with one price; {fix}"))
     return offers
 
 
+def _lines(content: str) -> Iterator[tuple[int, str]]:
+    """Each line's number and text, without bullets, rules and comments."""
+    for place, match in enumerate(re.finditer(r"([^\r\n]*)(?:\r\n?|\n|$)", content), 1):
+        line = re.sub(r"^(?:[-*•·]|\d\d?[.)](?= \D))\s+|\*\*", "", text(match[1]))
+        if not re.fullmatch(r"[-=_*`\s]*|#.*", line):
+            yield place, line
+
+
 def _pieces(content: str, inline: bool = False) -> Iterator[tuple[int, str]]:
-    """Each option's line and text, without bullets, rules and comments."""
-    found = enumerate(re.finditer(r"([^\r\n]*)(?:\r\n?|\n|$)", content), 1)
-    plain = (
-        (i, re.sub(r"^(?:[-*•·]|\d\d?[.)](?= \D))\s+|\*\*", "", text(match[1])))
-        for i, match in found
-    )
-    lines = (row for row in plain if not re.fullmatch(r"[-=_*`\s]*|#.*", row[1]))
-    for (place, line), (_, below) in (pairs := pairwise(chain(lines, [(0, "")]))):
+    """Each option's line and text. An option may take two lines, or share one with others."""
+    pairs = pairwise(chain(_lines(content), [(0, "")]))
+    for (place, line), (_, below) in pairs:
         named = not inline and mentions_time(line) and not _has_price(line)
         if named and amount(split_price(below)[0]).currency and not _offer(0, line):
             next(pairs)  # a page that has each price under its name
@@ -63,35 +67,33 @@ def _pieces(content: str, inline: bool = False) -> Iterator[tuple[int, str]]:
             continue
         # A comma between digits divides options only if it has a whole option on each side.
         line = re.sub(r"([=:][^=:;]{0,60}?\d),(?=\d[^,;=:]{0,60}[=:])", r"\1;", line)
-        for piece in re.split(r";|,(?!\d)(?!-)|(?<!\d),", line):
+        divider = rf"(?:;|,(?!\d)(?!-)|(?<!\d),)(?: ?(?:or|and) )?| (?:or|and) (?={SIGN})"
+        for piece in re.split(divider, line):
             if piece.strip():
                 yield place, piece.strip()
 
 
 def _offer(place: int, piece: str) -> Offer | None:
     """The best way to cut a piece into a period and a price."""
-    if named_days(piece) >= 1:
-        return None  # the number in "1 week" is no price
+    # The number in "1 week" is no price, and a clause after a price may change its meaning.
+    if len(piece) > 200 or named_days(piece) >= 1 or re.search(rf"(?:{SIGN}) ?\d.* \w+, ", piece):
+        return None
+    piece = re.sub(r"(?i)^(?:(?:or|and|only|just|then) )+|(?<=\w)\.$", "", piece)
+    piece = re.sub(rf"\(((?:{SIGN})[\d.,]+)\)$", r"\1", piece)  # "Day pass (£4)"
     ranked = []
-    piece = re.sub(r"(?<=\d)\.$", "", piece)
-    piece = re.sub(rf"\(((?:{SIGN})[\d.,]+)\)$", r"\1", piece)
-    for gap in re.finditer(_GAP, piece if len(piece) <= 200 else ""):
+    for gap in re.finditer(_GAP, piece):
         left, right = piece[: gap.start()], piece[gap.end() :]
-        for period, price in ((left, right), (right, left)):
+        for period, price, price_last in (left, right, True), (right, left, False):
             number, per = split_price(price)
-            if (
-                period
-                and is_amount(number)
-                and not _has_price(period)
-                and not (per and price is left)
-            ):
+            if period and is_amount(number) and not _has_price(period) and (price_last or not per):
                 signed, marked = bool(amount(number).currency), bool(gap[0].strip())
-                rank = is_worded_period(period), mentions_time(period), signed, marked
-                ranked.append(((*rank, price is right), Offer(place, period, price)))
+                rank = is_worded_period(period), mentions_time(period), signed, marked, price_last
+                ranked.append((rank, Offer(place, period, price)))
     return max(ranked, key=lambda pair: pair[0])[1] if ranked else None
 
 
 def _has_price(words: str) -> bool:
+    """Whether words hold a currency's sign, or a number beside its code or name."""
     near = re.findall(r"(?=\b([^\W\d]+\.? ?\d+|\d+ ?[^\W\d]+))", words[:200])
     prices = (pair for pair in near if "ALL" not in pair and amount(pair).currency)
     return bool(re.search(SIGN, words)) or any(prices)

@@ -9,7 +9,8 @@ from itertools import islice
 from typing import Any
 
 from ski_env.files.amounts import is_amount
-from ski_env.files.cells import Cell, Row, listing, quote, text, with_progress
+from ski_env.files.cells import Cell, Row, listing, quote, text
+from ski_env.files.decoding import with_progress
 from ski_env.plumbing.checks import InputError
 
 MAX_UNPACKED_BYTES = 500 * 10**6

@@ -5,7 +5,8 @@ import numpy as np
 import openpyxl
 import pytest
 
-from agents.forecast import MIN_ROWS, Errors, Forecast, forecast
+from agents.forecast import Errors, Forecast, forecast
+from agents.forecast.model import MIN_ROWS
 from ski_env import InputError, Trips
 from ski_env.files import FileWarning, read_trips
 
@@ -64,6 +65,7 @@ def test_later_rows_and_its_own_duration_change_no_prediction(run, row):
 
 
 @pytest.mark.parametrize("unsorted", [False, True])
+@pytest.mark.filterwarnings("ignore:.*far from all the other dates")
 def test_a_trip_still_going_on_tells_nothing(run, unsorted):
     rows = dated()
     if unsorted:

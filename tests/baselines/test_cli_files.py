@@ -13,7 +13,7 @@ import agents.cli
 import baselines.cli
 from baselines import progress
 from baselines.cli.notices import notices
-from ski_env.files import cells, read_trips
+from ski_env.files import FileWarning, decoding, read_trips
 
 
 def test_every_command_that_reads_files_can_skip_bad_rows():
@@ -26,7 +26,7 @@ def test_every_command_that_reads_files_can_skip_bad_rows():
 
 
 def test_warnings_go_to_standard_error_and_leave_the_json_whole(tmp_path):
-    (tmp_path / "menu.csv").write_text("Pass,Price\nDay,5\nWeek,20\nSeason,90\n")
+    (tmp_path / "menu.csv").write_text("Pass,Price\nDay,5\nWeek,20\nWeekend,9\n")
     (tmp_path / "log.csv").write_text("days\n" + "3\n8\n" * 10 + "\x1b[2J\n")
     command = ["evaluate", "--menu", f"{tmp_path}/menu.csv", "--durations", f"{tmp_path}/log.csv"]
     command += ["--policy", "doubling", "--json"]
@@ -39,6 +39,17 @@ def test_warnings_go_to_standard_error_and_leave_the_json_whole(tmp_path):
     assert "\x1b" not in result.stderr
 
 
+def test_a_command_names_flags_and_python_its_arguments_too(tmp_path):
+    log = tmp_path / "log.csv"
+    log.write_bytes("days,café\n3,cancelled\n".encode("cp1252") + b"4,\n" * 9)
+    for menu, flag in ("day=4, weekend=7", "--skip-bad-rows"), ("ski", "--encoding"):
+        command = ["evaluate", "--menu", menu, "--durations", str(log), "--policy", "doubling"]
+        printed = CliRunner().invoke(baselines.cli.app, command).output
+        assert (flag in printed, "Python" in printed) == (True, False)
+    with pytest.warns(FileWarning, match="in Python, skip_bad_rows="):
+        read_trips(log)
+
+
 @pytest.fixture
 def slow_clock():
     ticks = iter(range(0, 10**6, 100))
@@ -49,7 +60,7 @@ def test_slow_reading_is_reported_only_in_a_command(tmp_path, monkeypatch, capfd
     (tmp_path / "log.csv").write_text("days\n" + "3\n" * 2500)
     with notices():
         read_trips(tmp_path / "log.csv")
-    monkeypatch.setattr(cells, "time", slow_clock)
+    monkeypatch.setattr(decoding, "time", slow_clock)
     read_trips(tmp_path / "log.csv")
     assert "Reading" not in capfd.readouterr().err
     with notices():

@@ -109,7 +109,7 @@ def test_a_quantity_of_zero_is_doubted(read):
 
 
 def test_a_column_that_behaves_as_ids_is_doubted(read):
-    content = "crane,date\nnorth,2024-01-05\nsouth,2024-01-05"
+    content = "crane,date\nnorth,2024-01-05\nsouth,2024-01-05\nsouth,2024-01-06"
     with pytest.warns(FileWarning, match="--id-column"):
         assert len(read(content)) == 1
     assert read(content, id_column="crane").ids == ["north", "south"]

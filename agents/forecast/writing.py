@@ -10,8 +10,9 @@ import numpy as np
 
 from ski_env.files.amounts import is_amount
 from ski_env.files.cells import Cell, FileWarning, Row, quote
+from ski_env.files.log_columns import Layout, find_layout
 from ski_env.files.table import Table, same_name
-from ski_env.files.trips import Layout, _read, find_layout
+from ski_env.files.trips import read_log
 from ski_env.files.workbooks import MAX_SHEET_ROWS
 from ski_env.plumbing.atomic import atomic_write
 from ski_env.plumbing.checks import InputError, Ints
@@ -60,9 +61,10 @@ def write_log(
 
 
 def _reads_back(table: Table, trips: Trips) -> bool:
+    """Whether the table gives these trips without any option."""
     try:
         with warnings.catch_warnings(action="ignore", category=FileWarning):  # given already
-            again = _read(table, find_layout(table), None, count_name="none")[0]
+            again = read_log(table, find_layout(table), None, count_name="none")[0]
     except InputError:
         return False
     return np.array_equal(again.days, trips.days)
@@ -78,6 +80,7 @@ def _write_text(path: Path, rows: list[list[Cell]], separator: str) -> None:
 
 
 def _as_text(cell: Cell) -> str:
+    """A cell for CSV. Text that a spreadsheet would run as a formula gets an apostrophe."""
     if isinstance(cell, datetime) and cell.time() == time():
         return cell.date().isoformat()
     if not isinstance(cell, str):
@@ -103,7 +106,8 @@ def _write_workbook(path: Path, rows: list[list[Cell]], *, pointed: bool) -> Non
     def stored(cell: Cell) -> object:
         if not isinstance(cell, str) or not cell:
             return None if cell == "" else cell
-        if (number := _plain_number(cell)) is not None and (pointed or cell[-4:-3] != "."):
+        two_ways = cell[-4:-3] == "." and not pointed
+        if (number := _plain_number(cell)) is not None and not two_ways:
             return number
         result = WriteOnlyCell(sheet, cell)
         result.data_type = "s"  # openpyxl would store "=1+1" as a formula

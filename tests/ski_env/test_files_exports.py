@@ -1,0 +1,118 @@
+"""Logs and calendars as other programs export them. Only what could change the days is doubted."""
+
+import pytest
+
+from ski_env import InputError
+from ski_env.files import FileWarning, read_calendars, read_date, read_trips
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(*lines):
+        (tmp_path / "export.csv").write_text("\n".join(lines), encoding="utf-8")
+        return tmp_path / "export.csv"
+
+    return save
+
+
+def days_of(path, **options):
+    return [day.day for day in read_calendars(path, **options).dates()]
+
+
+@pytest.mark.parametrize(
+    "row", ["Auto top-up,", "Load amount,", "Monthly pass purchase,", "Kiosk,20.00", "Late cancel,"]
+)
+def test_a_row_that_is_no_use_is_doubted_unless_its_day_is_needed_anyway(saved, row):
+    rides = "Date,Action,Credit", "2026-03-02 08:00,Fare payment,", "2026-03-09 08:00,Bus stop 4,"
+    path = saved(*rides, f"2026-03-07 09:00,{row}")
+    with pytest.warns(FileWarning, match=r"(?s)--skip-bad-rows.*line 4"):
+        assert days_of(path) == [2, 7, 9]
+    with pytest.warns(FileWarning, match="left out 1"):
+        assert days_of(path, skip_bad_rows=True) == [2, 9]
+    assert days_of(saved(*rides, f"2026-03-09 17:00,{row}")) == [2, 9]
+
+
+def test_two_doubted_rows_do_not_vouch_for_each_other(saved):
+    path = saved("date,action", "2026-03-02,Bus", "2026-03-07,Top-up", "2026-03-07,Cancelled")
+    with pytest.warns(FileWarning) as caught:
+        read_calendars(path)
+    assert len(caught) == 2
+
+
+@pytest.mark.parametrize("year", [2062, 2027, 2025, 2016])
+def test_a_date_in_a_wrong_year_is_doubted(saved, year):
+    path = saved("date", "2026-03-02", "2026-03-03", f"{year}-03-04", "2026-03-05")
+    with pytest.warns(FileWarning, match=f"{year}-03-04, at line 4, is far from"):
+        read_calendars(path)
+
+
+def test_a_wrong_year_in_a_log_is_doubted_only_if_it_changes_a_length(saved):
+    trips = ["start,end", *(f"2026-0{month}-01,2026-0{month}-04" for month in (1, 2, 3))]
+    with pytest.warns(FileWarning, match="2062-04-04, at line 5"):
+        read_trips(saved(*trips, "2026-04-01,2062-04-04"))
+    assert read_trips(saved(*trips, "2062-04-01,2062-04-04")).days.tolist() == [4] * 4
+
+
+def test_seasons_and_rare_dates_are_no_slips(saved):
+    assert len(read_calendars(saved("2025-01-04", "2025-01-05", "2025-01-11", "2025-11-29"))) == 1
+    assert len(read_calendars(saved(*(f"{year}-07-01" for year in range(2020, 2026))))) == 6
+
+
+def test_nights_are_said_to_be_a_day_less_than_their_dates(saved):
+    path = saved("start,end,nights", "2026-01-08,2026-01-09,1", "2026-02-10,2026-02-17,7")
+    with pytest.warns(FileWarning, match="the dates give one day more.*--start-column"):
+        assert read_trips(path).days.tolist() == [1, 7]
+    assert read_trips(path, days_column="nights").days.tolist() == [1, 7]
+    assert read_trips(path, start_column="start").days.tolist() == [2, 8]
+
+
+@pytest.mark.parametrize("day", ["29-May", "May 29", "29/05", "Fri 29 May 08:00"])
+def test_a_missing_year_is_named(saved, day):
+    with pytest.raises(InputError, match=r"line 2.*has no year"):
+        read_trips(saved("start,end", f"{day},{day}"))
+    with pytest.raises(InputError, match=r"line 2.*has no year"):
+        read_calendars(saved("date,place", f"{day},gym"))
+    with pytest.raises(InputError, match=r"--today .* has no year"):
+        read_date(day, "--today")
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        [
+            "Date,Exercise,Set,kg,km",
+            *("2026-03-02 18:00,Squat,0,40,0", "2026-03-02 18:00,Row,1,0,2"),
+            *("2026-03-04 18:00,Plank,0,0,0", "2026-03-04 18:00,Row,1,0,2"),
+        ],
+        ["date,discount", "2026-03-02,0", "2026-03-04,0"],
+        ["date,litres", "2026-03-02,0", "2026-03-02,5", "2026-03-04,3"],
+        [",date", "0,2026-03-02", "1,2026-03-04"],
+        ["date,Start time", "2026-03-02,08:00", "2026-03-02,17:00", "2026-03-04,08:00"],
+        ["date,crane", "2026-03-02,a", "2026-03-02,b", "2026-03-04,a", "2026-03-04,b"],
+    ],
+)
+def test_columns_that_could_change_no_day_raise_no_doubt(saved, lines):
+    assert days_of(saved(*lines)) == [2, 4]
+
+
+@pytest.mark.parametrize(
+    ("header", "rows"),
+    [
+        ("date,hour,kWh", ["0,0", "1,0", "0,0", "1,4"]),
+        ("date,class,attended", ["a,no", "b,no", "a,no", "b,yes"]),
+    ],
+)
+def test_a_day_with_nothing_but_zeros_is_doubted(saved, header, rows):
+    lines = (f"2026-03-0{day},{row}" for day, row in zip("2244", rows, strict=True))
+    with pytest.warns(FileWarning, match=f"'{header.split(',')[-1]}' has 0 or no"):
+        read_calendars(saved(header, *lines))
+
+
+def test_times_of_day_in_their_own_columns_are_not_the_dates(saved):
+    path = saved("Start Date,Start Time,End Date,End Time", "3/16/2026,9:00,3/17/2026,17:00")
+    assert (days_of(path), read_trips(path).days.tolist()) == ([16, 17], [2])
+
+
+def test_twelve_months_are_a_year_in_a_log_too(saved):
+    trips = read_trips(saved("duration (months),prediction (months)", "12,18", "3,12"))
+    assert (trips.days.tolist(), trips.predictions.tolist()) == ([365, 90], [545, 365])
