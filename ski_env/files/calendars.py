@@ -196,8 +196,10 @@ def _date_columns(
     dated = [i for i, cells in enumerate(sample) if any(map(_is_dated, cells))]
     serial = [i for i, cells in enumerate(sample) if any(any(dates.day(cell)) for cell in cells)]
     starts, ends = date_columns(table, start, end)
-    ranged = start is not None or end is not None or (starts and set(ends) & set(dated))
-    if day is None and ranged:
+    # "From" and "To" may be places, and "End time" may be no date.
+    opens = set(names.START.columns(table.header)).intersection(dated or serial)
+    closes = [i for i in ends if i in dated or (opens and "time" not in table.header[i].lower())]
+    if day is None and (start is not None or end is not None or (starts and closes)):
         first = pick(table, "start", None, starts)
         last = pick(table, "end", None, [i for i in ends if i != first])
     elif day is None and len(dated) == 2 and not any(table.header) and len(sample[0]) > 1:

@@ -52,7 +52,7 @@ def down(
     others = [i for i in filled if i != days and i not in costs]
     name = _name_column(table, others, days, name_name)
     items = [i for i in others if names.ITEM.fits(header[i]) and (name_name is None or i != name)]
-    periods = [text(cell).lower() for cell in filled[days]]
+    periods = [text(cells[days]).lower() for _, cells in rows]
     for i in others:  # a column that tells apart the rows of one period
         if len(set(filled[i])) < len(set(zip(filled[i], periods, strict=True))) == len(rows):
             items.append(i)

@@ -113,6 +113,15 @@ def test_times_of_day_in_their_own_columns_are_not_the_dates(saved):
     assert (days_of(path), read_trips(path).days.tolist()) == ([16, 17], [2])
 
 
+def test_a_calendar_never_drops_the_ends_of_its_ranges(saved):
+    assert days_of(saved("start,end", "46083,46085")) == [2, 3, 4]
+    for end, cause in ("", "no end date"), ("4 March", "no year"):
+        with pytest.raises(InputError, match=cause):
+            read_calendars(saved("start,end", f"2026-03-02,{end}"))
+    assert days_of(saved("Date,Start,End", "2026-03-02,46083,46185")) == [2]  # a car's mileage
+    assert days_of(saved("Start,End time", "2026-03-02 09:00,17:00")) == [2]
+
+
 def test_twelve_months_are_a_year_in_a_log_too(saved):
     trips = read_trips(saved("duration (months),prediction (months)", "12,18", "3,12"))
     assert (trips.days.tolist(), trips.predictions.tolist()) == ([365, 90], [545, 365])

@@ -127,6 +127,7 @@ def test_unclear_periods_are_not_guessed(words):
         ('{"days": [1, 7], "cost": [9]}', "differ in length"),
         ('[{"days": 1, "cost": 9}, {"cost": 40}]', "record 2.*no period"),
         ("days,cost\n", "no options"),
+        ("days,cost\n,9\n", "line 2.*no period"),
         ("\n \n", "empty"),
         pytest.param("days,cost\n" + "1,2\n" * 10_001, "10,000 options", id="long"),
     ],
