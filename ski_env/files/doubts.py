@@ -37,7 +37,7 @@ class Doubt(NamedTuple):
         kind: What to call such rows.
         cause: What their sign says.
         start: A pattern for how any of their cells may start.
-        hints: Words of which that pattern needs one. Without them, no cell need be looked at.
+        hints: Bits of text of which that pattern needs one. Without any, no cell is searched.
         marks: For a kind of column, a pattern for the whole of their cell in it.
     """
 
@@ -53,7 +53,7 @@ _CANCELLED = Doubt(
     "it did not take place",
     r"(?:(?:booking|order|guest|late) )?(?:cancell?ed|no[ _-]?show|refunded)"
     r"|(?:void|voided|cxl|late cancel|missed)$",
-    "cancel show void refund cxl missed",
+    "cancel,show,void,refund,cxl,missed",
     {  # a yes, or the date of the cancelling
         Role("cancelled canceled cancellation cancel noshow refunded", "is was at on date"): (
             "|".join(YES) + r"|.*(?:\d{4}|\d[-/.]\w+[-/.]\d).*"
@@ -66,7 +66,7 @@ _UNFINISHED = Doubt(
     r"(?:on-?going|in[ _-]progress|unfinished|unreturned|censored"
     r"|still[ _](?:out|open|active|running|going|here|there|away|rented|on|in)\b.*"
     r"|not[ _](?:yet[ _])?(?:returned|finished|ended)(?: yet)?)$",
-    "going progress finished returned ended censored still",
+    "going,progress,finished,returned,ended,censored,still",
     {
         names.STATUS: "open|active|current|running|out|on.loan|on.hire|in.house",
         Role("ongoing censored unfinished progress open", "is still in right"): "|".join(YES),
@@ -78,7 +78,7 @@ _PAYMENT = Doubt(
     "it is a payment and not a use",
     r"(?:auto\w*[ -]?)?(?:(?:re)?load|recharge|payment|refund)\b"
     r"|.*\b(?:top(?:ped)?[ -]?up|add(?:ed)? value|(?:value|ticket) added|pass purchase)",
-    "load recharge payment refund top value added purchase",
+    "load,recharge,payment,refund,top-,top u,topup,topped,value,added,purchase",
     {Role("credit topup top", "up amount"): ".*[1-9].*"},
 )
 
@@ -99,7 +99,7 @@ def finished_trips(table: Table) -> Iterable[Row]:
 def _signs(table: Table, doubt: Doubt) -> Iterator[tuple[int, Callable[[str], object]]]:
     """Each column in which a row may show this doubt, with the test for its cell."""
     content, header = table.content.lower(), " ".join(table.header).lower()
-    hinted = any(content.count(hint) > header.count(hint) for hint in doubt.hints.split())
+    hinted = any(content.count(hint) > header.count(hint) for hint in doubt.hints.split(","))
     for column, name in enumerate(table.header):
         if hinted or not content:
             yield column, re.compile(doubt.start, re.IGNORECASE).match
