@@ -59,7 +59,7 @@ def walk_batch(policy: Any, rules: Setting, episodes: Episodes, seeds: Ints) -> 
     game.load(episodes)
     if reset := extras(policy).reset_batch:
         reset(game.batch_infos(), seeds.copy())
-    while not game.state["done"].all():
+    while not game.done.all():
         actions = policy.act_batch(game.observations.copy(), game.batch_infos())
         game.advance(game.as_actions(actions))
         yield game

@@ -67,7 +67,7 @@ class BatchedPlayer(GamePlayer):
         game.load(episodes)
         if self.offers.reset_batch:
             self.offers.reset_batch(game.batch_infos(), seeds.copy())
-        while not game.state["done"].all():
+        while not game.done.all():
             days = game.state["day"].copy()
             game.advance(game.as_actions(self._act(game)))
             if bought is not None:

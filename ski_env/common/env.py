@@ -6,7 +6,6 @@ from typing import Any, TypeVar, cast
 
 import gymnasium as gym
 import numpy as np
-from gymnasium.error import ResetNeeded
 from numpy.typing import NDArray
 
 from ski_env.common.draws import new_key
@@ -17,6 +16,7 @@ from ski_env.common.state import MASK
 from ski_env.plumbing.checks import InputError
 
 METADATA: dict[str, Any] = {"render_modes": list(RENDER_MODES), "render_fps": 10}
+NO_EPISODE = "No episode is under way: it has ended or not begun. Call reset()."
 Init = TypeVar("Init", bound=Callable[..., None])
 
 
@@ -46,10 +46,6 @@ class BaseEnv(PlainSpec, gym.Env[Any, Any]):
         if self._keyed_by is not self.np_random:
             self._keyed_by = self.np_random
             self.game.keys[0], self.game.numbers[0] = new_key(self.np_random), 0
-
-    def _check_under_way(self) -> None:
-        if self.game.state["done"].item():
-            raise ResetNeeded("No episode is under way: it has ended or not begun. Call reset().")
 
     def action_masks(self) -> NDArray[np.bool_]:
         """The actions that count today, for MaskablePPO."""

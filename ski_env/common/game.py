@@ -23,6 +23,7 @@ class BaseGame(ABC):
         numbers: Per copy, the place of its next episode in that sequence.
         menus: The days and the costs, with shape (2, copies, options).
         state: A record for each copy. Its fields are listed in the problem's `state` module.
+        done, rewards: Views of the two fields that every step reads.
         purchases: If recorded, each copy's (day, option) pairs in this episode.
     """
 
@@ -36,10 +37,24 @@ class BaseGame(ABC):
         self.keys, self.numbers = np.zeros((2, copies), np.int64)
         self.menus: Floats = np.zeros((2, copies, setting.options))
         self.state: Records = np.zeros(copies, columns)
-        self.state["done"] = True
+        self._make_views()
+        self.done[:] = True
         self.masks = np.ones((2, copies, setting.options), np.int8)
         self.purchases: list[list[tuple[int, int]]] = [[] for _ in range(copies)] if record else []
         self._named_menus: dict[int, Menu] = {}
+
+    def _make_views(self) -> None:
+        self.done, self.rewards = self.state["done"], self.state["reward"]
+        self._one_action = np.zeros(1, np.int64)
+
+    def __setstate__(self, saved: dict[str, Any]) -> None:
+        vars(self).update(saved)
+        if self.state.dtype.names is None:
+            self._upgrade()
+        self._make_views()  # a pickled view is a copy
+
+    def _upgrade(self) -> None:  # noqa: B027
+        """Convert the pickle of an earlier release, whose state has columns and no fields."""
 
     @abstractmethod
     def pins(self, options: Mapping[str, Any] | None) -> dict[str, Any]:
@@ -77,14 +92,15 @@ class BaseGame(ABC):
 
     def batch_infos(self) -> dict[str, Any]:
         """What a policy that plays all the copies at once is told."""
-        return self.infos() | {"done": self.state["done"].copy()}
+        return self.infos() | {"done": self.done.copy()}
 
     def as_action(self, action: Any) -> Ints:
         """The action of a game of one copy, in the form that `advance` takes."""
         try:
-            return np.array([operator.index(action)], np.int64)
+            self._one_action[0] = operator.index(action)
         except (TypeError, OverflowError):
             raise self.bad_action(repr(action)) from None
+        return self._one_action
 
     def as_actions(self, actions: Any) -> Ints:
         """One integer a copy, in the form that `advance` takes."""

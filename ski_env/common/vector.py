@@ -122,22 +122,22 @@ class BaseVectorEnv(PlainSpec, VectorEnv):
     def step(self, actions: Any) -> tuple[Observations, Any, Flags, Flags, dict[str, Any]]:
         """Take one action in each copy."""
         game, mode = self.game, self.autoreset_mode
-        ended = game.state["done"].nonzero()[0]
+        ended = game.done.nonzero()[0]
         if not self._started or (len(ended) and mode is not AutoresetMode.NEXT_STEP):
             raise ResetNeeded(f"No episode is under way in copy {ended[:1]}. Call reset().")
         game.advance(game.as_actions(actions))
-        terminated, final = game.state["done"].copy(), {}
+        terminated, final = game.done.copy(), {}
         truncated = np.zeros(self.num_envs, bool)
         if self.max_episode_steps:
             self._elapsed += 1
             truncated = self._elapsed >= self.max_episode_steps
-            game.state["done"][truncated] = True
+            game.done[truncated] = True
         if mode is AutoresetMode.NEXT_STEP:
             terminated[ended] = truncated[ended] = False  # this step only restarts them
         elif mode is AutoresetMode.SAME_STEP:
             ended = (terminated | truncated).nonzero()[0]
             final = self._final(terminated | truncated) if len(ended) else {}
-        rewards = game.state["reward"].copy()
+        rewards = game.rewards.copy()
         if len(ended):
             self._restart(ended)
         if self.render_mode == "human":

@@ -88,18 +88,16 @@ class PermitGame(BaseGame):
         self._shown: Floats = np.empty(0)
         self._fresh = FRESH_INFOS
 
-    def __setstate__(self, saved: dict[str, Any]) -> None:
-        vars(self).update(saved)
-        if "diary" in saved:  # as an earlier release pickled it
-            old, self.state = Arrays(*vars(self).pop("diary")), as_records(self.state, STATE)
-            statistics = as_records(old.statistics, STATISTICS)
-            self.arrays = old._replace(state=self.state, statistics=statistics)
-            self.fields = tuple(self.arrays)
+    def _upgrade(self) -> None:
+        old, self.state = Arrays(*vars(self).pop("diary")), as_records(self.state, STATE)
+        statistics = as_records(old.statistics, STATISTICS)
+        self.arrays = old._replace(state=self.state, statistics=statistics)
+        self.fields = tuple(self.arrays)
 
     def restart(self, which: Ints, pins: Mapping[str, Any] | None = None) -> None:
         """Begin these copies' next episodes. `pins` are the checked options of `reset`."""
         pins, forecasts = pins or {}, self.arrays.forecasts
-        self.state["done"][which] = True  # so that a bad episode leaves none under way
+        self.done[which] = True  # so that a bad episode leaves none under way
         episodes = PermitEpisodes(self.menus[DAYS], self.menus[COSTS], self._calendars, forecasts)
         self.setting.deal(self.keys, self.numbers, which, episodes)
         menu = pins.get("menu", self.setting.menu)
@@ -121,7 +119,7 @@ class PermitGame(BaseGame):
         self._fresh = FRESH_INFOS
         i = rules.begin(self.fields, self._calendars, self._jump, which)
         if i >= 0:
-            self.state["done"][which] = True
+            self.done[which] = True
             raise too_many_options(self.arrays, i)
 
     def _advance(self, actions: Ints) -> int:
@@ -170,7 +168,7 @@ class PermitGame(BaseGame):
         }
 
     def batch_infos(self) -> dict[str, Any]:
-        return self.infos(shared_forecasts=True) | {"done": self.state["done"].copy()}
+        return self.infos(shared_forecasts=True) | {"done": self.done.copy()}
 
     def pins(self, options: Mapping[str, Any] | None) -> dict[str, Any]:
         """Check the options of `reset`. Calendar and forecast may each have a row per copy."""

@@ -12,10 +12,10 @@ from ski_env.permits.shield import mark_useful, slack
 from ski_env.permits.state import EXPECTED, OPT, QUOTES, TO_COME, Arrays, Bits, Fields
 from ski_env.permits.statistics import forget, learn
 from ski_env.plumbing.checks import Ints
-from ski_env.plumbing.compiled import inner_kernel, lean_kernel
+from ski_env.plumbing.compiled import inlined_kernel, inner_kernel, lean_kernel
 
 
-@inner_kernel
+@inlined_kernel
 def step(game: Arrays, i: int, action: int, calendar: Bits, jump: bool, reward: int) -> None:
     """Take one step in copy i. `now` is its state, and `opt[t]` the least cost up to day t."""
     now, opt = game.state[i], game.tables[i, OPT]

@@ -37,3 +37,8 @@ def lean_kernel(function: F) -> F:
 def inner_kernel(function: F) -> F:
     """A kernel that is compiled only into others, as lean as they are. In Python it is Python."""
     return register_jitable(error_model="numpy")(function)
+
+
+def inlined_kernel(function: F) -> F:
+    """An inner kernel that is copied into its caller, where a call would cost more than it does."""
+    return register_jitable(error_model="numpy", forceinline=True)(function)

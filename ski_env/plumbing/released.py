@@ -29,6 +29,7 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "ski_env.files._layouts": "ski_env.files.layouts",
     "ski_env.files._log_columns": "ski_env.files.log_columns",
     "ski_env.files._windows": "ski_env.files.windows",
+    "ski_env.files.writing": "agents.forecast.writing",
     "ski_env.game": "ski_env.trip.game",
     "ski_env.observation": "ski_env.trip.observation",
     "ski_env.optimum": "ski_env.trip.optimum",
@@ -162,4 +163,5 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "baselines.trip.contest:walk_batch": "baselines.former:walk_batch",
     "baselines.trip.contest:policy_seeds": "baselines.scoring.contest:policy_seeds",
     "baselines.trip.contest:purchases": "baselines.trip.playing:purchases",
+    "ski_env.files.trips:read_dates": "ski_env.files.log_columns:read_dates",
 }

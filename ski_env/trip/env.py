@@ -4,10 +4,11 @@ from collections.abc import Callable, Mapping
 from typing import Any, Literal
 
 from gymnasium import Env
+from gymnasium.error import ResetNeeded
 from gymnasium.spaces import Discrete
 from numpy.typing import ArrayLike
 
-from ski_env.common.env import BaseEnv, takes_config
+from ski_env.common.env import NO_EPISODE, BaseEnv, takes_config
 from ski_env.common.given import FilePath, MenuLike
 from ski_env.common.observation import Observations
 from ski_env.common.setting import Variant
@@ -111,9 +112,10 @@ class SkiRentalEnv(BaseEnv, Env[Any, Any]):  # skrl reads only the direct bases
         `step` in rules.py, beside this file, has the purchase and the reward.
         """
         game = self.game
-        self._check_under_way()
+        if game.done.item():
+            raise ResetNeeded(NO_EPISODE)
         game.advance(game.as_action(action))
         if self.render_mode == "human":
             self.render()
-        reward, terminated = game.state["reward"].item(), game.state["done"].item()
+        reward, terminated = game.rewards.item(), game.done.item()
         return game.observations[0].copy(), reward, terminated, False, game.info(0)

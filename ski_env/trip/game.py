@@ -51,11 +51,9 @@ class Game(BaseGame):
         )
         return tuple(arrays)
 
-    def __setstate__(self, saved: dict[str, Any]) -> None:
-        vars(self).update(saved)
-        if self.state.dtype != STATE:  # as an earlier release pickled it
-            self.state = as_records(self.state, STATE)
-            vars(self).pop("_board", None)
+    def _upgrade(self) -> None:
+        self.state = as_records(self.state, STATE)
+        vars(self).pop("_board", None)
 
     def _new_tables(self, count: int) -> Floats:
         shape = count, 2 if self.setting.robustness else 1, self.setting.horizon + 1
@@ -69,7 +67,7 @@ class Game(BaseGame):
     def _prepare(self, which: Ints) -> None:
         i = rules.prepare(self._fields, which)
         if i >= 0:
-            self.state["done"][which] = True
+            self.done[which] = True
             opt = self.tables[self.state["table"][i], OPT]
             least = shield.least_robustness(self.menus[DAYS, i], self.menus[COSTS, i], opt)
             raise shield.out_of_reach(self.setting.robustness or 0.0, least, self.setting.horizon)

@@ -300,8 +300,9 @@ def test_bad_steps_change_nothing(env_id):
 def test_it_works_where_no_cache_can_be_written(tmp_path):
     # Files in the place of the cache folders stop even root, whom permissions do not.
     shutil.copytree(ROOT / "ski_env", tmp_path / "ski_env", ignore=shutil.ignore_patterns("__py*"))
-    blocker = tmp_path / "ski_env" / "__pycache__"
-    blocker.touch()
+    for package in tmp_path.rglob("__init__.py"):
+        blocker = package.parent / "__pycache__"
+        blocker.touch()
     code = (
         "import gymnasium, ski_env, sys; env = gymnasium.make('RentOrBuy-v0'); env.reset();"
         "print(ski_env.__file__, env.step(1)[4]['spent'], {'matplotlib', 'torch'} & {*sys.modules})"
