@@ -1,6 +1,5 @@
 """A user's algorithm, written as a generator of the plans that it appends."""
 
-import heapq
 import inspect
 import itertools
 import math
@@ -11,16 +10,14 @@ from typing import Any, overload
 import numpy as np
 
 from baselines import schedule
-from baselines.policy import Guarantee, NotIntegrable, Scheduled
+from baselines.algorithms.integration import ACCURACY, mean_payments
+from baselines.policy import Guarantee, Scheduled
 from ski_env.common.draws import uniform
 from ski_env.menu import Menu
 from ski_env.plumbing.checks import Floats, InputError, known_arguments, number
 
 MOST_EMPTY = 10_000
 """Empty plans in a row, after which an algorithm counts as stuck."""
-ACCURACY = 1e-3
-FIRST_CELLS, MOST_DRAWS, EDGE = 1024, 20_000, 1e-7
-"""An integral starts from so many equal ranges of the draw, EDGE short of 0 and 1."""
 REPEATS, RUNS_TO_REPEAT = 300, 30_000
 """Schedules that must agree, to show that it has no randomness but its draw; fewer if long."""
 
@@ -80,7 +77,8 @@ class Written(Scheduled):
                 f"The algorithm {self.name} must be a function of (menu, prediction), or of "
                 "(menu, prediction, draw), and then of any parameters."
             )
-        own = [a for a in arguments[2 + self._draws :] if a.kind is not a.VAR_KEYWORD]
+        parameters = arguments[3:] if self._draws else arguments[2:]
+        own = [a for a in parameters if a.kind is not a.VAR_KEYWORD]
         if arguments[-1].kind is not inspect.Parameter.VAR_KEYWORD:
             known_arguments(f"argument of {self.name}:", given, [a.name for a in own])
         self._values = {a.name: a.default for a in own} | given
@@ -166,46 +164,4 @@ class Written(Scheduled):
             )
         if not self._draws:
             return schedule.payments(first, menu, horizon, upfront)
-        return _integral(runs_at, menu, horizon, upfront)
-
-
-def _integral(
-    runs_at: Callable[[float], Floats], menu: Menu, horizon: int, upfront: bool
-) -> Floats:
-    """The mean payments over the draw, by the trapezoid rule.
-
-    Where the two ends of a range of draws differ, the ratio is unsure by half its width times that
-    difference. The worst such range is halved until the sum is small enough for every trip length.
-    """
-    opt = menu.opts(horizon)[1:]
-    edges = np.linspace(0, 1, FIRST_CELLS + 1).tolist()
-    known = {draw: runs_at(min(max(draw, EDGE), 1 - EDGE)) for draw in edges}
-    unsure, ranges = np.zeros(horizon), list[tuple[float, float, float]]()
-
-    def doubt(low: float, high: float) -> Floats:
-        one, other = (schedule.payments(known[d], menu, horizon, upfront) for d in (low, high))
-        return abs((one - other).cumsum()) / opt * (high - low) / 2
-
-    def note(low: float, high: float) -> None:
-        if not np.array_equal(known[low], known[high]):
-            unsure[:] += (own := doubt(low, high))
-            heapq.heappush(ranges, (-own.max(), low, high))
-
-    for low, high in itertools.pairwise(edges):
-        note(low, high)
-    if len(ranges) > 0.9 * FIRST_CELLS and unsure.max() * FIRST_CELLS > ACCURACY * MOST_DRAWS:
-        raise NotIntegrable  # it changes everywhere, as when the draw seeds a generator
-    while unsure.max() > ACCURACY / 2:
-        if len(known) > MOST_DRAWS:
-            raise NotIntegrable
-        _, low, high = heapq.heappop(ranges)
-        unsure -= doubt(low, high)
-        middle = (low + high) / 2
-        known[middle] = runs_at(middle)
-        note(low, middle)
-        note(middle, high)
-    draws = sorted(known)
-    widths = np.diff([0, *draws, 1])
-    chances = np.repeat((widths[:-1] + widths[1:]) / 2, [len(known[draw]) for draw in draws])
-    runs = np.concatenate([known[draw] for draw in draws])
-    return schedule.payments(runs, menu, horizon, upfront, chances)
+        return mean_payments(runs_at, menu, horizon, upfront)

@@ -18,6 +18,11 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+ENOUGH = 300
+"""On fewer episodes, the 95% interval of a policy with rare, high ratios covers its mean far less
+often: 40% of the time for `trust` on 6 episodes of `hard`, and 75% on 100."""
+
+
 class Table(NamedTuple):
     """The columns in `left` hold words, and the others figures."""
 
@@ -89,6 +94,7 @@ class ScoreReport(ABC):
             "policy": [r.policy for r in results],
             "mean ratio": [ratio(r.mean) for r in results],
             "95%": [f"±{r.ci95:.3f}" if r.episodes > 1 else "-" for r in results],
+            "cost/OPT": [ratio(r.cost_ratio) for r in results],
             "worst": [f"{r.worst:,.2f}" for r in results],
         }
         if all(r.gap is not None for r in results):
@@ -96,6 +102,12 @@ class ScoreReport(ABC):
         if menu is not None:
             columns["paid"] = [menu.price(r.spent) for r in results]
         yield Table(list(columns), zip(*columns.values(), strict=True))
+        yield "cost/OPT is the total cost over the total of OPT. Lower is better throughout."
+        if 1 < results[0].episodes < ENOUGH:
+            yield (
+                f"On only {results[0].episodes} episodes an interval can be too narrow, as they "
+                "may miss a rare, high ratio."
+            )
         if menu is not None:
             yield f"With hindsight, OPT pays {menu.price(results[0].optimum)}."
         yield from (f"Fitted: {r.policy} {r.note}." for r in results if r.note)

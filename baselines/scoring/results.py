@@ -17,7 +17,7 @@ class Result:
         policy: Its label.
         ratios: The competitive ratio of each episode.
         mean: Their mean.
-        ci95: Half the width of the mean's 95% interval; 0 for a single episode.
+        ci95: Half the width of the mean's 95% interval, by Student's t; 0 for one episode.
         worst: The highest ratio seen.
         spent: The money paid over all episodes.
         optimum: The same for OPT.
@@ -41,15 +41,30 @@ class Result:
         """The number of episodes."""
         return len(self.ratios)
 
+    @property
+    def cost_ratio(self) -> float:
+        """Total cost over total OPT, which many papers report. Dear episodes weigh more in it."""
+        return self.spent / self.optimum
+
     def as_dict(self) -> dict[str, Any]:
         """Everything but the ratios, as plain data."""
         plain = {key: value for key, value in vars(self).items() if key != "ratios"}
-        return {"policy": self.policy, "episodes": self.episodes} | plain
+        first = {"policy": self.policy, "episodes": self.episodes}
+        return first | plain | {"cost_ratio": self.cost_ratio}
 
 
 def mean_and_ci95(values: Floats) -> tuple[float, float]:
-    """The mean, and half the width of its 95% interval by the normal approximation."""
+    """The mean, and half the width of its 95% interval by Student's t; 0 for a single value."""
     count, mean = len(values), float(values.mean())
+    if count == 1:
+        return mean, 0.0
     blocks = (values[i : i + 2**16] for i in range(0, count, 2**16))  # no copy of the whole
     squares = sum(float(np.square(block - mean).sum()) for block in blocks)
-    return mean, 1.96 * math.sqrt(squares / count / max(count - 1, 1))
+    return mean, t95(count) * math.sqrt(squares / count / (count - 1))
+
+
+def t95(count: int) -> float:
+    """The standard errors in half a 95% interval: 12.7 for two values, and near 1.96 for many."""
+    from scipy.special import stdtrit
+
+    return float(stdtrit(count - 1, 0.975))

@@ -14,6 +14,7 @@ from baselines.optimal import paths, programs
 from baselines.players import GamePlayer, Player
 from baselines.policy import Guarantee, NotIntegrable, as_key, fitted, for_problem, guarantee_in
 from baselines.scoring.contest import policy_seeds
+from baselines.scoring.results import t95
 from baselines.scoring.terms import AuditTerms
 from baselines.trip.contest import Contest
 from baselines.trip.playing import as_player, walked
@@ -24,6 +25,8 @@ from ski_env.trip.setting import Setting
 
 PROBES = 32
 """Walks with different seeds that must agree, before a policy is assumed deterministic."""
+CHECKS = 3
+"""The same for one that claims to be, before it is believed."""
 
 
 @dataclass
@@ -34,7 +37,7 @@ class Audit:
         ratios: The expected ratio for T = 1..horizon.
         ci95: If the policy was sampled, half the width of each ratio's 95% interval; else None.
         method: How the ratios were found, in words.
-        guarantee: The policy's stated bounds. `broken` says if the ratios pass them.
+        guarantee: The policy's stated bounds. `broken` and `doubt` say if the ratios pass them.
         accuracy: How far a ratio that was integrated may be from the truth.
     """
 
@@ -70,13 +73,23 @@ class Audit:
     @property
     def broken(self) -> str:
         """How the ratios disprove the policy's guarantee, in words; empty if they do not."""
-        margin = 1e-6 + self.accuracy + (0 if self.ci95 is None else 2 * self.ci95)
-        least, (consistency, robustness) = self.ratios - margin, self.guarantee
-        trips = [("robustness", robustness, int(least.argmax()) + 1)]
+        return self._past_bounds("breaks", 0 if self.ci95 is None else 2 * self.ci95)
+
+    @property
+    def doubt(self) -> str:
+        """Where sampled ratios pass the guarantee, but by too little to be sure; or empty."""
+        if self.ci95 is None or self.broken:
+            return ""
+        found = self._past_bounds("may break", 0)
+        return found and f"{found} More samples would tell."
+
+    def _past_bounds(self, verb: str, margin: Floats | float) -> str:
+        least = self.ratios - (1e-6 + self.accuracy + margin)
+        trips = [("robustness", self.guarantee.robustness, int(least.argmax()) + 1)]
         if self.consistency is not None:
-            trips.append(("consistency", consistency, self.prediction))
+            trips.append(("consistency", self.guarantee.consistency, self.prediction))
         return " ".join(
-            f"{self.policy} breaks its stated {kind} of {bound:.6g}: on a trip of "
+            f"{self.policy} {verb} its stated {kind} of {bound:.6g}: on a trip of "
             f"{period(days)} its ratio is {self.ratios[days - 1]:.6g}."
             for kind, bound, days in trips
             if least[days - 1] > bound
@@ -84,15 +97,14 @@ class Audit:
 
     def __repr__(self) -> str:
         keys = "policy", "menu", "prediction", "worst", "method", "guarantee"
-        shown = (*keys, "broken") if self.broken else keys
+        shown = (*keys, *(key for key in ("broken", "doubt") if getattr(self, key)))
         return f"Audit({', '.join(f'{key}={getattr(self, key)!r}' for key in shown)})"
 
     def as_dict(self, ratios: bool = True) -> dict[str, Any]:
         """The findings as plain data, with or without the ratio for every length."""
         keys = "policy", "method", "worst", "worst_days", "consistency"
         plain = {key: getattr(self, key) for key in keys} | {"proven": self.guarantee._asdict()}
-        if self.broken:
-            plain["broken"] = self.broken
+        plain |= {key: getattr(self, key) for key in ("broken", "doubt") if getattr(self, key)}
         if ratios:
             plain["ratios"] = self.ratios.tolist()
             plain["ci95"] = None if self.ci95 is None else self.ci95.tolist()
@@ -158,16 +170,16 @@ def _walked(player: Player, terms: AuditTerms, upfront: bool) -> _Spending:
     seeds = policy_seeds(as_key(terms.seed), np.arange(terms.samples)).tolist()
     walks = (_one_walk(player, terms, upfront, seed) for seed in seeds)
     first, deterministic = next(walks), player.offers.deterministic
-    if deterministic:
-        return _Spending(first, "exact: one walk")
     total, squares = np.zeros((2, len(first)))  # of the differences from the first walk
     for count, spent in enumerate(walks, 2):
         total += spent - first
         squares += (spent - first) ** 2
+        if deterministic and count == min(CHECKS, len(seeds)) and not squares.any():
+            return _Spending(first, "exact: one walk")
         if deterministic is None and count == min(PROBES, len(seeds)) and not squares.any():
             return _Spending(first, f"assumed deterministic: one walk, the same for {count} seeds")
     variance = np.maximum(squares - total**2 / count, 0) / (count - 1)
-    ci95 = 1.96 * np.sqrt(variance / count)
+    ci95 = t95(count) * np.sqrt(variance / count)
     return _Spending(first + total / count, f"sampled: {count:,} walks", ci95)
 
 

@@ -128,6 +128,7 @@ class TripAudits(AuditReport):
             "is as predicted. A bound is what the policy guarantees. Lower is better."
         )
         yield from (f"BROKEN: {result.broken}" for result in self.results if result.broken)
+        yield from (result.doubt for result in self.results if result.doubt)
         for kind, policy in ("deterministic", "minimax"), ("randomized", "minimax:randomized=true"):
             least = self._best_possible.get(kind)
             shown = f"slow to find here; audit {policy}" if least is None else ratio(least)

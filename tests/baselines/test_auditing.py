@@ -42,10 +42,10 @@ def test_an_audit_under_the_shield_has_its_bound():
     assert baselines.audit("best-rate", "transit").worst == 10
 
 
-def test_a_sampled_interval_is_that_of_a_normal_mean():
+def test_a_sampled_interval_is_students():
     found = baselines.audit(BlackBox("random"), [(1, 1), (2, 3)], horizon=1, samples=100)
     share = (found.worst - 1) / 2  # of the walks that paid 3
-    assert found.ci95[0] == pytest.approx(1.96 * 2 * (share * (1 - share) / 99) ** 0.5)
+    assert found.ci95[0] == pytest.approx(1.984217 * 2 * (share * (1 - share) / 99) ** 0.5)
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ import pytest
 
 import baselines
 from baselines.registry import BUILT_IN
+from baselines.scoring.results import mean_and_ci95
 from ski_env import InputError
 from tests.support import ROOT, BlackBox, play
 
@@ -77,7 +78,7 @@ def test_the_episodes_are_those_of_the_seeded_environment():
     (result,) = baselines.evaluate([policy], episodes=31, seed=9, scenario="hard")
     np.testing.assert_allclose(result.ratios[1:], by_hand)
     assert result.mean == pytest.approx(result.ratios.mean())
-    assert result.ci95 == pytest.approx(1.96 * result.ratios.std(ddof=1) / 31**0.5)
+    assert result.ci95 == pytest.approx(2.042272 * result.ratios.std(ddof=1) / 31**0.5)
     assert (result.policy, result.worst) == ("doubling-pred:lam=0.3", result.ratios.max())
 
 
@@ -160,3 +161,16 @@ def test_a_backtest_uses_predictions_that_are_worth_it():
 def test_bad_arguments(arguments, cause):
     with pytest.raises(InputError, match=cause):
         baselines.evaluate(["bayes"], **arguments)
+
+
+@pytest.mark.parametrize("rows", [2, 3, 6])
+def test_the_interval_covers_the_mean_95_times_in_100_on_few_rows(rows):
+    samples = np.random.default_rng(0).normal(1.5, 0.1, (3000, rows))
+    covered = [abs(mean - 1.5) <= ci95 for mean, ci95 in map(mean_and_ci95, samples)]
+    assert np.mean(covered) == pytest.approx(0.95, abs=0.012)
+
+
+def test_the_cost_ratio_is_total_cost_over_total_opt():
+    (result,) = baselines.evaluate("shortest", menu=[(1, 1), (10, 2)], durations=[1, 10])
+    assert (result.mean, result.cost_ratio) == pytest.approx((3, 11 / 3))
+    assert result.as_dict()["cost_ratio"] == result.cost_ratio

@@ -199,17 +199,20 @@ def commuter(rng):
     return "transit", rng.random(28) < chances, chances
 
 
-def test_jobs_change_no_result(monkeypatch):
-    monkeypatch.setattr("baselines.permits.contest.copies_at_once", lambda setting: 40)
+def test_neither_jobs_nor_the_size_of_a_part_change_a_result(monkeypatch):
+    def ratios(size, jobs, source):
+        monkeypatch.setattr("baselines.permits.contest.copies_at_once", lambda setting: size)
+        return [result.ratios.tolist() for result in evaluate(jobs=jobs, **source)]
+
     drawn = {"policies": ["habit", Coin(0.5)], "scenario": commuter, "horizon": 28, "episodes": 90}
     replayed = {
         "policies": ["trust", "best-single"],
         "calendars": every_calendar(7),
+        "menu": [(1, 2), (7, 5)],
         "fit_share": 0,
     }
     for source in drawn, replayed:
-        one, two = (evaluate(jobs=jobs, **source) for jobs in (1, 2))
-        assert [r.ratios.tolist() for r in one] == [r.ratios.tolist() for r in two]
+        assert ratios(1000, 1, source) == ratios(7, 1, source) == ratios(40, 2, source)
 
 
 @pytest.mark.parametrize(

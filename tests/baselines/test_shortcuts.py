@@ -192,3 +192,62 @@ def test_a_subclass_is_billed_upfront_only_if_it_keeps_to_its_plans():
     ):
         np.testing.assert_allclose(found[0].ratios, found[1].ratios)
         np.testing.assert_allclose(found[2].ratios, found[3].ratios)
+
+
+class Chooser:
+    """A user's own class, whose claims are true of it."""
+
+    deterministic, option = True, 0
+
+    def guarantee(self, menu):
+        return 30, 30
+
+    def reset(self, info, seed=None):
+        pass
+
+    def act(self, obs, info):
+        return self._pick()
+
+    def act_batch(self, observations, infos):
+        return np.zeros(len(observations), int)
+
+    def _pick(self):
+        return self.option
+
+
+class PicksLast(Chooser):
+    def _pick(self):
+        return 3
+
+
+class HasOtherData(Chooser):
+    option = 3
+
+
+class PassesOn:
+    def __init__(self):
+        self.inner = PicksLast()
+
+    def __getattr__(self, name):
+        return getattr(self.inner, name)
+
+
+def with_another_helper():
+    policy = Chooser()
+    policy._pick = lambda: 3
+    return policy
+
+
+@pytest.mark.parametrize("kind", [PicksLast, HasOtherData, PassesOn, with_another_helper])
+def test_any_override_voids_the_shortcuts_and_claims(kind):
+    (result,) = baselines.evaluate([kind()], menu="ski", durations=[1])
+    found, parent = baselines.audit(kind(), "ski"), baselines.audit(Chooser(), "ski")
+    assert result.mean == found.ratios[0] == pytest.approx(200 / 15)
+    assert (found.method[:7], found.guarantee.robustness) == ("assumed", math.inf)
+    assert (parent.method, parent.guarantee.robustness) == ("exact: one walk", 30)
+
+
+def test_a_policy_that_is_not_deterministic_as_it_claims_is_sampled():
+    policy = BlackBox("random")
+    policy.deterministic = True
+    assert baselines.audit(policy, "transit", horizon=60).method == "sampled: 1,000 walks"

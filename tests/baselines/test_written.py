@@ -100,6 +100,34 @@ def test_a_draw_that_seeds_a_generator_is_sampled():
     assert (abs(ours.ratios - exact.ratios) < 2 * ours.ci95).all()
 
 
+def gambler(chance, bound):
+    @baselines.algorithm(robustness=bound)
+    def gamble(menu, prediction, draw):
+        while True:
+            yield (int(random.Random(draw).random() < chance),)
+
+    return gamble
+
+
+@pytest.mark.parametrize("chance", [0.005, 0.05, 0.25])
+def test_a_draw_that_seeds_a_rare_choice_is_not_said_to_be_integrated(chance):
+    found = baselines.audit(gambler(chance, 2), [(1, 1), (INF, 100)], horizon=2)
+    assert found.method == "sampled: 1,000 walks"
+    assert abs(found.ratios[0] - (1 + 99 * chance)) < 1.5 * found.ci95[0]
+    assert bool(found.broken) == (chance > 0.01)
+
+
+def test_a_sampled_ratio_a_little_past_its_bound_is_doubted():
+    found, safe = (audit_of_gambler(bound) for bound in (5, 9))  # the truth is 5.95
+    assert not found.broken
+    assert "may break its stated robustness of 5" in found.doubt == found.as_dict()["doubt"]
+    assert safe.doubt == ""
+
+
+def audit_of_gambler(bound):
+    return baselines.audit(gambler(0.05, bound), [(1, 1), (INF, 100)], horizon=1)
+
+
 def test_a_stated_guarantee_is_checked():
     @baselines.algorithm(consistency=1.5, robustness=lambda option: 2 + option)
     def always(menu, prediction, option=0):
