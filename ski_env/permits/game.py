@@ -90,7 +90,8 @@ class PermitGame(BaseGame):
 
     def _upgrade(self) -> None:
         old, self.state = Arrays(*vars(self).pop("diary")), as_records(self.state, STATE)
-        statistics = as_records(old.statistics, STATISTICS)
+        # It lacks the last two statistics, which no environment reads.
+        statistics = as_records(np.pad(old.statistics, ((0, 0), (0, 2))), STATISTICS)
         self.arrays = old._replace(state=self.state, statistics=statistics)
         self.fields = tuple(self.arrays)
 

@@ -39,6 +39,8 @@ STATISTICS = np.dtype(
         ("misfit", np.float64),  # the forecast's squared errors, beyond what it expects itself
         ("streaks", np.float64),  # by how much the recent rate has beaten the long-run rate
         ("weekdays", np.float64, (7,)),  # the needed days, by day number modulo 7
+        ("use_began", np.int64),  # the first needed day, or the first after a gap of over a year
+        ("forecast_odds", np.float64),  # on the forecast against the recent rate, for `blend`
     ],
     align=True,
 )

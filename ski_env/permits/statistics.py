@@ -1,4 +1,4 @@
-"""What the days so far say about a calendar. The observation and `habit` read it."""
+"""What the days so far say about a calendar. The observation and the policies read it."""
 
 import math
 
@@ -13,6 +13,9 @@ MEMORY = 15.0
 """The days over which the recent rate forgets."""
 CHI_SQUARE = 16.81
 """Weekdays that differ by chance alone pass this once in a hundred (6 degrees of freedom)."""
+YEAR = 365
+LONGEST_ODDS = 1e300
+"""Odds stop here, so that a float holds them and they can come back."""
 
 
 @inner_kernel
@@ -22,7 +25,8 @@ def forget(game: Arrays, i: int) -> None:
     for day in range(len(history)):
         history[day] = 0
     game.tables[i, COUNT, 0] = 0
-    past.days_seen = past.last_needed = past.gap = 0
+    past.days_seen = past.last_needed = past.gap = past.use_began = 0
+    past.forecast_odds = 1.0
     past.fast_rate = past.recent_rate = past.slow_rate = PRIOR_RATE
     past.skill = past.recent_skill = past.surplus = past.misfit = past.streaks = 0.0
     for weekday in range(7):
@@ -37,6 +41,7 @@ def learn(game: Arrays, i: int, calendar: Bits, today: int) -> None:
         needed = history[day - 1] = calendar[day - 1]
         if game.observations.shape[1]:  # nothing but the observation reads these
             _score_guesses(game, i, day, needed)
+        _weigh_forecast(game, i, day, needed)
         pace = 1 / (day + PRIOR_DAYS)  # until an average has had its days, it is the long-run rate
         past.fast_rate += max(pace, 1 / 3) * (needed - past.fast_rate)
         past.recent_rate += max(pace, 1 / MEMORY) * (needed - past.recent_rate)
@@ -44,11 +49,23 @@ def learn(game: Arrays, i: int, calendar: Bits, today: int) -> None:
         past.weekdays[day % 7] += needed
         past.gap = day - past.last_needed
         if needed:
+            if not past.last_needed or past.gap - 1 > YEAR:
+                past.use_began = day
             past.last_needed = day
         counts[day], past.days_seen = counts[day - 1] + needed, day
     now = game.state[i]
     now.day = today
     now.needed = today <= len(history) and history[today - 1] != 0
+
+
+@inner_kernel
+def _weigh_forecast(game: Arrays, i: int, day: int, needed: int) -> None:
+    """Bayes' rule, between the forecast and the recent rate. Neither is ever taken as certain."""
+    past = game.statistics[i]
+    told = min(max(game.forecasts[i, day - 1], 0.02), 0.98)
+    own = min(max(past.recent_rate, 0.02), 0.98)
+    odds = past.forecast_odds * ((told if needed else 1 - told) / (own if needed else 1 - own))
+    past.forecast_odds = min(max(odds, 1 / LONGEST_ODDS), LONGEST_ODDS)
 
 
 @inner_kernel
