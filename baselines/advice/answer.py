@@ -57,6 +57,9 @@ class Advice:
         choices: "plan"; the "shortest" and "best-rate" options renewed throughout; the "uncapped"
             optimum, if there is a cap; and where they do better, the "exact" and "safest" plans.
         notes: Anything else to know, in sentences.
+        cheapest: The other answer: the plan that is cheapest on average. It has no audits, and
+            its backtest has its own method's result alone. It is None for an exact plan or a
+            policy's, and where the cap allows none.
     """
 
     aim: str
@@ -73,6 +76,7 @@ class Advice:
     risks: dict[str, Risk] = field(default_factory=dict)
     choices: dict[str, Choice] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    cheapest: "Advice | None" = None
 
     @property
     def worst_from(self) -> int:

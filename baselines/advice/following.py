@@ -23,13 +23,13 @@ def checked(policy: Any, asked: Question, exact: bool) -> tuple[str, Any]:
     """A policy's label and object, if it can answer the question."""
     label, method = resolve(policy)
     if exact:
-        raise InputError("Ask for the exact optimum or for a policy to follow, not both.")
+        raise InputError("Give `exact` or `policy`, not both.")
     if asked.covered:
         raise InputError(f"{label} plans from a trip's first day, and cannot join one under way.")
     if asked.expected is not None and not asked.single:
         raise InputError(f"{label} takes one number as its prediction, and not a range.")
     if asked.trips is None and extras(method).needs_fit:
-        raise InputError(f"{label} needs past durations to learn from.")
+        raise InputError(f"{label} needs past durations to learn from: give `trips`.")
     return label, method
 
 
@@ -49,7 +49,9 @@ def followed(label: str, method: Any, asked: Question, horizon: int, key: int) -
         # A user's algorithm is handed a prediction, whether or not it reads it.
         others = (purchases(player, setting, guess, key) for guess in (horizon // 10 + 1, horizon))
         if not all(np.array_equal(runs, other) for other in others):
-            raise InputError(f"{label} needs a prediction or past durations.")
+            raise InputError(
+                f"{label} needs a prediction or past durations: give `prediction` or `trips`."
+            )
     lines = tuple((int(option), int(times)) for _, option, times, _ in runs.tolist())
     walked = Strategy(Hindsight(asked.menu, horizon), lines)
     if asked.horizon is not None:

@@ -39,15 +39,17 @@ class Situation:
     """A trip that has `covered` days behind it, for which it has `spent`; and how far to look.
 
     Attributes:
-        options: The options that are worth buying.
+        options: The options that are worth buying, from the option `shortest` up.
         settled: The node from which opt repeats.
         margin: The days that a search goes on for, past all that matters to its aim.
         far: The furthest node that can matter to an aim.
     """
 
-    def __init__(self, hindsight: Hindsight, covered: int = 0, spent: float = 0.0) -> None:
+    def __init__(
+        self, hindsight: Hindsight, covered: int = 0, spent: float = 0.0, shortest: int = 0
+    ) -> None:
         self.hindsight, self.covered, self.spent = hindsight, covered, spent
-        self.options = _undominated(hindsight.menu)
+        self.options = [option for option in _undominated(hindsight.menu) if option >= shortest]
         self.settled = max(hindsight.settled - covered, 0)
         periods = USUAL_CELLS // (len(self.options) * hindsight.period)
         self.margin = min(max(periods, 3), MARGIN_PERIODS) * hindsight.period
@@ -71,7 +73,7 @@ class Situation:
         if cells > MAX_CELLS:
             raise InputError(
                 f"Too large to solve: this takes {days:,} days times {len(self.options):,} "
-                f"options, and the limit is {MAX_CELLS:,}. State a horizon, or a shorter one."
+                f"options, and the limit is {MAX_CELLS:,}. Give `horizon`, or a shorter one."
             )
         if cells > SLOW_CELLS and not self._said_slow:
             self._said_slow = True

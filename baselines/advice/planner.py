@@ -37,8 +37,10 @@ class Planner(Situation):
     def floor(self) -> float:
         """A worst case that no strategy can beat: the least over the first days alone.
 
-        As a rule `safest` has it. On a few menus the best way is to alternate between options
-        without end, which strategies that do end only approach; then it is slightly lower.
+        As a rule `safest` has it. On about 4% of random menus, and on some long trips under way,
+        the best way is to alternate between options without end, which strategies that do end only
+        approach. It is then lower: by at most 0.5%, on 1,500 random menus. A cap between the two
+        is refused.
         """
         if not self.hindsight.endless:
             return self.safest.worst.ratio

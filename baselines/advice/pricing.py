@@ -71,7 +71,7 @@ class Hindsight:
         if self.settled + self.period - 1 > MAX_DAYS:
             raise InputError(
                 f"On this menu the best buy still changes after {MAX_DAYS:,} days, which is too "
-                "far ahead to plan for every trip. State the longest possible trip as the horizon."
+                "far ahead to plan for every trip. State the longest possible trip as `horizon`."
             )
         self._table = menu.opts(self.settled + self.period - 1)
 
@@ -157,6 +157,10 @@ class Strategy:
     def lines_until(self, horizon: float) -> tuple[Line, ...]:
         """The lines of those purchases."""
         return tuple((bought.option, bought.times) for bought in self.until(horizon))
+
+    def option_on(self, day: int) -> int:
+        """The option that covers a day after those that were covered already."""
+        return [start.option for start in self.starts() if start.covered < day][-1]
 
     def cost(self, days: Any) -> Floats:
         """All that is paid on trips of these lengths, which outlast the days covered."""

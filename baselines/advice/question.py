@@ -3,14 +3,24 @@
 import contextlib
 import re
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 from baselines.advice.aims import Aim, Mean, Span
+from baselines.advice.outlook import Outlook, from_past, predicted, unknown
 from baselines.optimal.beliefs import Past
 from ski_env.common.given import as_menu, as_robustness, as_trips
 from ski_env.common.prices import at_most
 from ski_env.menu import period
-from ski_env.plumbing.checks import MAX_COST, MAX_DAYS, InputError, as_prediction, number, whole
+from ski_env.plumbing.checks import (
+    MAX_COST,
+    MAX_DAYS,
+    Floats,
+    InputError,
+    as_prediction,
+    number,
+    whole,
+)
 from ski_env.trip.records import Trips
 
 
@@ -70,7 +80,7 @@ class Question:
             return
         raise InputError(
             f"{what} is past the horizon of {horizon:,}, which is the longest that the trip "
-            "can last. Raise the horizon, or leave it out to plan for any length."
+            "can last. Raise `horizon`, or leave it out to plan for any length."
         )
 
     def _past(self, trips: Trips) -> Trips:
@@ -79,20 +89,34 @@ class Question:
             return Trips(trips.days)
         if not self.single:
             raise InputError(
-                "Give a range of lengths or past durations, not both: each says on its own how "
+                "Give a range as `prediction`, or give `trips`, not both: each says on its own how "
                 "long the trip may last."
             )
         if trips.predictions is None:
             raise InputError(
-                "Give a prediction or durations. Both together need a prediction column in the "
+                "Give `prediction` or `trips`. Both together need a prediction column in the "
                 "file, to learn how far predictions can be trusted."
             )
         return trips
 
+    @cached_property
+    def _past_lengths(self) -> Floats | None:
+        """The chance of each length from 1 up, by the past trips if there are any."""
+        if self.trips is None:
+            return None
+        return Past(self.trips)(self.guess, self.horizon or MAX_DAYS)
+
+    @cached_property
+    def outlook(self) -> Outlook:
+        """The chance that each day is needed."""
+        if self.trips is not None and self._past_lengths is not None:
+            return from_past(self._past_lengths, len(self.trips))
+        return unknown(self.menu) if self.expected is None else predicted(*self.expected)
+
     def aim(self) -> Aim | None:
         """What to be best at; or None, if nothing is known about the rest of the trip."""
-        if self.trips is not None:
-            chances = Past(self.trips)(self.guess, self.horizon or MAX_DAYS)[self.covered :]
+        if self._past_lengths is not None:
+            chances = self._past_lengths[self.covered :]
             if chances.any():
                 return Mean(chances / chances.sum())
             why = "No comparable past trip lasted longer than the days covered"
@@ -102,24 +126,20 @@ class Question:
             return Span(max(self.expected[0], self.covered + 1), self.expected[1])
         else:
             why = "The days that you expect are covered already"
-        self.notes.append(f"{why}, so this plan is for a trip that goes on, to an unknown end.")
+        self.notes.append(f"{why}, so this is for a trip that goes on, to an unknown end.")
         return None
 
 
 def _lengths(prediction: Any) -> tuple[int, int]:
     """The ends of a prediction: a number, a pair of numbers, or text such as "10-30"."""
-    ends = prediction
     if isinstance(prediction, str):
-        ends = ()
-        for parts in (re.split(r"-|\u2013|\.\.|to", prediction), [prediction]):
-            with contextlib.suppress(ValueError):
-                ends = [float(part) for part in parts]
-    elif not isinstance(prediction, Sequence):
-        ends = [prediction]
+        ends: Sequence[Any] = _read_ends(prediction)
+    else:
+        ends = prediction if isinstance(prediction, Sequence) else [prediction]
     if len(ends) not in (1, 2):
         raise InputError(
-            f"A prediction is a number of days such as 14, or a range such as 10-30, "
-            f"not {prediction!r}."
+            'A prediction is a number of days such as 14, a length such as "3 weeks", or a range '
+            f"such as 10-30, not {prediction!r}."
         )
     if (least := min(number("The prediction", end) for end in ends)) <= 0:
         raise InputError(f"The prediction must be a positive number of days, not {least:g}.")
@@ -129,14 +149,35 @@ def _lengths(prediction: Any) -> tuple[int, int]:
     return shortest, longest
 
 
+def _read_ends(text: str) -> list[float]:
+    """The days in text such as "14", "1 year", "10-30" or "2 to 3 weeks"; or else none."""
+    parts = [part.strip() for part in re.split(r"-|\u2013|\.\.|(?<![a-z])to(?![a-z])", text)]
+    for numbers in [text], parts:
+        with contextlib.suppress(ValueError):
+            return [float(part) for part in numbers]
+
+    from ski_env.files import read_days
+
+    if len(parts) != 2 or re.fullmatch(r"\w+-[a-z]+", text.strip(), re.IGNORECASE):  # "3-week"
+        parts = [text]
+    elif not re.search(r"[a-z]", parts[0], re.IGNORECASE):  # it shares the second part's unit
+        parts[0] += " " + re.sub(r"^[\d.,\s]*", "", parts[1])
+    try:
+        return [read_days(part) for part in parts]
+    except InputError:
+        return []
+
+
 def _so_far(covered: int | None, spent: float | None) -> tuple[int, float]:
     if (covered is None) != (spent is None):
         raise InputError(
-            "For a trip under way, give both covered (the days that your purchases cover, counted "
-            "from its first day) and spent (all that they cost)."
+            "For a trip under way, give both `covered` (the days that your purchases cover, "
+            "counted from its first day) and `spent` (all that they cost)."
         )
     days = 0 if covered is None else whole("covered", covered, 0, MAX_DAYS)
     money = 0.0 if spent is None else number("spent", spent, 0, MAX_COST)
     if money and not days:
-        raise InputError("Money is spent, but no day is covered. Count the days that it paid for.")
+        raise InputError(
+            "Money is spent, but no day is covered. Give the days that it paid for as `covered`."
+        )
     return days, money

@@ -22,6 +22,8 @@ from ski_env.plumbing.compiled import inner_kernel, kernel
 
 RESOLUTION = 2.0**40
 """Regrets are whole multiples of 1/RESOLUTION, so that ties break alike in every currency."""
+NEVER = 2**62
+"""A node that no search reaches."""
 
 
 class Tables(NamedTuple):
@@ -98,7 +100,43 @@ def _fill(
                 later[node] = max(later[node], layer[node, i])
 
 
-def best_lines(tables: Tables, spent: float, unlimited: bool, most_mean: float) -> list[Line]:
+def rising_balances(
+    days: Ints, costs: Floats, most: Floats, weights: Floats, last: Floats, rising_from: int
+) -> Floats:
+    """`balances` for any number of lines. From a node on, no purchase is followed by a shorter."""
+    table = np.stack([last, last])
+    _fill_rising(days, costs, most, weights, rising_from, last, table[1])
+    return table
+
+
+@kernel
+def _fill_rising(
+    days: Ints,
+    costs: Floats,
+    most: Floats,
+    weights: Floats,
+    rising_from: int,
+    last: Floats,
+    layer: Floats,
+) -> None:
+    nodes, options = layer.shape
+    best = np.full((nodes, options + 1), -np.inf)  # of the states with this option or a longer
+    for node in range(nodes - 1, -1, -1):
+        for i in range(options - 1, -1, -1):
+            head = node + days[i]
+            shortest_next = i if node >= rising_from else 0
+            onward = best[head, shortest_next] if head < nodes else -np.inf
+            layer[node, i] = min(most[node], onward) - costs[i] * weights[node]
+            best[node, i] = max(layer[node, i], last[node, i], best[node, i + 1])
+
+
+def best_lines(
+    tables: Tables,
+    spent: float,
+    unlimited: bool,
+    most_mean: float = np.inf,
+    rising_from: int = NEVER,
+) -> list[Line]:
     """The lines with the least mean that keep within the room; or none, if none do.
 
     Args:
@@ -106,12 +144,13 @@ def best_lines(tables: Tables, spent: float, unlimited: bool, most_mean: float) 
         spent: What is spent already.
         unlimited: Whether there is no limit on the lines.
         most_mean: The most that the lines may add to the mean.
+        rising_from: The node from which no purchase may be followed by a shorter one.
     """
-    path, opened = _search(*tables, spent, unlimited, most_mean, MAX_LABELS)
+    path, opened = _search(*tables, spent, unlimited, most_mean, rising_from, MAX_LABELS)
     if opened >= MAX_LABELS:
         raise InputError(
             f"Too large to solve: the search under this cap passed its limit of "
-            f"{MAX_LABELS:,} partial plans. State a horizon, or a shorter one."
+            f"{MAX_LABELS:,} partial plans. Give `horizon`, or a shorter one."
         )
     firsts = np.flatnonzero(np.diff(path, prepend=-1))
     return list(zip(path[firsts].tolist(), np.diff(firsts, append=len(path)).tolist(), strict=True))
@@ -147,6 +186,7 @@ def _search(
     spent: float,
     unlimited: bool,
     most_mean: float,
+    rising_from: int,
     limit: int,
 ) -> tuple[Ints, int]:
     """A* by regret, the mean that a partial strategy has lost against the best with no cap.
@@ -163,12 +203,12 @@ def _search(
     labels = [(0, 0) for _ in range(0)]  # the label before, the option
     value = values[:, 0].max()  # the best that can follow the label in hand
     most_regret = (most_mean + value) * RESOLUTION
-    regret, node = 0.0, 0
+    regret, node, shortest_next = 0.0, 0, 0
     layer, option = layers, -1  # before the first line, so that any may follow
     while len(heap) + len(labels) < limit:
         # Extend the label in hand by every purchase that may follow it.
         for new_layer in range(min(layer + 1, layers)):
-            for i in range(options):
+            for i in range(shortest_next, options):
                 if not _may_follow(layer, option, new_layer, i, unlimited):
                     continue
                 state = (new_layer * nodes + node) * options + i
@@ -196,6 +236,7 @@ def _search(
 
         # Make its purchase.
         value = values[layer, node, option] + costs[option] * weights[node]
+        shortest_next = option if node >= rising_from else 0
         spent += costs[option]
         node += days[option]
     return np.empty(0, np.int64), len(heap) + len(labels)

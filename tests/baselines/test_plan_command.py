@@ -3,6 +3,7 @@
 import itertools
 import json
 import shlex
+import textwrap
 from datetime import date, datetime, timedelta
 from pathlib import Path
 
@@ -46,25 +47,110 @@ def write_dates(dates):
     Path("days.csv").write_text("date\n" + "\n".join(map(str, dates)))
 
 
-def test_the_advice_comes_first_then_the_table_then_what_it_assumes_and_risks():
-    output = run("--menu transit")
+def in_order(output, *parts):
+    places = [output.index(part) for part in parts]
+    return places == sorted(places) and places[0] == 0
+
+
+def test_the_cheapest_plan_leads_and_the_safer_one_stands_beside_it():
+    assert in_order(
+        run("--menu transit"),
+        'Cheapest on average: buy "1 day" daily up to day 2, then "7 days" up to 9 times, then',
+        "Worst case: 2.40 times hindsight's cost, if it lasts 3 days ($48 against $20)",
+        'Safer: buy "1 day" on day 1, then "7 days" up to 6 times, then renew "30 days" for as',
+        "Worst case: 1.90 times hindsight's cost, if it lasts 2 days ($38 against $20)",
+        "consecutive days, of any length",
+        "Hindsight is the cheapest way",
+    )
+
+
+def test_tables_and_comparisons_wait_for_all():
     parts = [
-        'Buy "1 day" on day 1, then "7 days" up to 6 times, then renew "30 days" for as long as',
+        "day 3, then every 7 days to day 59 7 days $28 x 9 day 65 $272",
         "day 2, then every 7 days to day 37 7 days $28 x 6 day 43 $178",
         "day 44, then every 30 days 30 days $100 each",
-        "consecutive days, of any length",
-        "hindsight (the cheapest way",
-        "Worst case: 1.900 times hindsight's cost, if it lasts 2 days ($38 against $20)",
         '(--exact) 1.816 16 days only ever "1 day" 3.000 30 days only ever "30 days" 10.000 1 day',
     ]
-    places = [output.index(part) for part in parts]
-    assert places == sorted(places) and places[0] == 0
+    assert in_order(run("--menu transit --all"), "Cheapest", *parts)
+    assert "only ever" not in run("--menu transit") and "x 9" not in run("--menu transit")
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--prediction 20",
+        "--prediction 10-300 --robustness 3",
+        "--durations trips.csv",
+        "--covered 9 --spent 80",
+        "--weekdays mon-fri --from 2026-01-01 --to 2029-12-31",
+        "--history days.csv --today 2027-01-01",
+    ],
+)
+def test_an_answer_fits_one_screen(flags):
+    write_trips([1, 2, 3, 9, 12, 29, 33, 40, 75, 400] * 3)
+    write_dates(weekly_dates("mon-fri", "2026-01-05", "2026-03-27"))
+    menu = "day=12.50, week=48, month=135.50, year=1250"
+    output = CliRunner().invoke(app, ["plan", "--menu", menu, *flags.split()]).stdout
+    assert 8 < sum(len(textwrap.wrap(line, 80)) or 1 for line in output.splitlines()) <= 24
+
+
+def test_equal_answers_are_given_once_and_only_a_safer_one_is_called_so():
+    same = run("--menu 'day=1, buy=30'")
+    assert same.count("buy outright on day 30") == 1 and "also the plan for the least" in same
+    assert "Safer" not in run("--menu transit --robustness 2")  # both have 1.9
+    flags = "--menu 'day=10, week=45, month=130' --prediction 7 --robustness inf"
+    answer = printed(flags)
+    assert answer["worst"] >= answer["cheapest"]["worst"] and "Safer" not in run(flags)
+    assert 'For the least cost for 7 days: buy "week"' in run(flags)
+
+
+def test_exact_and_policy_show_only_their_own_plan():
+    for flags in ("--menu transit --exact", "--menu transit --policy doubling"):
+        assert run(flags).startswith("Buy ") and run(flags).count("Worst case") == 1
+        assert printed(flags)["cheapest"] is None
+
+
+def test_json_has_the_cheapest_plan():
+    cheapest = printed("--menu transit")["cheapest"]
+    assert [(p["day"], p["name"], p["times"]) for p in cheapest["purchases"]] == [
+        (1, "1 day", 2),
+        (3, "7 days", 9),
+    ]
+    assert (cheapest["then"], cheapest["worst"], cheapest["cap"]) == (3, 2.4, None)
+
+
+def test_each_pass_has_its_break_even():
+    assert '"month" pays off from 19 days of use' in run("--menu 'day=5.50, month=100'")
+    menu = "--menu 'day=10, 3 days=31, week=45, month=130'"
+    assert printed(menu)["break_even"] == [1, None, 5, 18]  # two weeks and three days cost 120
+    assert '"month" from 18; "3 days" never pays off' in run(menu)
+    assert '"month" from 13;' in run(f"{menu} --weekdays mon {MARCH}")
+
+
+@pytest.mark.parametrize(
+    ("text", "days"),
+    [
+        ("1 year", (365, 365)),
+        ("3-week", (21, 21)),
+        ("two weeks", (14, 14)),
+        ("2-3 weeks", (14, 21)),
+        ("10 to 30 days", (10, 30)),
+        ("6 months to 1 year", (180, 365)),
+    ],
+)
+def test_a_prediction_may_be_in_words(text, days):
+    answer = printed(f"--menu ski --prediction '{text}' --horizon 400")
+    assert (
+        answer["aim"]
+        == printed(f"--menu ski --prediction {days[0]}-{days[1]} --horizon 400")["aim"]
+    )
+    assert f"{days[1]} days" in answer["aim"] and answer["settings"]["prediction"] == text
 
 
 def test_the_manual_shows_a_plan_as_it_prints():
     page = (ROOT / "docs" / "plan.md").read_text(encoding="utf-8")
-    shown = page.partition("```text")[2].partition("```")[0]
-    assert shown.split() == run("--menu transit").split()
+    shown = page.partition("```text")[2].partition("...\n```")[0]
+    assert "Safer" in shown and run("--menu transit").startswith(" ".join(shown.split()))
 
 
 def test_help_starts_from_the_three_situations():
@@ -96,7 +182,7 @@ def test_exact_and_horizon():
 
 
 def test_a_prediction_keeps_its_cap():
-    output = run("--menu ski --prediction 30 --robustness 3")
+    output = run("--menu ski --prediction 30 --robustness 3 --all")
     assert all(words in output for words in ("Season", "$200", "cost of 30 days", "at most 3"))
     for policy in ("", "--policy trust"):
         answer = printed(f"--menu ski --prediction 30 --robustness 3 {policy}")
@@ -107,20 +193,20 @@ def test_a_prediction_keeps_its_cap():
 
 
 def test_the_price_of_safety_names_a_cap_that_removes_it():
-    output = run(f"{COMMUTE} --prediction 30")
+    output = run(f"{COMMUTE} --prediction 30 --all")
     assert "raises the cost of 30 days from 130 to 200" in output
-    flags = output.partition("accept a worst case of 13: ")[2].partition(". ")[0]
+    flags = output.partition("accept a worst case of 13: ")[2].removesuffix(".")
     assert lines(f"{COMMUTE} --prediction 30 {flags}") == [(1, "month", 1)]
-    assert "Price of safety: none" in run(f"{COMMUTE} --prediction 30 {flags}")
+    assert "Price of safety: none" in run(f"{COMMUTE} --prediction 30 {flags} --all")
     assert printed(f"{COMMUTE} --prediction 30 --robustness inf")["worst"] == 13
 
 
 def test_a_range_buys_at_once_and_states_the_risk_of_a_shorter_trip():
     flags = "--menu '1 day=15, week=90, buy=200' --prediction 10-30"
-    output = run(flags)
-    assert output.startswith("Buy outright on day 1.")
-    assert "13.333 times hindsight's cost, if it lasts 1 day (200 against 15)" in output
-    assert "10 to 30 days: up to 1.481" in output and "A shorter trip: up to 13.333" in output
+    output = run(f"{flags} --all")
+    assert output.startswith("Cheapest on average: buy outright on day 1.")
+    assert "13.33 times hindsight's cost, if it lasts 1 day (200 against 15)" in output
+    assert "10 to 30 days: up to 1.48 " in output and "A shorter trip: up to 13.33" in output
     assert printed(f"{flags} --robustness 3")["worst"] <= 3
 
 
@@ -142,7 +228,7 @@ def test_the_worst_case_of_a_trip_under_way_says_which_trips_it_covers():
 
 def test_past_trips_with_and_without_a_cap():
     write_trips([1, 2, 40, 50] * 10)
-    assert "first 28 of 40 rows" in run("--menu ski --durations trips.csv")
+    assert "first 28 of 40 rows" in run("--menu ski --durations trips.csv --all")
     assert lines("--menu ski --durations trips.csv") == [(1, "Day", 2), (3, "Season", 1)]
     for policy in ("", "--policy bayes"):
         answer = printed(f"--menu ski --durations trips.csv --robustness 2.5 {policy}")
@@ -152,7 +238,8 @@ def test_past_trips_with_and_without_a_cap():
 def test_a_backtest_admits_a_loss():
     write_trips([30] * 21 + [1] * 9)
     output = run("--menu ski --durations trips.csv")
-    assert 'lost to another way (only ever "Day"' in output and "paid $1,665 more" in output
+    assert "last 9 trips: $1,800" in output and 'paid less: $135 (only ever "Day")' in output
+    assert 'lost to: only ever "Day"' in run("--menu ski --durations trips.csv --all")
 
 
 def test_a_random_policy_states_the_worst_case_of_its_own_draw():
@@ -193,7 +280,7 @@ def test_all_lists_every_row():
 
 def test_users_text_is_not_markup():
     Path("prices.csv").write_text("name,days,cost\n[bold]A[/x] $\\frac$,1,$5\nB,9,$20\n")
-    assert run("--menu prices.csv").count("[bold]A[/x] $\\frac$") >= 3
+    assert run("--menu prices.csv --all").count("[bold]A[/x] $\\frac$") >= 3
 
 
 def test_the_flags_for_reading_files_reach_the_readers():
@@ -218,9 +305,9 @@ def test_a_commuter_of_three_days_a_week_buys_day_passes():
 
 
 def test_dates_from_a_file_may_cross_a_new_year():
-    write_dates([*weekly_dates("mon-sun", "2025-12-29", "2026-01-03"), "2027-06-01", "2027-06-01"])
+    write_dates([*weekly_dates("mon-sun", "2025-12-29", "2026-01-03"), "2026-06-02", "2026-06-02"])
     output = run(f"{COMMUTE} --dates days.csv")
-    assert "Mon 2025-12-29 week 45 Sun 2026-01-04 6 Tue 2027-06-01 day 10" in output
+    assert "Mon 2025-12-29 week 45 Sun 2026-01-04 6 Tue 2026-06-02 day 10" in output
     assert advise_dates("day=10, week=45", "days.csv").cost == 55
 
 
@@ -263,7 +350,7 @@ def test_a_history_gives_todays_purchase_and_what_each_way_would_have_cost():
     write_dates(weekly_dates("mon-fri", "2026-01-05", "2026-03-27"))  # 12 weeks, or 82 days
     output = run(f"{COMMUTE} --history days.csv --today 2026-03-30")
     assert output.startswith('If you need it today, Mon 2026-03-30, buy "month" for 130, which')
-    assert "you to Tue 2026-04-28" in output and "120 of this is wasted" in output
+    assert "you to Wed 2026-04-29" in output and "120 of this is wasted" in output
     answer = printed(f"{COMMUTE} --history days.csv")
     assert (answer["today"], answer["optimum"]) == ("2026-03-28", 390)
     spent = {way["policy"]: way["spent"] for way in answer["backtest"]}
@@ -297,15 +384,20 @@ def test_todays_purchase_is_the_one_that_the_backtested_method_makes(menu):
     ("flags", "cause"),
     [
         ("--robustness 1.2", "least that it can is 2.025642"),
+        ("--robustness 1.2", "cannot meet --robustness 1.2"),
+        ("--robustness 0", "--robustness must be"),
+        ("--horizon 0", "--horizon must be"),
+        ("--seed -1", "--seed must be"),
+        ("--history days.csv --horizon 0", "--horizon must be"),
         ("--robustness 1.2 --policy doubling", "least that it can is 2.025642"),
         (
             "--covered 20 --spent 700 --robustness 3",
             "after what is spent. The least that it can is 4.5.",
         ),
         ("--policy trust", "needs a prediction"),
-        ("--policy bayes --prediction 9", "needs past durations"),
+        ("--policy bayes --prediction 9", "needs past durations to learn from: give --durations"),
         ("--policy trust --prediction 9-12", "not a range"),
-        ("--policy doubling --exact", "not both"),
+        ("--policy doubling --exact", "Give --exact or --policy, not both"),
         ("--policy doubling --covered 1 --spent 15", "under way"),
         ("--prediction 50 --horizon 20", "past the horizon"),
         ("--covered 20 --spent 9 --horizon 20", "past the horizon"),
@@ -315,13 +407,14 @@ def test_todays_purchase_is_the_one_that_the_backtested_method_makes(menu):
         ("--prediction nan", "NaN"),
         ("--prediction 30-10", "10-30"),
         ("--prediction soon", "such as 14"),
+        ("--prediction '2 or 3 weeks'", "such as 14"),
         ("--prediction 1e9", "limited to 10,000,000"),
         ("--prediction 9 --durations trips.csv", "prediction column"),
         ("--prediction 3-9 --durations trips.csv", "not both"),
-        ("--covered 3", "both covered"),
-        ("--spent 3", "both covered"),
+        ("--covered 3", "both --covered"),
+        ("--spent 3", "and --spent"),
         ("--covered 0 --spent 3", "no day is covered"),
-        ("--covered 3 --spent -1", "spent must be"),
+        ("--covered 3 --spent -1", "--spent must be"),
         ("--weekdays mon --from 2026-03-02", "both --from and --to"),
         ("--to 2026-03-02", "--to goes only with --weekdays"),
         ("--dates days.csv --today 2026-03-02", "--today goes only with --history"),
@@ -337,4 +430,5 @@ def test_todays_purchase_is_the_one_that_the_backtested_method_makes(menu):
 def test_errors_name_their_cause(flags, cause):
     write_trips([30])
     write_dates([MONDAY])
-    assert cause in run(f"--menu ski {flags}", code=2)
+    message = run(f"--menu ski {flags}", code=2)
+    assert cause in message and "`" not in message and "Python" not in message

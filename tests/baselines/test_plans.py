@@ -3,6 +3,7 @@
 import functools
 import itertools
 import math
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import baselines
-from baselines.advice import graph
+from baselines.advice import choosing, graph
 from baselines.advice.aims import Span
 from baselines.advice.planner import Planner
 from baselines.advice.pricing import Hindsight, Strategy
@@ -76,6 +77,15 @@ def answer(menu, **question):
         return None
 
 
+def before_moving_up(menu, **question):
+    """The planner's own answer, whose days after the aim's go to the least worst case.
+
+    test_cheapest.py checks what becomes of those days.
+    """
+    with mock.patch.object(choosing, "moved_up", lambda strategy, *_: strategy):
+        return answer(menu, **question)
+
+
 def assert_true_for_any_length(menu, advice, covered=0, spent=0.0):
     far = 2000 * (2 + advice.purchases[-1].day // 500)
     opt = hindsight(menu, far)[covered:]
@@ -113,14 +123,17 @@ def test_the_stated_worst_case_is_exact_for_a_trip_of_any_length(options, questi
     menu = Menu(options)
     so_far = under_way(menu, covered, share)
     if advice := answer(menu, **question, **so_far):
-        assert_true_for_any_length(menu, advice, **so_far)
+        for own in filter(None, (advice, advice.cheapest)):
+            assert_true_for_any_length(menu, own, **so_far)
 
 
 @pytest.mark.parametrize("options", AWKWARD)
 def test_awkward_menus_have_a_plan_for_each_aim(options):
     menu = Menu(options)
     for question in ({}, {"prediction": 45}, {"prediction": "3-70"}, {"trips": [2, 2, 60]}):
-        assert_true_for_any_length(menu, advise(menu, audits=False, **question))
+        advice = advise(menu, audits=False, **question)
+        assert_true_for_any_length(menu, advice)
+        assert_true_for_any_length(menu, advice.cheapest)
 
 
 @given(menus(), st.lists(st.tuples(st.integers(0, 4), st.integers(1, 90)), min_size=1, max_size=3))
@@ -158,7 +171,7 @@ def every_plan(menu, days):
 def test_up_to_a_horizon_no_plan_at_all_is_better(options, question, covered):
     menu = Menu(options)
     so_far, opt = under_way(menu, covered, 1.3), hindsight(menu, 8)[covered:]
-    advice = answer(menu, horizon=8, **question, **so_far)
+    advice = before_moving_up(menu, horizon=8, **question, **so_far)
 
     def judged(options, count):
         ratios = replay(menu, options, 8, **so_far) / opt
@@ -182,7 +195,7 @@ def test_for_any_length_no_plan_of_up_to_three_lines_is_better(options, question
     opt, best = hindsight(menu, 240), int(np.argmin(np.round(menu.costs / menu.days, 12)))
     if menu.days[best] == INF and opt[-1] < menu.costs[best]:
         return  # these replays would be too short to show its worst case
-    if not (advice := answer(menu, **question)):
+    if not (advice := before_moving_up(menu, **question)):
         return
 
     def judged(options):

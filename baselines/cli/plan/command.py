@@ -1,5 +1,8 @@
 """The command for a real decision: plan."""
 
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 from typing import Annotated, Any
@@ -10,8 +13,9 @@ from baselines.advice.dates import advise_dates, advise_history, weekly_dates
 from baselines.advice.trip import advise
 from baselines.cli import flags
 from baselines.cli.flags import CALENDAR_FLAGS, MENU_FLAGS, TRIP_FLAGS, Files, reads_files
-from baselines.cli.plan import trip
-from baselines.cli.plan.dates import decision_as_dict, passes_as_dict, print_decision, print_passes
+from baselines.cli.plan.dates import passes_as_dict, print_passes
+from baselines.cli.plan.history import decision_as_dict, print_decision
+from baselines.cli.plan.trip import advice_as_dict, print_advice
 from baselines.cli.shell import print_json
 from ski_env.plumbing.checks import InputError
 
@@ -32,12 +36,12 @@ def _flag(panel: str | None, text: str, *names: str, metavar: str | None = None)
     return Option(*names, help=text, metavar=metavar, rich_help_panel=panel, show_default=False)
 
 
-_Prediction = _flag(_TRIP, "The days that you expect: 14, or a range: 10-30.", metavar="DAYS")
+_Prediction = _flag(_TRIP, 'How long you expect: 14, "1 year", or a range: 10-30.', metavar="DAYS")
 _Durations = _flag(_TRIP, "A file of past trips' lengths, oldest first.", metavar="FILE")
 _Robustness = _flag(
     _TRIP,
     "A cap: never pay over this many times what you would have, had you known the trip's length. "
-    "A single --prediction has a cautious one by default; inf removes it.",
+    "With a single --prediction, the safer plan has one by default; inf removes it.",
     metavar="TIMES",
 )
 _Horizon = _flag(
@@ -47,7 +51,7 @@ _Horizon = _flag(
 )
 _Covered = _flag(_TRIP, "For a trip under way: its days that are paid for.", metavar="DAYS")
 _Spent = _flag(_TRIP, "With --covered: what you paid for them.", metavar="MONEY")
-_Exact = _flag(_TRIP, "Give the very best plan, not the shortest one within 5% of it.", "--exact")
+_Exact = _flag(_TRIP, "Give only the very best plan by the safer aim, however long.", "--exact")
 _Dates = _flag(_DATES, "A file of the dates that you will need.", metavar="FILE")
 _Weekdays = _flag(
     _DATES, "The days that you need each week: mon,tue,thu or mon-fri.", metavar="DAYS"
@@ -64,10 +68,10 @@ _Today = _flag(
 )
 _Policy = _flag(
     None,
-    "Follow this algorithm or trained agent, not the best plan. ski-rental policies lists them.",
+    "Give only the plan of this algorithm or trained agent. ski-rental policies lists them.",
     metavar="NAME",
 )
-_All = _flag(None, "List every row of a long plan.", "--all")
+_All = _flag(None, "Add every table and comparison.", "--all")
 
 
 @reads_files(MENU_FLAGS, TRIP_FLAGS, CALENDAR_FLAGS)
@@ -118,14 +122,16 @@ def plan(
     notes = () if calendars is None else calendars.notes[:-1]
     settings: dict[str, Any] = {"menu": prices.pairs()}
     if history is not None:
-        decision = advise_history(prices, calendars, files.date(today, "--today"), horizon)
+        with _naming_flags():
+            decision = advise_history(prices, calendars, files.date(today, "--today"), horizon)
         if not json:
-            return print_decision(decision, prices, notes, today is not None)
+            return print_decision(decision, prices, notes, today is not None, everything)
         content = decision_as_dict(decision, prices)
         settings |= {"history": str(history), "today": today, "horizon": horizon}
     elif dates is not None or weekdays is not None:
         needed = calendars if weekdays is None else _weekly(files, weekdays, first, last)
-        passes = advise_dates(prices, needed)
+        with _naming_flags():
+            passes = advise_dates(prices, needed)
         if not json:
             return print_passes(passes, prices, notes, everything)
         content = passes_as_dict(passes, prices)
@@ -134,13 +140,33 @@ def plan(
         trips = files.trips(durations)
         asked: dict[str, Any] = {"robustness": robustness, "horizon": horizon, "policy": policy}
         asked |= {"seed": seed, "exact": exact, "covered": covered, "spent": spent}
-        advice = advise(prices, prediction, trips, **asked, audits=json, progress=True)
+        with _naming_flags(capped=robustness is not None):
+            advice = advise(prices, prediction, trips, **asked, audits=json, progress=True)
         if not json:
-            return trip.print_advice(advice, prices, trips, bool(prediction), everything)
-        content = trip.as_dict(advice, prices)
+            return print_advice(advice, prices, trips, bool(prediction), everything)
+        content = advice_as_dict(advice, prices)
         settings |= {"prediction": _as_given(prediction), "durations": durations and str(durations)}
         settings |= asked
     print_json({"format": 1} | content | {"settings": settings})
+
+
+@contextmanager
+def _naming_flags(capped: bool = False) -> Iterator[None]:
+    """Make an error name the flags, where the library names its Python arguments.
+
+    It names one in backticks, or as the subject of "must". A policy can have a robustness of its
+    own, so that word is the flag only if the user has `capped` the plan.
+    """
+    try:
+        yield
+    except InputError as error:
+        message = re.sub(r" \(in Python, [^)]*\)", "", str(error))
+        message = message.replace("`trips`", "--durations")
+        message = re.sub(r"`(prediction|horizon|covered|spent|exact|policy)`", r"--\1", message)
+        message = re.sub(r"^(horizon|covered|spent|seed) (?=must|is)", r"--\1 ", message)
+        if capped:
+            message = re.sub(r"(^|meet )robustness ", r"\1--robustness ", message)
+        raise InputError(message) from None
 
 
 def _weekly(files: Files, weekdays: str, first: str | None, last: str | None) -> list[date]:

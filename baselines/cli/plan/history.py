@@ -1,0 +1,119 @@
+"""Advice from a history of use, as `plan` prints it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from baselines.advice.break_even import break_even
+from baselines.advice.dates import RECENT_DAYS, Decision, Way
+from baselines.cli.plan.dates import dated, how_passes_run
+from baselines.cli.plan.words import break_evens, named, prices, spoken
+from baselines.cli.shell import say, table
+from ski_env.menu import Menu, period
+
+WAYS = {
+    "wary": "this advice: use may go on, or stop",
+    "habit": "expect use to go on as it has",
+    "meyerson": "buy a pass once it would have paid off lately",
+}
+FEW_DAYS = 10
+"""With fewer needed days than this, a backtest says too little to lead with."""
+
+
+def decision_as_dict(decision: Decision, menu: Menu) -> dict[str, Any]:
+    """Today's purchase and its backtest as plain data."""
+    first, last, option, _ = decision.purchase
+    purchase = {"date": str(first), "last": last and str(last), "option": option}
+    return {
+        "advice": _sentence(decision, menu),
+        "today": str(first),
+        "purchases": [purchase | {"name": menu.names[option], "cost": menu.costs[option]}],
+        "then": None,
+        "horizon": decision.horizon,
+        "needed": len(decision.dates),
+        "optimum": decision.optimum,
+        "backtest": [
+            way._asdict() | {"ratio": way.spent / decision.optimum} for way in decision.backtest
+        ],
+        "recent": decision.recent,
+        "gap": decision.gap and [str(day) for day in decision.gap],
+        "break_even": break_even(menu, gaps=True),
+    }
+
+
+def print_decision(
+    decision: Decision, menu: Menu, notes: Sequence[str], today_given: bool, everything: bool
+) -> None:
+    """Today's purchase and what it rests on. With `everything`, also the whole backtest."""
+    say(_sentence(decision, menu), *_grounds(decision))
+    wasted = menu.costs[decision.purchase.option] - menu.costs.min()
+    if wasted > 0:
+        say(f"  If today is the last day that you need, {menu.price(wasted)} of this is wasted.")
+    say("  Ask again on the next needed day that is not covered.", "")
+    if len(decision.dates) >= FEW_DAYS:
+        say(_backtest_in_short(decision, menu))
+    say(*break_evens(menu, True, everything), prices(menu, True, everything), *notes)
+    if decision.later:
+        say(f"Left out: {period(decision.later)} from today on.")
+    hint = "" if today_given else ", the day after your last date (see --today)"
+    say(
+        f"Assumes: today is {decision.purchase.first}{hint}, and no pass covers it yet. "
+        f"Your use may stop, and lasts at most {period(decision.horizon)} more (see --horizon). "
+        f"{how_passes_run(menu)}"
+    )
+    if everything:
+        _print_backtest(decision, menu)
+    else:
+        say("--all compares the ways of buying.")
+
+
+def _sentence(decision: Decision, menu: Menu) -> str:
+    today, last, option, _ = decision.purchase
+    price = menu.price(menu.costs[option])
+    until = "" if last in (today, None) else f", which covers you to {dated(last)}"
+    return f"If you need it today, {dated(today)}, buy {spoken(menu, option)} for {price}{until}."
+
+
+def _grounds(decision: Decision) -> list[str]:
+    """The use that the advice rests on, and any long gap in it."""
+    needed = f"  You needed {decision.recent or 'none'} of the last {RECENT_DAYS} days"
+    if len(decision.dates) > decision.recent:
+        needed += f", and {len(decision.dates):,} in all since {decision.dates[0]}."
+    else:
+        needed += ", and none before."
+    if decision.gap is None:
+        return [needed]
+    before, after = decision.gap
+    gap = f"a gap of {period((after - before).days - 1)}"
+    if after == decision.purchase.first:
+        return [needed, f"  Today comes after {gap}: your last use was on {before}."]
+    return [needed, f"  Your use began anew on {after}, after {gap}."]
+
+
+def _label(way: Way, menu: Menu) -> str:
+    return WAYS.get(way.policy) or f"only ever {named(menu, way.option)}"
+
+
+def _backtest_in_short(decision: Decision, menu: Menu) -> str:
+    own, best = decision.backtest[0], min(decision.backtest, key=lambda way: way.spent)
+    line = (
+        f"Backtest: this way of buying would have paid {menu.price(own.spent)} for your past "
+        f"dates, against {menu.price(decision.optimum)} had you known them."
+    )
+    if best.spent < own.spent * (1 - 1e-9):
+        line += f" Another way would have paid {menu.price(best.spent)} ({_label(best, menu)})."
+    return line
+
+
+def _print_backtest(decision: Decision, menu: Menu) -> None:
+    own, *others = decision.backtest
+    ways = [own, *sorted(others, key=lambda way: way.spent)]
+    costs = [(_label(way, menu), menu.names[way.option], way.spent) for way in ways]
+    table(
+        ("way of buying", "buys today", "would have cost", "times hindsight"),
+        (
+            (name, buys, menu.price(spent), f"{spent / decision.optimum:,.3f}")
+            for name, buys, spent in [*costs, ("hindsight", "", decision.optimum)]
+        ),
+        left=(0, 1),
+    )
+    say("Each way learns of a day only when it comes. Hindsight knows them all in advance.")

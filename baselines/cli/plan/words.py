@@ -1,0 +1,78 @@
+"""What all the answers of `plan` say alike: the names of options, their prices and break-evens."""
+
+import math
+from collections.abc import Sequence
+
+from baselines.advice.break_even import break_even
+from baselines.cli.shell import table
+from ski_env.menu import Menu, period
+
+ROWS = 12
+"""The most rows of a table, or options in a line, to print without --all."""
+OUTRIGHT = ("buy", "purchase", "own", "forever")
+"""Names for an option that lasts forever, which do not read as a thing to buy."""
+
+
+def named(menu: Menu, option: int) -> str:
+    """An option's name, set off from the sentence around it."""
+    return f'"{menu.names[option]}"'
+
+
+def spoken(menu: Menu, option: int) -> str:
+    """What follows "buy" in a sentence."""
+    outright = menu.days[option] == math.inf and menu.names[option].lower() in OUTRIGHT
+    return "outright" if outright else named(menu, option)
+
+
+def listed(parts: Sequence[str]) -> str:
+    """As in "a, b and c"."""
+    *first, last = parts
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def prices(menu: Menu, dated: bool, everything: bool) -> str:
+    """The menu as it was read. Where it is `dated`, months are calendar months."""
+    parts = []
+    for name, days, months, cost in zip(
+        menu.names, menu.days, menu.months, menu.costs, strict=True
+    ):
+        length = period(days)
+        if dated and months:
+            length = "1 month" if months == 1 else f"{months:,} months"
+        label = name if length in (name, f"1 {name.lower()}") else f"{name} ({length})"
+        parts.append(f"{label}: {menu.price(cost)}")
+    return f"Prices: {'; '.join(_first(parts, everything))}."
+
+
+def break_evens(menu: Menu, gaps: bool, everything: bool) -> list[str]:
+    """A line on when each pass pays off; or none, if the menu has only one option."""
+    by_the_day = gaps and menu.days[0] == 1
+    unit = "of use" if by_the_day or not gaps else "in a row"
+    paying: list[str] = []
+    never: list[str] = []
+    for option, days in list(enumerate(break_even(menu, gaps)))[1:]:
+        name = named(menu, option)
+        if days is None:
+            never.append(f"{name} never pays off")
+        elif paying:
+            paying.append(f"{name} from {days:,}")
+        else:
+            paying.append(f"{name} pays off from {period(days)} {unit}")
+    if not paying and not never:
+        return []
+    against = f", against {named(menu, 0)}" if by_the_day else ""
+    return [f"Break-even{against}: {'; '.join(_first(paying + never, everything))}."]
+
+
+def _first(parts: list[str], everything: bool) -> list[str]:
+    if everything or len(parts) <= ROWS:
+        return parts
+    return [*parts[: ROWS - 1], f"and {len(parts) - ROWS + 1:,} more (see --all)"]
+
+
+def short_table(headers: Sequence[str], rows: list[tuple[str, ...]], everything: bool) -> None:
+    """Print a table of purchases. A long one shows its first rows and its last."""
+    if len(rows) > ROWS and not everything:
+        gap = f"({len(rows) - ROWS + 1:,} more rows: see --all)", *[""] * (len(headers) - 1)
+        rows = [*rows[: ROWS - 2], gap, rows[-1]]
+    table(headers, rows, left=(0, 1))
