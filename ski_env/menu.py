@@ -38,7 +38,7 @@ class Menu:
 
     Attributes:
         days: The options' lengths, as a read-only float array.
-        costs: Their prices, likewise.
+        costs: Their prices, as a read-only float array.
         months: Their calendar months, as a tuple. Like the names, they play no part in `==`.
 
     Example:

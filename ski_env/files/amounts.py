@@ -58,10 +58,8 @@ class Amount(NamedTuple):
         if decimal is None and self.currency not in ("$", "£", "₹", "Rs"):
             if _is_listed(self.currency, _SMALL):
                 return max(point, comma, key=abs)
-            raise Undecided(
-                f"could be {point:.10g} or {comma:.10g}; "
-                f"give the decimal mark, '.' or ',', with {flag('decimal')}"
-            )
+            fix = f"give the decimal mark, '.' or ',', with {flag('decimal')}"
+            raise Undecided(f"could be {point:.10g} or {comma:.10g}; {fix}")
         return comma if decimal == "," else point
 
 
@@ -86,7 +84,7 @@ def amount(cell: Cell) -> Amount:
     if not rand and not all(map(_is_currency, filter(None, (before, after)))):
         return _NOTHING
     if before and after and before != "$" and currency(before) != currency(after):
-        return _NOTHING
+        return _NOTHING  # two currencies, unlike "$5 CAD"
     digits = sign + re.sub("[.,:][-\u2013]+$|/-$", "", digits)  # 15,- is a round price
     return Amount(_read(digits, ".", ","), _read(digits, ",", "."), currency(after or before))
 
@@ -104,7 +102,8 @@ def _read(digits: str, decimal: str, thousands: str) -> float | None:
 
 def is_amount(cell: Cell) -> bool:
     """Whether a cell is a number or a price."""
-    return amount(cell)[:2] != (None, None)
+    point, comma, _ = amount(cell)
+    return point is not None or comma is not None
 
 
 def _is_listed(word: str, currencies: Container[str]) -> bool:

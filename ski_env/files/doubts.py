@@ -248,7 +248,8 @@ def doubt_zeros(columns: Columns, unused: list[int], rows: Ints, day: Ints) -> N
     # In a log of several exercises or journeys a day each row is a use, whatever its kg or km.
     named = any(word in _EVENT.split() for name in header for word in names.words(name))
     events = named and len(day) > 1.5 * (day.max() + 1)
-    for i in unused:
+    backwards = [i for role in _CANCELLED.marks | _PAYMENT.marks for i in role.columns(header)]
+    for i in (i for i in unused if i not in backwards):  # there, a 0 says that all is well
         sample = [text(cell).lower() for cell in islice(columns.distinct[i], 1000)]
         numbering = i == 0 and not header[i]  # as pandas writes it, from 0
         if numbering or not any(map(_is_no, sample)) or (events and set(sample) - {"", *YES, *NO}):

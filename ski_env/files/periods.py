@@ -29,7 +29,7 @@ _MONTHS: dict[float, int] = {30: 1, 90: 3, 365: 12}
 _ABOUT: dict[float, tuple[float, float]] = {1: (1 / 4, 1), 7: (5, 8), 14: (10, 15), 30: (20, 31)}
 """What a count beside a unit may make of it, as in "Week (5 days)". Others may be a tenth off."""
 _UNIT = "|".join(f"({'|'.join(' '.join(names).split())})" for names in _UNITS.values())
-PERIOD = (
+PERIOD = (  # its groups are the count, and then one for each unit
     r"(?:(\d+(?:[., ]\d{3})*(?:[.,]\d+)?)[ -]*(?:(?:full|consecutive|calendar) )?|\b)"
     rf"(?:{_UNIT})\b"
 )
@@ -41,7 +41,7 @@ _NUMBERS |= {word: 10 * i for i, word in enumerate(_TENS.split(), 2)}
 _SPELT = rf"\b(?:({'|'.join(_TENS.split())})[ -](?=(?:{'|'.join(_ONES.split()[:9])})\b))?"
 _SPELT += rf"({'|'.join(_NUMBERS)})\b"
 _NO_COUNT = r"(?![.,]?\d|-?[a-z]| (?:[a-z]+s|hr|wk|mo|yr)\b)"  # unlike the 3 of "zone 3-day"
-ZONE = (
+ZONE = (  # "zones 1-3" or "route 5", whose number is no count
     rf"(?<![\d-])(?<!all )(?<!any )(?<!\d )(?:\b(?:zones?|tier|level|band|ring|route|line)|#) ?"
     rf"\d+(?: ?[-&+] ?\d+)*{_NO_COUNT}|\b\d+[ -]zones?\b"
 )
@@ -50,19 +50,19 @@ _FOREVER = (
     r"\b(?:for ?ever|inf|infinite|infinity|life ?time|life|buy|buying|buyout|purchase|own|outright"
     r"|permanent|perpetual|kauf|kaufen|achat|compra)\b|∞"
 )
-_SHORT = (
+_SHORT = (  # less than a day
     r"\b(?:(?:half|1/2|1\u20442)[ -](?:a )?day|single(?: (?:fare|ticket))?$|one[ -]way|1[ -]way"
     r"|(?:single|1|per|return|round)[ -](?:ride|trip|journey)|return(?: (?:fare|ticket))?$"
     r"|morning|afternoon|evening|twilight)\b"
 )
-SCATTERED = (
+SCATTERED = (  # days that need not be in a row, as in "any 3 days" and "10 rides"
     r"(?i)\b(?:non|not\b).{0,12}consecutive|\b(?:carnet|punch|book of|pack of|out of)\b"
     r"|\b(?:any|pick|choose|flexi?|flexible)\b(?!.*\bconsecutive).*\b(?!1\b)\d+[ -]days?\b"
     r"|\b(?!1\b)\d+[ -]days?\b.*\b(?:flexi?|flexible|pack|bundle|anytime|of your choice)\b"
     r"|\d[ -](?:pack|rides?|visits?|trips|entries)\b|\d days? (?:in|within|of) (?:any )?\d"
     r"|\b(?!1\b)\d+ day (?:passes|tickets)\b"
 )
-PART_WEEK = (
+PART_WEEK = (  # "twice a week", "Mon-Fri" or "weekends"
     r"(?i)\b(?:once|twice|(?!7 d)(?:\d+|one|two|three|four|five|six)[ -]?(?:x|times|days?))"
     r" ?(?:/|per|a|each|every) ?(?:week|wk|month)\b|\bmon(?:day)? ?(?:[-\u2013]|to) ?(?:th|fri|sat)"
     r"|^(?!.*(?:weekday.*weekend|weekend.*weekday)).*\bweek(?:end|day)s?\b"
