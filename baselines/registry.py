@@ -17,6 +17,7 @@ from baselines.algorithms import (
     scattered,
     simple,
     single_option,
+    wary,
 )
 from baselines.policy import Policy, Scheduled, takes
 from baselines.trip.fitting import FittedLam
@@ -53,6 +54,8 @@ _SCATTERED = {
     for policy in (
         scattered.Meyerson,
         scattered.Habit,
+        scattered.Blend,
+        wary.Wary,
         single_option.Always,
         single_option.BestSingle,
         scattered.Informed,

@@ -12,10 +12,20 @@ from baselines.policy import BasePolicy, Guarantee, Info, check_problem
 from ski_env.common.state import COSTS, DAYS
 from ski_env.menu import Menu
 from ski_env.permits.observer import Observer
-from ski_env.permits.quotes import lowest, quote_habit, quote_meyerson, quote_trust
+from ski_env.permits.quotes import (
+    WINDOW,
+    days_left,
+    habit_forecast,
+    long_run_cost,
+    lowest,
+    quote_habit,
+    quote_meyerson,
+    quote_on,
+    quote_trust,
+)
 from ski_env.permits.rules import is_due
 from ski_env.permits.setting import SPELLS, PermitSetting, useful_options
-from ski_env.permits.state import QUOTES, Arrays, Fields
+from ski_env.permits.state import CHANCES, QUOTES, TO_COME, Arrays, Fields
 from ski_env.plumbing.checks import Floats, InputError, Ints
 from ski_env.plumbing.compiled import inner_kernel, lean_kernel
 from ski_env.problems import PERMITS
@@ -172,6 +182,39 @@ class Habit(ScatteredPolicy):
 
     def choose_from(self, game: Arrays) -> Ints:
         return lowest_quotes(quote_habit, game, self.weekdays)
+
+
+@inner_kernel
+def quote_blend(game: Arrays, i: int, quotes: Floats, weekdays: bool) -> None:
+    """As `quote_trust`, on the weighted mean of the given forecast and `habit`'s."""
+    today, left, odds = game.state[i].day, days_left(game, i), game.statistics[i].forecast_odds
+    weight, window = odds / (1 + odds), min(left, WINDOW)
+    chances = game.scratch[CHANCES, :window]
+    habit_forecast(game, i, weekdays, chances)
+    for ahead in range(window):
+        chances[ahead] += weight * (game.forecasts[i, today + ahead] - chances[ahead])
+
+    # Beyond the window, each side's own cost a day has the same weight.
+    by_forecast = game.tables[i, TO_COME, today + window] / max(left - window, 1)
+    daily = weight * by_forecast + (1 - weight) * long_run_cost(game, i)
+    quote_on(game, i, quotes, chances, daily)
+
+
+class Blend(Habit):
+    """`trust` on a mean of the given forecast and `habit`'s, weighted by how well each has done.
+
+    It starts at even odds between the given forecast and the recent rate of need. Each day it
+    multiplies each side's weight by the chance that it gave to what happened, kept within 0.02
+    to 0.98.
+
+    Args:
+        weekdays: As for `habit`.
+    """
+
+    name = "blend"
+
+    def choose_from(self, game: Arrays) -> Ints:
+        return lowest_quotes(quote_blend, game, self.weekdays)
 
 
 @inner_kernel

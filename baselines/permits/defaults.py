@@ -15,7 +15,7 @@ def to_evaluate(setting: PermitSetting, is_backtest: bool) -> list[str]:
     chosen = ["shortest", "best-single"]
     if setting.calendars is not None and len(setting.calendars) == 1:  # it has none to learn from
         chosen += [f"always:option={k}" for k in range(1, min(setting.options, SINGLES))]
-    chosen += ["meyerson", "trust", "habit"]
+    chosen += ["meyerson", "trust", "habit", "blend"]
     if "agent" in registry.names():
         chosen.append("agent:name=permit")
         if (setting.options if setting.menu is None else useful_options(setting.menu)) <= SAFE:

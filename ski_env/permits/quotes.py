@@ -66,41 +66,64 @@ def quote_trust(game: Arrays, i: int, quotes: Floats) -> None:
 
 @inner_kernel
 def habit_forecast(game: Arrays, i: int, weekdays: bool, chances: Floats) -> None:
-    """Fill in the chances of the days after today.
-
-    The recent rate fades to the long-run one. Where weekdays differ, each has a factor of its own.
-    """
-    day, past = game.state[i].day, game.statistics[i]
-    count, window = game.tables[i, COUNT, day], len(chances)
-    rate = long_run_rate(count, day)
-    lead = past.recent_rate - rate
-    for ahead in range(window):
+    """Fill in the chances of the days after today: the recent rate, fading to the long-run one."""
+    day = game.state[i].day
+    rate = long_run_rate(game.tables[i, COUNT, day], day)
+    lead = game.statistics[i].recent_rate - rate
+    for ahead in range(len(chances)):
         lead *= FADE
         chances[ahead] = rate + lead
-    weight = weekday_weight(past.weekdays, day) if weekdays else 0.0
+    if weekdays:
+        weigh_weekdays(game, i, chances)
+
+
+@inner_kernel
+def weigh_weekdays(game: Arrays, i: int, chances: Floats) -> None:
+    """Where weekdays differ, multiply the chances of the days after today by a factor for each."""
+    day, past = game.state[i].day, game.statistics[i]
+    count, weight = game.tables[i, COUNT, day], weekday_weight(past.weekdays, day)
     if weight:
         for first in range(7):
             weekday = (day + 1 + first) % 7
             own_rate = past.weekdays[weekday] / times_seen(weekday, day)
             factor = 1 + weight * (own_rate * day / count - 1)
-            for ahead in range(first, window, 7):
+            for ahead in range(first, len(chances), 7):
                 chances[ahead] = min(chances[ahead] * factor, 1.0)
+
+
+@inner_kernel
+def days_left(game: Arrays, i: int) -> int:
+    """How many days follow today, up to the horizon."""
+    return game.history.shape[1] - game.state[i].day
+
+
+@inner_kernel
+def long_run_cost(game: Arrays, i: int) -> float:
+    """The least cost a day of always buying one option, at the long-run rate of need."""
+    days, costs, day = game.menus[DAYS, i], game.menus[COSTS, i], game.state[i].day
+    left, rate = days_left(game, i), long_run_rate(game.tables[i, COUNT, day], day)
+    daily = np.inf
+    for k in range(len(days)):
+        daily = min(daily, steady_cost(min(days[k], left + 1), costs[k], rate))
+    return daily
+
+
+@inner_kernel
+def quote_on(game: Arrays, i: int, quotes: Floats, chances: Floats, daily: float) -> None:
+    """As `quote_trust`, on these chances of the days after today. Later days cost `daily` each."""
+    days, costs = game.menus[DAYS, i], game.menus[COSTS, i]
+    values, later = game.scratch[VALUES, : len(chances) + 1], days_left(game, i) - len(chances)
+    fill_to_come(days, costs, chances, values, later, daily)
+    for k in range(len(days)):
+        quotes[k] = costs[k] + _after(values, days[k] - 1, later, daily)
 
 
 @inner_kernel
 def quote_habit(game: Arrays, i: int, quotes: Floats, weekdays: bool) -> None:
     """As `quote_trust`, on `habit_forecast` and then on the long-run rate."""
-    days, costs, day = game.menus[DAYS, i], game.menus[COSTS, i], game.state[i].day
-    left, rate = game.history.shape[1] - day, long_run_rate(game.tables[i, COUNT, day], day)
-    chances = game.scratch[CHANCES, : min(left, WINDOW)]
+    chances = game.scratch[CHANCES, : min(days_left(game, i), WINDOW)]
     habit_forecast(game, i, weekdays, chances)
-    values, later = game.scratch[VALUES, : len(chances) + 1], left - len(chances)
-    daily = np.inf
-    for k in range(len(days)):
-        daily = min(daily, steady_cost(min(days[k], left + 1), costs[k], rate))
-    fill_to_come(days, costs, chances, values, later, daily)
-    for k in range(len(days)):
-        quotes[k] = costs[k] + _after(values, days[k] - 1, later, daily)
+    quote_on(game, i, quotes, chances, long_run_cost(game, i))
 
 
 @inner_kernel
