@@ -1,5 +1,6 @@
 """From how many days of use each option pays off."""
 
+from baselines.advice.passes import most_days
 from ski_env.common.prices import TOLERANCE
 from ski_env.menu import Menu
 
@@ -9,9 +10,9 @@ def break_even(menu: Menu, gaps: bool) -> list[int | None]:
 
     Args:
         menu: The options.
-        gaps: Whether the days of use may lie apart. If there is a day ticket, each option is then
-            set against day tickets alone. Otherwise it is set against every way to buy days in
-            a row.
+        gaps: Whether the days of use are dates, which may lie apart. If there is a day ticket,
+            each option is then set against day tickets alone. Otherwise it is set against every
+            way to buy days in a row.
 
     Example:
         >>> menu = Menu([(1, 10), (7, 45), (30, 130)])
@@ -19,8 +20,9 @@ def break_even(menu: Menu, gaps: bool) -> list[int | None]:
         ([1, 5, 18], [1, 5, 13])
     """
     rivals = Menu(menu.pairs()[:1]) if gaps and menu.days[0] == 1 else menu
-    reached = [rivals.reach(cost * (1 - 4 * TOLERANCE)) for cost in menu.costs]
-    return [
-        int(days) + 1 if days < length else None
-        for days, length in zip(reached, menu.days, strict=True)
-    ]
+    found: list[int | None] = []
+    for option, cost in enumerate(menu.costs):
+        for_less = rivals.reach(cost * (1 - 4 * TOLERANCE))
+        length = most_days(menu, option) if gaps else menu.days[option]
+        found.append(int(for_less) + 1 if for_less < length else None)
+    return found

@@ -16,7 +16,7 @@ from ski_env.plumbing.checks import InputError, whole
 
 __all__ = ["Decision", "Pass", "Passes", "Way", "advise_dates", "advise_history", "weekly_dates"]
 
-POLICIES = ("habit", "meyerson")
+POLICIES = ("wary", "habit", "meyerson")
 """The ways of buying that a history is replayed with. The advice follows the first."""
 RECENT_DAYS = 30
 """The latest days, whose use the advice quotes. To need none of them is a long gap."""
@@ -114,7 +114,8 @@ def advise_history(
     """What to buy if today is needed and no pass covers it, from the dates that were needed before.
 
     Each way of buying is replayed over those dates, learning each only when it comes. The advice
-    is that of `habit`, which buys what is cheapest if use goes on as it has.
+    is that of `wary`, which buys what is cheapest if use goes on as it has, but may stop. An option
+    that is named in months or years runs for calendar months.
 
     Args:
         menu: Any form that the environment takes.
@@ -132,7 +133,7 @@ def advise_history(
     if not past:
         raise InputError(
             f"There is no history before {day}: the first of these dates is {dates[0]}. For dates "
-            "that are still to come, use --dates (in Python, advise_dates)."
+            "that are still to come, use `advise_dates`."
         )
     if horizon is None:
         longest = menu.days[menu.days < math.inf].max(initial=0)

@@ -72,10 +72,13 @@ def as_dates(given: Any) -> list[date]:
         given = read_calendars(given, split="never")
     if isinstance(given, Calendars):
         if len(ids := list(dict.fromkeys(given.ids))) > 1:
+            from ski_env.files.cells import flag
+
             raise InputError(
                 f"These dates belong to {len(ids):,} different ids, such as {ids[0]!r} and "
-                f"{ids[1]!r}, and a plan is for one buyer. Choose one with --id (in Python, id= of "
-                "read_calendars), or take them all as one buyer's with --id-column none."
+                f"{ids[1]!r}, and a plan is for one buyer. As you read them, choose one with "
+                f"{flag('id')}, or take them all as one buyer's by setting {flag('id_column')} "
+                "to none."
             )
         given = [day for index in range(len(given)) for day in given.dates(index)]
     if not isinstance(given, Iterable) or not (dates := {as_date(d, "Each day") for d in given}):

@@ -42,6 +42,12 @@ def expiries(menu: Menu, option: int, days: Ints) -> Floats:
     return expiry.astype(np.int64) + float(_EPOCH)
 
 
+def most_days(menu: Menu, option: int) -> float:
+    """The most days that the option covers, on whichever date it is bought."""
+    four_years = _EPOCH + np.arange(4 * 366)
+    return float((expiries(menu, option, four_years) - four_years).max())
+
+
 class Needs:
     """Needed dates, in order and each once, and what each option covers of them.
 

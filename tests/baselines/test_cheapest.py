@@ -171,6 +171,11 @@ def test_a_cap_that_allows_no_move_up_leaves_one_answer_and_says_why():
     assert advice.then == 0 and advice.cheapest is None and "no cheapest" in advice.notes[0]
 
 
+def test_the_cheapest_plan_does_not_step_down_to_keep_a_cap():
+    advice = advise("transit", robustness=1.82, audits=False)
+    assert [p.option for p in advice.purchases][:3] == [0, 1, 0] and advice.cheapest is None
+
+
 def test_trips_that_all_ended_alike_are_believed():
     assert advise("ski", trips=[7] * 10, audits=False).cheapest.purchases[0].option == 2
 
@@ -187,6 +192,12 @@ def test_after_a_predicted_trip_weeks_are_not_bought_for_decades(exact):
     advice = advise(CITY, 20, exact=exact, audits=False)
     assert next(p.day for p in advice.purchases if p.option == 2) < 60
     assert advice.then == 3 and advice.worst[0] <= advice.cap == 2.23
+
+
+def test_moving_up_neither_steps_down_nor_holds_back():
+    assert [p.option for p in advise(CITY, 20, audits=False).purchases] == [0, 1, 2]
+    advice = advise("ski", trips=[7], audits=False)
+    assert advice.purchases[-1].day == 8 < advice.cheapest.purchases[-1].day
 
 
 @pytest.mark.parametrize("seed", range(200, 240))

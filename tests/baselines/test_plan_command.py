@@ -21,6 +21,7 @@ from tests.support import ROOT, menus
 
 pytestmark = pytest.mark.usefixtures("in_empty_folder")
 COMMUTE = "--menu 'day=10, week=45, month=130'"
+GYM = "--menu 'day=12, month=45, year=420'"
 MARCH = "--from 2026-03-02 --to 2026-03-29"
 MONDAY = date(2026, 3, 2)
 
@@ -124,6 +125,7 @@ def test_each_pass_has_its_break_even():
     menu = "--menu 'day=10, 3 days=31, week=45, month=130'"
     assert printed(menu)["break_even"] == [1, None, 5, 18]  # two weeks and three days cost 120
     assert '"month" from 18; "3 days" never pays off' in run(menu)
+    assert printed(f"--menu 'day=10, month=305' --weekdays mon {MARCH}")["break_even"] == [1, 31]
     assert '"month" from 13;' in run(f"{menu} --weekdays mon {MARCH}")
 
 
@@ -355,9 +357,54 @@ def test_a_history_gives_todays_purchase_and_what_each_way_would_have_cost():
     assert (answer["today"], answer["optimum"]) == ("2026-03-28", 390)
     spent = {way["policy"]: way["spent"] for way in answer["backtest"]}
     assert [spent[f"always:option={i}"] for i in range(3)] == [600, 540, 390]
-    assert 390 < spent["habit"] < 540  # it has to learn first
+    assert 390 < spent["habit"] < spent["wary"] <= 540  # both have to learn, and wary waits longer
+    assert answer["backtest"][0]["policy"] == "wary"
     ending = printed(f"{COMMUTE} --history days.csv --today 2026-03-30 --horizon 3")
     assert ending["purchases"][0]["name"] == "day"
+
+
+def todays(flags, *dates):
+    write_dates(sorted(itertools.chain(*dates)))
+    return printed(f"{flags} --history days.csv")["purchases"][0]["name"]
+
+
+def test_one_visit_buys_no_long_pass():
+    assert todays(GYM, [MONDAY]) == "day"
+    assert todays("--menu cloud", [MONDAY, MONDAY + timedelta(1)]) == "On demand"
+
+
+def test_steady_use_buys_the_year_and_use_that_has_dwindled_does_not():
+    steady = weekly_dates("mon,wed,fri", "2023-01-02", "2026-03-31")
+    assert todays(f"{GYM} --today 2026-04-01", steady) == "year"
+    fortnightly = weekly_dates("wed", "2026-04-01", "2026-12-29")[::2]
+    assert todays(f"{GYM} --today 2026-12-30", steady, fortnightly) != "year"
+
+
+def test_a_long_gap_is_mentioned_and_old_use_buys_no_pass():
+    old = weekly_dates("mon,wed,fri", "2023-01-02", "2024-06-28")
+    flags = f"{GYM} --today 2026-12-21"
+    assert todays(flags, old) == "day"
+    output = run(f"{flags} --history days.csv")
+    assert "none of the last 30 days" in output and "gap of 905 days" in output
+    assert printed(f"{flags} --history days.csv")["gap"] == ["2024-06-28", "2026-12-21"]
+    assert todays(flags, old, [date(2026, 12, 18)]) == "day"
+    assert "anew on 2026-12-18, after a gap of 902 days" in run(f"{flags} --history days.csv")
+
+
+def test_the_advice_says_what_it_rests_on():
+    write_dates(MONDAY - timedelta(days) for days in (1, 2, 30, 31))
+    assert "needed 3 of the last 30 days, and 4 in all" in run(f"{GYM} --history days.csv")
+    answer = printed(f"{GYM} --history days.csv")
+    assert (answer["recent"], answer["gap"]) == (3, None)
+    assert "gap" not in run(f"{GYM} --history days.csv --today 2026-03-31")  # 30 days on
+    assert "gap of 30 days" in run(f"{GYM} --history days.csv --today 2026-04-01")
+
+
+def test_a_season_pass_is_bought_as_winter_begins_and_not_as_it_ends():
+    winters = [weekly_dates("weekends", f"{y}-12-01", f"{y + 1}-03-31") for y in (2023, 2024, 2025)]
+    flags = "--menu 'day=95, Season (120 days)=800' --today"
+    assert todays(f"{flags} 2025-12-06", *winters).startswith("Season")
+    assert todays(f"{flags} 2026-03-28", *winters) == "day"
 
 
 def test_a_history_is_used_only_up_to_today():
@@ -374,7 +421,7 @@ def test_todays_purchase_is_the_one_that_the_backtested_method_makes(menu):
     rng = np.random.default_rng(0)
     calendar = np.append(1, rng.random(119) < np.repeat([0.1, 0.9, 0.3], 40)[1:])
     dates = [MONDAY + timedelta(int(day)) for day in np.flatnonzero(calendar)]
-    for row, name in enumerate(("habit", "meyerson")):
+    for row, name in enumerate(("wary", "habit", "meyerson")):
         for day, option in replay(name, menu, calendar).purchases[1:]:
             decision = advise_history(menu, dates, MONDAY + timedelta(day - 1), 121 - day)
             assert decision.backtest[row][:2] == (name, option)
@@ -422,6 +469,7 @@ def test_todays_purchase_is_the_one_that_the_backtested_method_makes(menu):
         ("--dates days.csv --prediction 3", "--prediction is for one trip"),
         ("--history days.csv --exact", "--exact is for one trip"),
         ("--history days.csv --today 2020-01-01", "no history before"),
+        ("--history days.csv --today 2020-01-01", "use --dates"),
         (f"--weekdays t {MARCH}", "does not name a day"),
         ("--weekdays sun --from 2026-03-02 --to 2026-03-04", "No day"),
         ("--weekdays sun --from 2026-03-09 --to 2026-03-04", "before the first"),

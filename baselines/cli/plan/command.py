@@ -160,8 +160,7 @@ def _naming_flags(capped: bool = False) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        message = re.sub(r" \(in Python, [^)]*\)", "", str(error))
-        message = message.replace("`trips`", "--durations")
+        message = str(error).replace("`trips`", "--durations").replace("`advise_dates`", "--dates")
         message = re.sub(r"`(prediction|horizon|covered|spent|exact|policy)`", r"--\1", message)
         message = re.sub(r"^(horizon|covered|spent|seed) (?=must|is)", r"--\1 ", message)
         if capped:
