@@ -1,5 +1,7 @@
 """A linear program in HiGHS that can be solved again with other limits."""
 
+import signal
+import threading
 from typing import Any
 
 import numpy as np
@@ -57,7 +59,7 @@ class LinearProgram:
         highs.setOptionValue("time_limit", highs.getRunTime() + seconds)  # its clock runs on
         for method in self._methods:
             highs.setOptionValue("solver", method)
-            highs.run()
+            _run(highs)
             status = highs.getModelStatus()
             if status == HighsModelStatus.kOptimal:
                 self._methods = METHODS  # only the simplex method can start from an answer
@@ -69,3 +71,38 @@ class LinearProgram:
                 )
             highs.clearSolver()
         raise Unsolved(f"The linear program was not solved: {highs.modelStatusToString(status)}.")
+
+
+def _run(highs: Any) -> None:
+    """`highs.run()`, which Ctrl-C stops at the solver's next iteration.
+
+    Python handles a signal only while it runs Python code, so HiGHS is made to call some. What
+    the handler raises must not pass through HiGHS, and is held until that has returned.
+    """
+    handler = signal.getsignal(signal.SIGINT)
+    if not callable(handler) or threading.current_thread() is not threading.main_thread():
+        highs.run()  # Ctrl-C raises nothing here
+        return
+    raised: list[BaseException] = []
+
+    def hold(*arguments: Any) -> None:
+        try:
+            handler(*arguments)
+        except BaseException as error:
+            raised.append(error)
+
+    def poll(event: Any) -> None:
+        event.data_in.user_interrupt = bool(raised)
+
+    callbacks = highs.cbSimplexInterrupt, highs.cbIpmInterrupt
+    for callback in callbacks:
+        callback.subscribe(poll)
+    signal.signal(signal.SIGINT, hold)
+    try:
+        highs.run()
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        for callback in callbacks:
+            callback.unsubscribe(poll)
+    if raised:
+        raise raised[0]

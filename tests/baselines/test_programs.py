@@ -1,5 +1,10 @@
 """The randomized optima, solved on a head of the horizon, against the whole program in money."""
 
+import signal
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import highspy
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -156,3 +161,34 @@ def test_a_tail_that_only_just_passes_the_cap_is_not_accepted(monkeypatch):
     menu, brief = PRICE_LISTS["transit"], 0.9 * 0.1 ** np.arange(40)
     odds = programs.best_odds(menu, 2.999, None, brief)
     assert (flows.payments(*menu.arrays, odds, 40).cumsum() / menu.opts(40)[1:]).max() < 2.9991
+
+
+@pytest.mark.parametrize("method", highs.METHODS)
+def test_ctrl_c_stops_the_solver(monkeypatch, method):
+    run, statuses = highspy.Highs.run, []
+
+    def interrupted_run(solver):
+        threading.Timer(0.05, signal.raise_signal, [signal.SIGINT]).start()
+        try:
+            return run(solver)
+        finally:
+            statuses.append(solver.getModelStatus())
+
+    monkeypatch.setattr(highspy.Highs, "run", interrupted_run)
+    monkeypatch.setattr(highs, "METHODS", (method,))
+    monkeypatch.setattr(programs, "TIME_LIMIT", 10)
+    menu = Menu([(days, days**0.7) for days in range(1, 900, 20)])
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell may ignore it
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            programs.least_robustness(menu, 1000)
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert statuses == [highspy.HighsModelStatus.kInterrupt]
+
+
+def test_the_solver_runs_off_the_main_thread_too():
+    with ThreadPoolExecutor(1) as pool:
+        least = pool.submit(programs.least_robustness, Menu([(1, 1), (INF, 2)]), 10).result()
+    assert least == pytest.approx(4 / 3)
