@@ -159,13 +159,18 @@ def test_a_folder_of_format_1_keeps_its_rows_and_gains_the_second_reading():
     content = json.loads(record.read_text())
     fresh = reproduce(Path("new"), experiment, 50)
     released = [row for row in fresh if row["policy"] != "anand-pred-5lam"]
-    assert released == [pytest.approx(row) for row in content["results"]]
+    by_t = (
+        2.093024054 / 1.96
+    )  # those rows' intervals took 1.96 standard errors, and not Student's t
+    saved = [row | {"ci95": row["ci95"] * by_t} for row in content["results"]]
+    assert released == [pytest.approx(row) for row in saved]
 
     content["results"][0]["mean"] = 9
     record.write_text(json.dumps(content))
     resumed = reproduce(record.parent, experiment, 30)  # its sigma of 50 is off this grid
+    kept = iter(content["results"])
     assert [row for row in resumed if row["sigma"] != 30] == [
-        pytest.approx(row) for row in (fresh[0] | {"mean": 9}, *fresh[1:])
+        row if row["policy"] == "anand-pred-5lam" else next(kept) for row in fresh
     ]
     assert json.loads(record.read_text()) == content | {"format": 2, "results": resumed}
 
