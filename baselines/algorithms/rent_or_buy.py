@@ -19,7 +19,8 @@ from ski_env.plumbing.compiled import inner_kernel
 
 
 @inner_kernel
-def _b(solution: Solution) -> float:
+def price_in_rents(solution: Solution) -> float:
+    """b: the price of buying, over a day's rent."""
     return solution.costs[1] / solution.costs[0]
 
 
@@ -34,7 +35,8 @@ def _down(days: float) -> float:
 
 
 @inner_kernel
-def _buy_on(solution: Solution, day: float) -> None:
+def buy_on(solution: Solution, day: float) -> None:
+    """Rent until the day before this one, and then buy."""
     buy(solution, 0, min(day - 1, solution.until))
     buy(solution, 1, 1.0)
 
@@ -44,9 +46,9 @@ def _buy_by(solution: Solution, last: float) -> None:
     """Buy on day j <= last, with a chance proportional to (1 - 1/b)^(last - j)."""
     back = 0.0
     if 1 < last < np.inf:
-        log_decay = math.log1p(-1 / _b(solution))
+        log_decay = math.log1p(-1 / price_in_rents(solution))
         back = math.log1p((1 - solution.draw) * math.expm1(last * log_decay)) / log_decay
-    _buy_on(solution, max(last - np.floor(back), 1.0))
+    buy_on(solution, max(last - np.floor(back), 1.0))
 
 
 def is_rent_or_buy(menu: Menu | None) -> bool:
@@ -108,7 +110,7 @@ class RentOrBuyAtRandom(RentOrBuy):
 @inner_kernel
 def break_even(solution: Solution) -> None:
     """Karlin et al. (1988): buy on day ceil(b)."""
-    _buy_on(solution, _up(_b(solution)))
+    buy_on(solution, _up(price_in_rents(solution)))
 
 
 class BreakEven(RentOrBuy):
@@ -133,7 +135,7 @@ def _karlin_day(b: float, prediction: float, lam: float) -> float:
 @inner_kernel
 def karlin(solution: Solution) -> None:
     """Karlin et al. (1994): buy on a random day up to floor(b)."""
-    _buy_by(solution, _karlin_day(_b(solution), solution.prediction, 1.0))
+    _buy_by(solution, _karlin_day(price_in_rents(solution), solution.prediction, 1.0))
 
 
 class Karlin(RentOrBuyAtRandom):
@@ -154,8 +156,8 @@ def _late_day(b: float, lam: float) -> float:
 @inner_kernel
 def kumar_det(solution: Solution, lam: float) -> None:
     """Kumar et al. (2018): buy on day ceil(lam b) if the prediction reaches b, or ceil(b/lam)."""
-    b = _b(solution)
-    _buy_on(solution, _up(lam * b) if at_most(b, solution.prediction) else _late_day(b, lam))
+    b = price_in_rents(solution)
+    buy_on(solution, _up(lam * b) if at_most(b, solution.prediction) else _late_day(b, lam))
 
 
 class KumarDet(WithLam, RentOrBuy):
@@ -176,7 +178,7 @@ def _kumar_day(b: float, prediction: float, lam: float) -> float:
 @inner_kernel
 def kumar_rand(solution: Solution, lam: float) -> None:
     """Kumar et al. (2018): buy on a random day up to floor(lam b), or else up to ceil(b/lam)."""
-    _buy_by(solution, _kumar_day(_b(solution), solution.prediction, lam))
+    _buy_by(solution, _kumar_day(price_in_rents(solution), solution.prediction, lam))
 
 
 class KumarRand(WithLam, RentOrBuyAtRandom):

@@ -1,4 +1,4 @@
-"""Rules of thumb. They append no plans, and have no guarantee."""
+"""Rules of thumb. They are always billed lazily, and have no robustness."""
 
 from types import MappingProxyType
 
@@ -7,9 +7,9 @@ import numpy as np
 from baselines.algorithms.base import Algorithm
 from baselines.algorithms.scattered import BestDailyRate
 from baselines.algorithms.single_option import Always
-from baselines.algorithms.solution import APPENDED, Solution, buy, short
+from baselines.algorithms.solution import APPENDED, COVERED, Solution, append, buy, opt, short
 from baselines.optimal import flows
-from baselines.policy import ForSeveralProblems
+from baselines.policy import ForSeveralProblems, Guarantee
 from ski_env.common.draws import uniform
 from ski_env.common.prices import best_rate
 from ski_env.menu import Menu
@@ -20,7 +20,10 @@ from ski_env.problems import PERMITS
 
 @inner_kernel
 def _always(solution: Solution, option: int) -> None:
-    buy(solution, option, max(1.0, np.ceil(solution.until / solution.days[option])))
+    """Cover the rest of the trip with one option."""
+    if short(solution):
+        left = solution.until - solution.totals[COVERED]
+        buy(solution, option, max(1.0, np.ceil(left / solution.days[option])))
 
 
 @inner_kernel
@@ -47,6 +50,26 @@ class BestRate(ForSeveralProblems, Algorithm):
     name, source, _steps = "best-rate", "rule of thumb", _best_rate
     counterparts = MappingProxyType({PERMITS: BestDailyRate})
     appends_plans = False
+
+
+@inner_kernel
+def _follow(solution: Solution) -> None:
+    append(solution, opt(solution, solution.prediction))
+    _always(solution, 0)
+
+
+class Follow(Algorithm):
+    """Buy the predicted trip, and then only the shortest option. `trust` would double instead."""
+
+    name = "follow"
+    source = "rule of thumb: follow the prediction"
+    bounds = "1, none"
+    uses_prediction = True
+    appends_plans = False
+    _steps = _follow
+
+    def guarantee(self, menu: Menu | None = None) -> Guarantee:
+        return Guarantee(consistency=1)
 
 
 @inner_kernel

@@ -15,7 +15,7 @@ from baselines.optimal.beliefs import Past, _Drawn, _Listed
 from baselines.policy import Guarantee, Scheduled
 from ski_env.common.given import as_robustness
 from ski_env.menu import Menu
-from ski_env.plumbing.checks import MAX_DAYS, Floats, InputError
+from ski_env.plumbing.checks import MAX_DAYS, Floats, InputError, one_of
 from ski_env.trip import scenarios
 from ski_env.trip.records import Trips
 from ski_env.trip.setting import Setting
@@ -24,6 +24,7 @@ DOUBT = 1e-8
 """The weight of a log-uniform trip in every belief. It decides what to buy once the trip has
 outlasted all that the belief holds possible, and moves a mean ratio by about as little."""
 CACHE_BYTES = 2**26
+OBJECTIVES = ("ratio", "cost")
 
 
 @lru_cache(maxsize=1)
@@ -167,9 +168,12 @@ class Bayes(Optimal):
     Its belief is the true posterior of a built-in scenario, or of listed trips that are drawn at
     random. It is learned from past `durations` and their `predictions`, or from draws of a user's
     scenario. Given neither, it takes the setting of `evaluate`, and elsewhere "paper".
+
+    With `objective="cost"` it has the least expected cost in place of the least mean ratio.
     """
 
     name, bounds = "bayes", "best possible mean, robustness as given"
+    objective = "ratio"
 
     def __init__(
         self,
@@ -179,10 +183,13 @@ class Bayes(Optimal):
         predictions: Any = None,
         robustness: float | None = None,
         randomized: bool = False,
+        objective: str = "ratio",
     ) -> None:
         super().__init__(
             robustness, randomized, scenario=scenario, sigma=sigma, durations=durations
         )
+        if one_of("objective", objective, OBJECTIVES) != "ratio":
+            self.objective = self.parameters["objective"] = objective
         self.needs_fit = scenario is None and durations is None
         self._believe(Setting(scenario or "paper", sigma, None, durations, predictions).as_past())
 
@@ -222,8 +229,8 @@ class Bayes(Optimal):
 
     @property
     def yardstick(self) -> bool:
-        """Whether `evaluate` measures the other policies against it."""
-        return not self._altered
+        """Whether `evaluate` measures the other policies' mean ratios against its own."""
+        return self.objective == "ratio" and not self._altered
 
     @property
     def note(self) -> str:
@@ -236,4 +243,8 @@ class Bayes(Optimal):
     def solve(self, menu: Menu, prediction: int, horizon: int) -> Floats:
         if (prediction, horizon) != self._last[0]:
             self._last = (prediction, horizon), self.belief(prediction, horizon)
-        return self._least_mean(menu, self._last[1], horizon, self.cap)
+        chances = self._last[1][:horizon]
+        if self.objective == "cost":  # a trip's cost is its ratio times its opt
+            chances = chances * menu.opts(horizon)[1 : len(chances) + 1]
+            chances /= chances.sum() or 1
+        return self._least_mean(menu, chances, horizon, self.cap)
