@@ -4,7 +4,7 @@ import copy
 import math
 from abc import abstractmethod
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, Self
 
 import numpy as np
@@ -204,7 +204,7 @@ class Bayes(Optimal):
         else:
             self.belief = _Listed(setting.trips)
         self.uses_prediction = getattr(self.belief, "uses_prediction", True)
-        self._last: tuple[Any, Floats] = None, np.empty(0)
+        self._beliefs = {}
         self._forget(None)
 
     def fitted(self, setting: Setting) -> Self:
@@ -240,10 +240,20 @@ class Bayes(Optimal):
             learned += ", from durations of its own, which may include these"
         return "; and ".join(filter(None, (learned, super().note)))
 
+    @cached_property
+    def _beliefs(self) -> dict[tuple[int, int], Floats]:
+        """The chances for each (prediction, horizon) met so far. They serve every menu."""
+        return {}
+
+    def _chances(self, prediction: int, horizon: int) -> Floats:
+        if (prediction, horizon) not in self._beliefs:
+            if 8 * horizon * len(self._beliefs) > CACHE_BYTES:
+                self._beliefs.clear()
+            self._beliefs[prediction, horizon] = self.belief(prediction, horizon)[:horizon]
+        return self._beliefs[prediction, horizon]
+
     def solve(self, menu: Menu, prediction: int, horizon: int) -> Floats:
-        if (prediction, horizon) != self._last[0]:
-            self._last = (prediction, horizon), self.belief(prediction, horizon)
-        chances = self._last[1][:horizon]
+        chances = self._chances(prediction, horizon)
         if self.objective == "cost":  # a trip's cost is its ratio times its opt
             chances = chances * menu.opts(horizon)[1 : len(chances) + 1]
             chances /= chances.sum() or 1

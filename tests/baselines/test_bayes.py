@@ -6,6 +6,7 @@ import pytest
 import baselines
 from baselines.optimal.beliefs import Past
 from ski_env import Trips
+from ski_env.trip.setting import Setting
 
 
 def test_under_a_shield_chance_gains_nothing():
@@ -67,3 +68,17 @@ def test_each_given_belief_decides_the_purchases():
 
     assert first(durations=[1, 1, 2]) == first(scenario="hard", sigma=9) == 1
     assert first(durations=[40, 50]) == first(scenario="paper", sigma=0) == 200 / 15
+
+
+@pytest.mark.parametrize("cache_bytes", [2**26, 20_000])
+def test_it_works_out_each_predictions_belief_once_if_there_is_room(monkeypatch, cache_bytes):
+    posterior, asked = Setting.posterior, []
+
+    def noted(setting, prediction, horizon):
+        asked.append(prediction)
+        return posterior(setting, prediction, horizon)
+
+    monkeypatch.setattr(Setting, "posterior", noted)
+    monkeypatch.setattr("baselines.optimal.policies.CACHE_BYTES", cache_bytes)
+    baselines.evaluate("bayes", 300)  # each episode has a menu of its own
+    assert (len(asked) == len(set(asked))) == (cache_bytes == 2**26)
