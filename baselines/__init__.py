@@ -14,6 +14,7 @@ from baselines.registry import make, names
 from baselines.scoring.auditing import audit
 from baselines.scoring.evaluation import evaluate
 from baselines.scoring.results import Result
+from baselines.suite.running import benchmark
 from baselines.trip.auditing import Audit
 
 __all__ = [
@@ -27,6 +28,7 @@ __all__ = [
     "advise_history",
     "algorithm",
     "audit",
+    "benchmark",
     "bounds",
     "evaluate",
     "make",

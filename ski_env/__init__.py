@@ -3,11 +3,10 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-import gymnasium
-
 from ski_env.plumbing.old_names import old_name  # first, as it sees to the imports below
 
 # isort: split
+from ski_env import ids
 from ski_env.menu import Menu
 from ski_env.permits.env import ParkingPermitEnv
 from ski_env.permits.records import Calendars
@@ -42,20 +41,9 @@ IDS = {
     "MultiSkiRentalHard-v0": "hard",
     "RentOrBuy-v0": "rent-or-buy",
 }
-"""Each registered id of the trip, with its scenario."""
+"""The id of each scenario of the trip. `ids` has all the ids."""
 
-for _id, _scenario in IDS.items():
-    gymnasium.register(
-        _id,
-        entry_point="ski_env.trip.env:SkiRentalEnv",
-        vector_entry_point="ski_env.trip.vector:SkiRentalVectorEnv",
-        kwargs={"scenario": _scenario},
-    )
-gymnasium.register(
-    "ParkingPermit-v0",
-    entry_point="ski_env.permits.env:ParkingPermitEnv",
-    vector_entry_point="ski_env.permits.vector:ParkingPermitVectorEnv",
-)
+ids.register()
 
 
 def __getattr__(name: str) -> Any:

@@ -1,11 +1,12 @@
 """The `ski-rental` command."""
 
-from baselines.cli import score, theory
+from baselines.cli import score, suite, theory
 from baselines.cli.plan import command
 from baselines.cli.shell import make_app
 
 app = make_app(
     "Score, audit and plan with policies for the multi-option ski rental problem.",
+    suite.benchmark,
     score.evaluate,
     score.audit,
     command.plan,

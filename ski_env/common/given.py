@@ -7,6 +7,7 @@ import os
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from ski_env.datasets import AIRCRAFT, HOTEL, aircraft_days, for_training, hotel_stays
 from ski_env.menu import Menu
 from ski_env.permits.records import Calendars
 from ski_env.plumbing.checks import InputError, number
@@ -33,6 +34,8 @@ def as_menu(value: Any) -> Menu:
 
 def as_trips(durations: Any, predictions: Any) -> Trips:
     """Trips from any form that `ski_env.files.load_trips` takes."""
+    if isinstance(durations, str) and durations == HOTEL:
+        durations = for_training(hotel_stays())
     if isinstance(durations, Trips) and predictions is None:
         return durations
     if not any(isinstance(value, str | os.PathLike | Trips) for value in (durations, predictions)):
@@ -44,6 +47,8 @@ def as_trips(durations: Any, predictions: Any) -> Trips:
 
 def as_calendars(value: Any) -> Calendars:
     """Calendars from any form that `ski_env.files.load_calendars` takes."""
+    if isinstance(value, str) and value == AIRCRAFT:
+        return for_training(aircraft_days())
     if not isinstance(value, str | os.PathLike):
         return value if isinstance(value, Calendars) else Calendars(value)
     from ski_env.files import load_calendars

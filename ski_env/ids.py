@@ -1,0 +1,38 @@
+"""The Gymnasium ids. Each is an environment with some of its arguments filled in."""
+
+from typing import Any
+
+import gymnasium
+
+from ski_env.datasets import AIRCRAFT, HOTEL
+
+TRIP_IDS: dict[str, dict[str, Any]] = {
+    "MultiSkiRental-v0": {"scenario": "paper"},
+    "MultiSkiRentalHard-v0": {"scenario": "hard"},
+    "MultiSkiRentalSafe-v0": {"scenario": "hard", "robustness": 4},
+    # Every length is as likely, and the prediction never changes, so it tells nothing.
+    "MultiSkiRentalWorst-v0": {
+        "menu": "transit",
+        "durations": list(range(1, 401)),
+        "predictions": [30] * 400,
+    },
+    "MultiSkiRentalHotel-v0": {"menu": "transit", "durations": HOTEL, "horizon": 100},
+    "RentOrBuy-v0": {"scenario": "rent-or-buy"},
+    "RentOrBuyNoisy-v0": {"scenario": "rent-or-buy", "sigma": 200},
+}
+PERMIT_IDS: dict[str, dict[str, Any]] = {
+    "ParkingPermit-v0": {"scenario": "spells"},
+    "ParkingPermitAircraft-v0": {"menu": "transit", "calendars": AIRCRAFT},
+}
+
+
+def register() -> None:
+    """Make the ids known to `gymnasium.make` and `gymnasium.make_vec`."""
+    for ids, single, vector in (
+        (TRIP_IDS, "trip.env:SkiRentalEnv", "trip.vector:SkiRentalVectorEnv"),
+        (PERMIT_IDS, "permits.env:ParkingPermitEnv", "permits.vector:ParkingPermitVectorEnv"),
+    ):
+        for name, arguments in ids.items():
+            gymnasium.register(
+                name, f"ski_env.{single}", vector_entry_point=f"ski_env.{vector}", kwargs=arguments
+            )
