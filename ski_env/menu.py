@@ -103,7 +103,10 @@ class Menu:
         return self.solve(optimum.cover, _span(days)).cost
 
     def plan(self, days: float) -> tuple[int, ...]:
-        """The options of that cheapest cover, longest first. Of equals, it covers most days."""
+        """The options of that cheapest cover, longest first. Of equals, it covers most days.
+
+        It leaves out an option that shorter ones match in days and cost, as those are paid later.
+        """
         cover = self.solve(optimum.cover, _span(days))
         if cover.cost == math.inf:
             raise InputError("No plan lasts forever on a menu without an option that does.")

@@ -31,6 +31,8 @@ def run(line):
     flags += SMALLER.get(command, "").split()
     if command == "agent" and "--objective" not in flags:
         flags += ["--episodes", "50"]
+    if command == "benchmark" and "--task" not in flags:  # see test_suite.py
+        flags += ["--task", "worst"]
     if command == "evaluate" and not {"--durations", "--calendars"} & {*flags}:
         flags += ["--episodes", "100"]
     result = CliRunner().invoke(APPS[program], [command, *flags], catch_exceptions=False)
@@ -43,7 +45,7 @@ def test_a_page_runs_and_its_links_lead_somewhere(page):
     text, names = page.read_text(encoding="utf-8"), {}
     for language, block in re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL):
         if language == "python":
-            exec(block, names)
+            exec(block.replace("1_000_000", "1000"), names)  # training steps
         for line in block.splitlines() if language == "sh" else ():
             if line.startswith(tuple(APPS)) and "--scheduler" not in line:  # see test_workers.py
                 run(line)

@@ -2,7 +2,15 @@
 
 import ast
 import graphlib
+import inspect
+import itertools
+import re
 
+import pytest
+
+import ski_env
+from baselines.problems import PROBLEMS
+from ski_env.plumbing.released import MOVED
 from tests.support import ROOT, python
 
 PACKAGES = ("ski_env", "baselines", "agents")
@@ -45,3 +53,42 @@ def test_the_file_readers_are_imported_only_for_a_file_or_text():
         "    ski_env.SkiRentalEnv(menu=menu, durations=[3]); print('ski_env.files' in sys.modules)"
     )
     assert done.stdout.split() == ["False", "False", "True"], done.stderr
+
+
+def test_no_module_has_an_underscore_or_reaches_past_one():
+    assert not [name for name in FILES if re.search(r"\._[a-z]", name)]
+    private = [
+        (name, alias.name)
+        for name, path in FILES.items()
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.ImportFrom)
+        for alias in node.names
+        if re.match("_[a-zA-Z]", alias.asname or alias.name) or re.match("_[a-zA-Z]", alias.name)
+    ]
+    assert not private
+
+
+def test_nothing_imports_a_module_by_an_old_path():
+    used = {module for path in FILES.values() for module in imports(path)}
+    assert not (used & MOVED.keys()) - FILES.keys()
+
+
+@pytest.mark.parametrize(
+    ("package", "names"),
+    [
+        ("ski_env", "env vector rules state game setting scenarios observation shield optimum"),
+        ("baselines", "contest backtest playing auditing report pictures defaults"),
+    ],
+)
+def test_the_two_problems_have_files_of_the_same_names(package, names):
+    for problem, name in itertools.product(PROBLEMS, names.split()):
+        assert f"{package}.{problem}.{name}" in FILES
+
+
+@pytest.mark.parametrize("problem", PROBLEMS.values(), ids=PROBLEMS)
+def test_both_forms_of_an_environment_show_the_settings_arguments(problem):
+    single = {"trip": ski_env.SkiRentalEnv, "permits": ski_env.ParkingPermitEnv}[problem.name]
+    for env in single, problem.vector_env:
+        shown = inspect.signature(env).parameters
+        for name, parameter in inspect.signature(problem.setting).parameters.items():
+            assert shown[name].default == parameter.default

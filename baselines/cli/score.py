@@ -152,6 +152,7 @@ def policies(json: flags.Json = False) -> None:
     say(
         "Use one as --policy name:key=value,key=value. b is the price to buy over a day's rent.",
         "chi(lam) is 1 + lam below 1/e, and (e + 1) lam - ln lam - 1 from there.",
-        "meyerson, habit, always, best-single and informed are for scattered days, where K is the "
-        "number of useful options. shortest, best-rate and trust play there too, with no bound.",
+        "meyerson, habit, blend, wary, always, best-single and informed are for scattered days, "
+        "where K is the number of useful options.",
+        "shortest, best-rate and trust play there too, with no bound.",
     )

@@ -148,7 +148,7 @@ def _clicks(game: lower.Clicks) -> str:
     shown = (
         game.buttons if len(game.buttons) <= 12 else (*game.buttons[:8], "...", game.buttons[-1])
     )
-    return " ".join(map(str, shown)) + " (forced)" * game.forced
+    return " ".join(map(str, shown)) + (" (forced)" if game.forced else "")
 
 
 def reproduce(

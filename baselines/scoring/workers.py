@@ -101,7 +101,5 @@ def _connect(address: str) -> Any:
             raise ValueError("it is encrypted, and Dask's configuration names no certificates")
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except Exception as error:  # each protocol, and each step of a handshake, has its own
-        raise InputError(
-            f"No Dask scheduler answers at {address}: {str(error).rstrip('.')}."
-            + f" {_CERTIFICATES}" * encrypted
-        ) from error
+        message = f"No Dask scheduler answers at {address}: {str(error).rstrip('.')}."
+        raise InputError(f"{message} {_CERTIFICATES}" if encrypted else message) from error

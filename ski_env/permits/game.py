@@ -127,6 +127,7 @@ class PermitGame(BaseGame):
         return rules.advance(self.fields, self._calendars, self._jump, self._reward, actions)
 
     def _forecast(self, i: int) -> Floats:
+        """The forecast for copy i's info; see `LONG_HORIZON`."""
         if self.setting.horizon <= LONG_HORIZON or self.copies > 1:
             return self.arrays.forecasts[i].copy()
         if self._fresh:
@@ -183,8 +184,8 @@ class PermitGame(BaseGame):
         return pins
 
     def _pinned_calendars(self, given: Any) -> Bits:
-        several = isinstance(given, list | tuple | np.ndarray) and np.iterable(given)
-        several = several and any(map(np.iterable, given[:1]))
+        is_list = isinstance(given, list | tuple | np.ndarray) and np.iterable(given)
+        several = is_list and len(given) > 0 and np.iterable(given[0])
         rows = [
             checked_calendar(row, self.setting.horizon) for row in (given if several else [given])
         ]

@@ -1,8 +1,8 @@
 """What an agent sees on scattered days: ratios and rates in no currency, and no later day's need.
 
 A day is *due* if it is needed and not covered, so that an option must be bought. On any other day
-the options' blocks, and the last four global features, are zero. docs/scattered-days.md defines
-each feature. The regrets show what `trust` and `habit` would buy today.
+the options' blocks, and the last four global features, are zero. Ratios and counts of days are
+given as logarithms. The regrets show what `trust` and `habit` would buy today.
 """
 
 import math
@@ -24,48 +24,50 @@ VERSION = 0
 """The N of ParkingPermit-vN. Saved agents record it."""
 
 GLOBAL_FEATURES = (
-    "ahead",
-    "needed",
+    "ahead",  # how many paid days lie ahead, from 0 for none to 1
+    "needed",  # whether today is
     "days seen",
     "days left",
     "today/horizon",
-    "rate over 3 days",
+    "rate over 3 days",  # the share of days that were needed
     "rate over 15 days",
     "rate over 30 days",
     "long-run rate",
     "log long-run rate",
-    "gap",
-    "streaks",
+    "gap",  # the days since the last needed one
+    "streaks",  # how much better the recent rate has predicted than the long-run rate
     "forecast for today",
-    "forecast for 7 days",
+    "forecast for 7 days",  # its mean chance over those days
     "forecast for 30 days",
-    "needed/forecast",
-    "recent surplus",
-    "forecast skill",
+    "needed/forecast",  # the needed days against the forecast's number
+    "recent surplus",  # the same, lately
+    "forecast skill",  # its log-likelihood against that of the rates
     "recent forecast skill",
-    "forecast misfit",
+    "forecast misfit",  # its squared error, beyond what a true forecast would have
     "spent/opt(today)",
     "1/robustness",
-    "weekday weight",
-    "share behind by trust",
+    "weekday weight",  # how far `habit` believes in weekdays, from 0 to 1
+    "share behind by trust",  # opt(today), over itself plus the cost that `trust` expects to come
     "share behind by habit",
-    "slack",
+    "slack",  # the largest of the options' slacks
 )
 OPTION_FEATURES = (
+    # Its cost, over that of a ticket (the cheapest option) for each needed day that it would cover.
     "cost/tickets by forecast",
-    "cost/tickets by own length",
+    "cost/tickets by own length",  # at the rate of the last d days, where d is its length
     "cost/tickets by 30 days",
     "cost/tickets by all history",
+    # What that policy expects to lose by buying it, over its cost and over a ticket's.
     "trust's regret/cost",
     "trust's regret/ticket",
     "habit's regret/cost",
     "habit's regret/ticket",
-    "steady cost/best",
-    "opt's rise/cost",
+    "steady cost/best",  # the cost a day of always buying it, at the long-run rate
+    "opt's rise/cost",  # (opt(t) - opt(t - d)) / c, which is 1 for the choice of `meyerson`
     "days within horizon",
-    "rate/best rate",
+    "rate/best rate",  # its cost for each of those days
     "cost/opt(today)",
-    "slack",
+    "slack",  # what the shield would leave after it, over robustness * opt(today); < 0 if barred
 )
 SHIELD_FEATURES = ("1/robustness", "slack")
 """These are zero without a shield."""

@@ -35,7 +35,11 @@ def slack(game: Arrays, i: int, j: int) -> float:
     """What would be left of the allowance after buying option j today. Below 0, j is barred.
 
     The allowance is (robustness - K) opt(t), plus opt(min(t, t + d_j - d_k)) for each useful
-    option k. That leaves room for all that `meyerson` could still buy.
+    option k. No term of that sum exceeds opt(t), so spending stays within robustness * opt(t).
+
+    The choice of `meyerson` is always allowed. For suppose that the last purchase, of j on day t,
+    was. The next due day t' is at least t + d_j, so the term of option k was at most opt(t' - d_k).
+    If `meyerson` buys k, that term rises to opt(t'), which is by at least c_k, and no other falls.
     """
     days, opt, day = game.menus[DAYS, i], game.tables[i, OPT], game.state[i].day
     allowance = game.robustness * (1 + TOLERANCE) * opt[day]

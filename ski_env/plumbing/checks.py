@@ -47,9 +47,11 @@ def known_arguments(kind: str, given: Iterable[str], known: Collection[str]) -> 
     """Refuse the first of the `given` keywords that is not known."""
     for name in given:
         if name not in known:
-            # TorchRL tries arguments of its own, and drops one only on seeing Python's words.
-            usual = f" (Got an unexpected keyword argument {name!r}.)" * (kind == "argument")
-            raise ArgumentError(unknown(kind, name, known) + usual)
+            message = unknown(kind, name, known)
+            if kind == "argument":
+                # TorchRL tries arguments of its own, and drops one only on seeing Python's words.
+                message += f" (Got an unexpected keyword argument {name!r}.)"
+            raise ArgumentError(message)
 
 
 def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:

@@ -70,6 +70,7 @@ def _extend(
     while last + 1 < len(rows):
         if at_most(forever_cost, least):
             return last, active, FOREVER
+        # The next step is the longest of the cheapest offers.
         pick, reached = 0, 0.0
         for j in range(active):
             if at_most(notes[j, _NEXT_COST], least):
@@ -77,6 +78,7 @@ def _extend(
                 if offer > reached or (offer == reached and not notes[pick, _BASE]):
                     pick, reached = j, offer
 
+        # One more of the option that a row ends with only raises that row's count.
         rest, count = np.uint32(notes[pick, _BASE]), 1.0
         if rest and rows[rest, OPTION] == options[pick]:
             rest, count = np.uint32(rows[rest, REST]), rows[rest, COUNT] + 1
@@ -95,6 +97,7 @@ def _extend(
         if active == 1 and pick == 0:
             return last, active, PERIODIC
 
+        # An offer that reaches no further than the new step moves on to a later row.
         least = forever_cost
         for j in range(active):
             if notes[j, _NEXT_DAYS] <= reached:
@@ -125,14 +128,15 @@ def find_steps(days: Floats, costs: Floats, limit: int) -> Steps:
         if not at_most(np.ceil(days[i] / days[best]) * costs[best], costs[i]):
             options[active] = i
             active += 1
-    size, last, tail = min(limit, 512), 0, UNKNOWN if finite else FOREVER
+    size, last = min(limit, 512), 0
+    tail = UNKNOWN if finite else FOREVER
     rows, notes = np.empty((size + 1, 5)), np.zeros((active, 6))
     rows[0] = 0
     for j in range(active):
         notes[j, DAYS] = notes[j, _NEXT_DAYS] = days[options[j]]
         notes[j, COST] = notes[j, _NEXT_COST] = costs[options[j]]
     while tail == UNKNOWN and last < limit:
-        if last == size:
+        if last == size:  # the table is full, so move it to a larger one
             size = min(limit, 4 * size)
             rows, old = np.empty((size + 1, 5)), rows
             for cell in range(old.size):
@@ -143,6 +147,7 @@ def find_steps(days: Floats, costs: Floats, limit: int) -> Steps:
 
 @inner_kernel
 def _rows_below(rows: Floats, column: int, value: float) -> int:
+    """How many rows have less than `value` in this column, by bisection."""
     low, high = 0, len(rows)
     while low < high:
         middle = (low + high) // 2
@@ -155,6 +160,7 @@ def _rows_below(rows: Floats, column: int, value: float) -> int:
 
 @inner_kernel
 def _periods(steps: Steps, excess: float, period: float) -> float:
+    """How many of the best-rate option make up for an excess past the table's end."""
     if excess > 0 and steps.tail == UNKNOWN:
         raise TableTooShort
     return np.ceil(excess / period) if excess > 0 else 0.0
@@ -162,6 +168,7 @@ def _periods(steps: Steps, excess: float, period: float) -> float:
 
 @inner_kernel
 def _extended(steps: Steps, row: int, repeats: float) -> Cover:
+    """A row's cover with so many of the best-rate option; or forever, if that costs no more."""
     days = steps.rows[row, DAYS] + (repeats * steps.best_days if repeats else 0.0)
     cost = steps.rows[row, COST] + repeats * steps.best_cost
     if at_most(steps.forever_cost, cost):
@@ -200,8 +207,9 @@ def spell(steps: Steps, found: Cover, parts: Floats) -> int:
     """
     forever = found.days == np.inf
     parts[0, 0], parts[0, 1] = (steps.forever, 1.0) if forever else (steps.best, found.repeats)
-    size, row = 1 if parts[0, 1] else 0, found.row
-    while row:
+    size = 1 if parts[0, 1] else 0
+    row = found.row
+    while row:  # insert each row's option in its place, by length
         option, place = steps.rows[row, OPTION], size
         while place and parts[place - 1, 0] < option:
             parts[place, 0], parts[place, 1] = parts[place - 1, 0], parts[place - 1, 1]

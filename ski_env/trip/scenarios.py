@@ -17,7 +17,15 @@ WILD_SHARE = 0.2
 
 
 class Scenario(NamedTuple):
-    """A distribution of episodes."""
+    """A distribution of episodes.
+
+    Attributes:
+        menus: The kind of menu. If it is FIXED, `menu` is the one.
+        options: The size of the menus.
+        trips: The kind of trip and of noise.
+        longest: The longest trip.
+        sigma: The default noise of the prediction.
+    """
 
     menus: int
     options: int
@@ -42,12 +50,13 @@ def _paper_menu(key: int, falling: bool, days: Floats, costs: Floats) -> None:
     for length in range(1, 51):  # n of the lengths 1..50, in order
         if chosen < n:
             days[chosen] = length
-            chosen += uniform(key, length) * (51 - length) < n - chosen
-    rates, rate = costs, 1.0
+            if uniform(key, length) * (51 - length) < n - chosen:
+                chosen += 1
+    rates, rate = costs, 1.0  # the rates are kept where their costs will be
     for i in range(n):  # n uniform rates, from the highest down
         rate *= uniform(key, 51 + i) ** (1 / (n - i))
         rates[i if falling else n - 1 - i] = rate
-    for i in range(n):
+    for i in range(n):  # a cost below the one before is raised to it, with all the later rates
         if i and rates[i] * days[i] < costs[i - 1]:
             factor = costs[i - 1] / (rates[i] * days[i])
             for j in range(i, n):

@@ -26,6 +26,8 @@ def ceiling(opt: Floats, room: Floats, robustness: float, covered: int, days: fl
 def fill_room(days: Floats, costs: Floats, opt: Floats, robustness: float, room: Floats) -> bool:
     """Set `room[t]` to the most that may have been spent with t days covered.
 
+    room(t) is the largest, over the options, of min(robustness * opt(t + 1), room(t + d)) - c.
+
     Returns:
         Whether robustness can be met at all.
     """

@@ -1,5 +1,4 @@
 import math
-import re
 
 import gymnasium as gym
 import numpy as np
@@ -9,7 +8,7 @@ import baselines
 from baselines.registry import BUILT_IN
 from baselines.scoring.results import mean_and_ci95
 from ski_env import InputError
-from tests.support import ROOT, BlackBox, play
+from tests.support import BlackBox, play
 
 # From a separate plain-Python implementation: (mean, 95% interval) on paper and on hard.
 REFERENCE = {
@@ -25,7 +24,6 @@ REFERENCE = {
     "bayes": ((1.082, 0.003), (1.409, 0.009)),
     "bayes:robustness=4": ((1.11, 0.005), (1.43, 0.01)),
 }
-MANUAL = (ROOT / "docs" / "policies.md").read_text(encoding="utf-8")
 TWO_OPTIONS = ("break-even", "karlin", "kumar-det", "kumar-rand")
 
 
@@ -50,11 +48,6 @@ def test_means_agree_with_the_reference(column, scenario):
     for result in baselines.evaluate(REFERENCE, episodes=10_000, scenario=scenario):
         mean, ci95 = REFERENCE[result.policy][column]
         assert abs(result.mean - mean) < 1.6 * math.hypot(ci95, result.ci95), result  # 3 sigma
-        quoted = re.search(
-            rf"^\| `{result.policy.removesuffix(':lam=0.3')}` \| (.* ± .*) \|$", MANUAL, re.M
-        )
-        mean, ci95 = map(float, quoted[1].split("|")[column].split("±"))
-        assert abs(result.mean - mean) < 1.6 * math.hypot(ci95, result.ci95), result
 
 
 def test_on_the_printed_generator_the_shortest_option_is_nearly_optimal():
