@@ -65,8 +65,9 @@ def _blocks(rows: list[Row]) -> Blocks:
         if not scored:
             yield f"{name} ({task.env_id}) was not run. {own[0].note}"
             continue
-        yield f"{name} ({task.env_id}):"
-        headers = ["policy", task.measure, "95%", f"vs {task.yardstick}", "method"]
+        measured = f", with each gap to {task.yardstick}" if task.yardstick else ""
+        yield f"{name} ({task.env_id}){measured}:"
+        headers = ["policy", task.measure, "95%", "gap", "method"]
         if task.yardstick is None:
             del headers[3]
         yield Table(headers, map(_cells, scored), left=(0, len(headers) - 1))

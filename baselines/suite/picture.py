@@ -38,6 +38,7 @@ def _panel(axes: Axes, name: str, rows: list[Row]) -> None:
     rows = sorted(rows, key=lambda row: -(row.score or 0))
     lengths = [(row.score or 1) - 1 for row in rows]
     longest = min(lengths[0], FAR * lengths[len(rows) // 2])
+    right = 0.0
     for place, (row, length) in enumerate(zip(rows, lengths, strict=True)):
         colour = "C0" if row.policy in task.references else "C1"
         colour = "0.15" if row.policy == task.yardstick else colour
@@ -45,7 +46,9 @@ def _panel(axes: Axes, name: str, rows: list[Row]) -> None:
         ci95 = 0 if is_cut else min(row.ci95 or 0, longest)
         axes.barh(place, min(length, longest), 0.65, 1, color=colour, xerr=ci95 or None)
         label = f" {row.score:.3f}" + (" (cut)" if is_cut else "")
-        axes.text(1 + min(length + ci95, 1.05 * longest), place, label, va="center", fontsize=8)
+        end = min(length, longest) + ci95
+        right = max(right, end)
+        axes.text(1 + end, place, label, va="center", fontsize=8)
     axes.set_yticks(range(len(rows)), [row.policy[-32:] for row in rows], fontsize=8)
     labelled(axes, task.measure, "").set_title(f"{name}: {task.env_id}", fontsize=10)
-    axes.set_xlim(1, 1.001 + 1.3 * longest)
+    axes.set_xlim(1, 1.001 + 1.25 * right)

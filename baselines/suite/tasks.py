@@ -101,7 +101,7 @@ TASKS = {
     ),
     "safe": Task(
         "MultiSkiRentalSafe-v0",
-        ("doubling", "doubling-pred:lam=0.3", "follow", "agent:name=hard-safe", "bayes"),
+        ("doubling", "doubling-pred:lam=0.3", "agent:name=hard-safe", "bayes"),
         "bayes",
         20_000,
     ),
