@@ -5,7 +5,8 @@ from typing import Any
 from ski_env.plumbing.old_names import old_name  # first, as it sees to the imports below
 
 # isort: split
-from agents.playing.loading import Agent, load, wrap
+from agents.playing.agent import Agent
+from agents.playing.loading import load, wrap
 
 __all__ = ["Agent", "SkiRentalVecEnv", "load", "wrap"]
 

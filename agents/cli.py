@@ -11,8 +11,8 @@ from typer import Argument, Option
 import baselines
 from agents.extra import require
 from agents.playing.loading import load
+from agents.playing.problems import WORST
 from agents.playing.storage import read_record
-from agents.playing.worst_case import WORST
 from agents.training.recipe import Recipe
 from baselines.cli import flags
 from baselines.cli.flags import CALENDAR_FLAGS, MENU_FLAGS, TRIP_FLAGS, Files, reads_files

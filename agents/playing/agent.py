@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
+from agents.playing.problems import AGENT_PROBLEMS
 from agents.playing.view import View, with_every_copy
 from baselines.policy import BasePolicy, Guarantee, Info, check_problem
 from ski_env.common.given import as_robustness
@@ -12,6 +13,7 @@ from ski_env.common.state import Masks, nearest
 from ski_env.menu import Menu
 from ski_env.permits.observer import Observer
 from ski_env.plumbing.checks import InputError, Ints
+from ski_env.problems import TRIP
 
 
 class Agent(BasePolicy, ABC):
@@ -23,7 +25,7 @@ class Agent(BasePolicy, ABC):
     """
 
     skips_covered_days = True
-    problem: str | None = "trip"
+    problem: str = TRIP
     """Which environment it is for: "trip", or "permits" for scattered days."""
     _shielded_view: View | Observer | None = None
     _last: tuple[Info, Ints] | None = None
@@ -78,7 +80,7 @@ class Agent(BasePolicy, ABC):
         if self.shield is None:
             return observations, infos["action_mask"]
         if self._shielded_view is None or self._shielded_view.robustness != self.shield:
-            self._shielded_view = (Observer if self.problem == "permits" else View)(self.shield)
+            self._shielded_view = AGENT_PROBLEMS[self.problem].view(self.shield)
         observations, allowed = self._shielded_view.see(infos)
         return observations, infos["action_mask"] & allowed
 

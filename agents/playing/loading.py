@@ -1,41 +1,19 @@
-"""Trained agents as policies."""
+"""The two ways to get an agent: `load` a saved one, or `wrap` a stable-baselines3 model."""
 
 import os
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from agents.extra import require
-from agents.playing import network, storage
+from agents.playing import storage
 from agents.playing.agent import Agent
-from agents.playing.worst_case import WORST, WorstCaseAgent
+from agents.playing.network_agent import NetworkAgent
+from agents.playing.problems import WORST
+from agents.playing.worst_case import WorstCaseAgent
 from agents.sb3.models import ModelAgent, open_zip
-from ski_env.common.observation import Observations
-from ski_env.common.state import Masks
-from ski_env.plumbing.checks import InputError, Ints, one_of
+from ski_env.plumbing.checks import InputError, one_of
 
 SHIPPED = Path(__file__).parent.parent / "shipped"
-OPTIONS_AT_ONCE = 2**14
-"""How many options the network scores in one pass, to bound its memory. No menu has more."""
-
-
-class NetworkAgent(Agent):
-    """The shared network, run with numpy. `record` is the content of its agent.json."""
-
-    deterministic = memoryless = True
-
-    def __init__(self, name: str, record: dict[str, Any], weights: network.Weights) -> None:
-        super().__init__(name, record["environment"]["robustness"], record["masked"])
-        self.record, self.weights = record, weights
-        self.problem = "permits" if record.get("kind") == "permit" else "trip"
-
-    def choose(self, observations: Observations, masks: Masks, wanted: Ints) -> Ints:
-        if not len(wanted):
-            return wanted
-        blocks = np.array_split(wanted, 1 + len(wanted) * masks.shape[1] // OPTIONS_AT_ONCE)
-        scores = np.concatenate([network.scores(self.weights, observations[b]) for b in blocks])
-        return (np.where(masks[wanted], scores, -np.inf) if self.masked else scores).argmax(axis=1)
 
 
 def shipped_names() -> list[str]:

@@ -1,4 +1,4 @@
-"""The network that all options share, in numpy. `torch_network` trains the same one.
+"""The network that all options share, in numpy. `training.torch_network` trains the same one.
 
 Each option is embedded from its own features and the global ones. The mean and the maximum of
 those embeddings tell every option what else is on the menu, and a last layer scores each. No
@@ -12,6 +12,8 @@ from ski_env.plumbing.checks import Floats
 from ski_env.trip.observation import GLOBALS, PER_OPTION
 
 Weights = dict[str, np.ndarray]
+OPTIONS_AT_ONCE = 2**14
+"""How many options are scored in one pass, to bound the memory. No menu has more."""
 
 
 def shapes(
@@ -31,15 +33,26 @@ def shapes(
 
 def scores(weights: Weights, observations: Observations) -> Floats:
     """A score for each option, a row per observation."""
+    first, each = weights["shared.weight"].shape[1], weights["option.weight"].shape[1]
+    options = (observations.shape[1] - first) // each
+    rows = max(1, OPTIONS_AT_ONCE // options)
+    found = np.empty((len(observations), options))
+    for start in range(0, len(observations), rows):
+        # In double precision, so that a batch's size changes no choice.
+        inputs = observations[start : start + rows].astype(np.float64)
+        blocks = inputs[:, first:].reshape(len(inputs), options, each)
+        found[start : start + rows] = _forward(weights, inputs[:, None, :first], blocks)
+    return found
+
+
+def _forward(weights: Weights, common: Floats, blocks: Floats) -> Floats:
+    """The scores, from the global features and each option's block of features."""
 
     def layer(name: str, inputs: Floats) -> Floats:
         outputs = inputs.reshape(-1, inputs.shape[-1]) @ weights[f"{name}.weight"].T
         return outputs.reshape(*inputs.shape[:-1], -1) + weights.get(f"{name}.bias", 0.0)
 
-    inputs = observations.astype(np.float64)  # so that a batch's size changes no choice
-    first, each = weights["shared.weight"].shape[1], weights["option.weight"].shape[1]
-    blocks = inputs[:, first:].reshape(len(inputs), -1, each)
-    embedded = np.maximum(layer("shared", inputs[:, None, :first]) + layer("option", blocks), 0)
+    embedded = np.maximum(layer("shared", common) + layer("option", blocks), 0)
     menu = np.concatenate((embedded.mean(axis=1), embedded.max(axis=1)), axis=1)
     hidden = np.maximum(layer("context", menu[:, None]) + layer("hidden", embedded), 0)
     return layer("score", hidden)[..., 0]

@@ -7,19 +7,12 @@ from typing import Any
 import numpy as np
 
 from agents.playing.network import Weights, shapes
-from ski_env.permits import observation as permit_observation
+from agents.playing.problems import BY_KIND
 from ski_env.plumbing.atomic import atomic_write
 from ski_env.plumbing.checks import InputError, number, whole
-from ski_env.trip import observation
 
 FORMAT = 2
 """The newest format. It adds "kind"; an agent that needs none is still written in format 1."""
-_OBSERVATIONS: dict[str | None, Any] = {
-    None: observation,
-    "worst": observation,
-    "permit": permit_observation,
-}
-"""Each kind of agent, with the module that defines what it sees."""
 RECORD, WEIGHTS = "agent.json", "weights.npz"
 MAX_WIDTH = 1024
 
@@ -29,7 +22,8 @@ def save(folder: Path, record: dict[str, Any], weights: Weights) -> None:
     with atomic_write(folder / WEIGHTS) as file:
         np.savez(file, **weights)  # type: ignore[arg-type]
     kind = record.get("kind")
-    versions = {"format": FORMAT if kind else 1, "observation_version": _OBSERVATIONS[kind].VERSION}
+    version = BY_KIND[kind].observation.VERSION
+    versions = {"format": FORMAT if kind else 1, "observation_version": version}
     lines = (
         f" {json.dumps(key)}: {json.dumps(value)}" for key, value in (versions | record).items()
     )
@@ -47,7 +41,7 @@ def read_record(folder: Path) -> dict[str, Any]:
         version = whole("format", record["format"])
         if version <= FORMAT:
             kind = record["kind"] if version > 1 else record.get("kind")
-            seen = _OBSERVATIONS.get(kind)
+            problem = BY_KIND.get(kind)
             whole("observation_version", record["observation_version"], 0)
             whole("width", record["training"]["width"], 1, MAX_WIDTH)
             if record["environment"]["robustness"] is not None:
@@ -60,9 +54,9 @@ def read_record(folder: Path) -> dict[str, Any]:
         raise InputError(f"{path} is damaged: {error}") from None
     if version > FORMAT:
         what = f"format {version}"
-    elif seen is None:
+    elif problem is None:
         what = f"an agent of the kind {kind!r}"
-    elif record["observation_version"] > seen.VERSION:
+    elif record["observation_version"] > problem.observation.VERSION:
         what = f"the -v{record['observation_version']} observation"
     else:
         return record
@@ -73,7 +67,7 @@ def read_record(folder: Path) -> dict[str, Any]:
 
 def read_weights(folder: Path, width: int, kind: str | None = None) -> Weights:
     """A checked weights.npz, for an agent of the width and the kind that its record gives."""
-    seen = _OBSERVATIONS[kind]
+    seen = BY_KIND[kind].observation
     path, expected = folder / WEIGHTS, shapes(width, (seen.GLOBALS, seen.PER_OPTION))
     try:
         with path.open("rb") as file:

@@ -7,7 +7,9 @@ from ski_env.common.observation import Observations
 from ski_env.common.state import ALLOWED, Masks
 from ski_env.menu import Menu
 from ski_env.plumbing.checks import Floats, InputError, Ints
+from ski_env.problems import TRIP, problem_of_info
 from ski_env.trip.game import Game
+from ski_env.trip.observation import GLOBAL
 from ski_env.trip.setting import Episodes, Setting
 
 
@@ -67,7 +69,8 @@ def with_every_copy(
     blank = infos["day"] == 0
     if not blank.any():
         return infos
-    if last is None or last[0]["costs"].shape != infos["costs"].shape or "history" in infos:
+    on_trips = problem_of_info(infos) == TRIP  # on scattered days, the needs since are unknown
+    if last is None or last[0]["costs"].shape != infos["costs"].shape or not on_trips:
         raise InputError(
             "These infos come from a reset of some copies, and are blank for the others. For those "
             "copies, keep the values from the infos of the last step."
@@ -78,7 +81,7 @@ def with_every_copy(
     now = {
         "covered": covered,
         "spent": before["spent"] + np.where(bought, before["costs"][rows, actions], 0),
-        "day": np.where(observations[:, 0] > 0, before["day"] + 1, covered + 1),
+        "day": np.where(observations[:, GLOBAL.ahead] > 0, before["day"] + 1, covered + 1),
         "action_mask": np.ones_like(before["action_mask"]),
     } | {key: before[key] for key in ("durations", "costs", "prediction", "horizon")}
     return infos | {key: np.where(blank, own.T, infos[key].T).T for key, own in now.items()}

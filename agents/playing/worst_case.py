@@ -14,10 +14,7 @@ from ski_env.common.observation import Observations
 from ski_env.common.state import Masks
 from ski_env.menu import Menu
 from ski_env.plumbing.checks import Floats, InputError, Ints, whole
-from ski_env.trip.observation import GLOBALS, OPTION_FEATURES, PER_OPTION
-
-WORST = "worst"
-_OPTIONS_AT_ONCE = 2**14
+from ski_env.trip.observation import GLOBALS, OPTION, PER_OPTION
 
 
 def _seen(view: View, days: Floats, costs: Floats, covered: Any, horizon: int) -> Observations:
@@ -37,10 +34,9 @@ def observations_by_day(menu: Menu, horizon: int, count: int | None = None) -> O
 def prior(observations: Observations) -> Observations:
     """What is added to the network's scores: alone, it makes each chance inverse to the price.
 
-    From even chances, the first lesson would be never to buy a dear option, which would then go
-    untried.
+    From even chances, it would first learn never to buy a dear option, which would then go untried.
     """
-    return -observations[:, GLOBALS + OPTION_FEATURES.index("cost/opt(today)") :: PER_OPTION]
+    return -observations[:, GLOBALS + OPTION.cost_over_opt_today :: PER_OPTION]
 
 
 class WorstCaseAgent(Agent):
@@ -64,6 +60,7 @@ class WorstCaseAgent(Agent):
         except InputError as error:
             raise InputError(f"{name} is damaged: {error}") from None
         self._view = View(None)
+        # For each copy: the key of its random numbers, and how many of them it has drawn.
         self._keys, self._draws = np.zeros((2, 0), np.int64)
 
     def odds(self, menu: Menu, days: int | None = None) -> Floats:
@@ -107,8 +104,7 @@ class WorstCaseAgent(Agent):
         return seen, infos["action_mask"]
 
     def _chances(self, observations: Observations, options: int) -> Floats:
-        blocks = np.array_split(observations, 1 + len(observations) * options // _OPTIONS_AT_ONCE)
-        scores = np.concatenate([network.scores(self.weights, b) for b in blocks if len(b)])
-        scores += prior(observations)
+        """The chance of each of so many options, a row per observation."""
+        scores = network.scores(self.weights, observations) + prior(observations)
         chances = np.exp(scores - scores.max(axis=1, keepdims=True))
         return chances / chances.sum(axis=1, keepdims=True)

@@ -10,11 +10,11 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from agents.playing.network import Weights, shapes
-from agents.playing.storage import _OBSERVATIONS
+from agents.playing.problems import BY_KIND, problem_with_spaces
 from agents.training.soap import Soap
 
 CRITIC_WIDTH = 64
-_PADDING = 1e4
+PADDING = 1e4
 """What fills the blocks of the options that a menu lacks, in a batch of menus of several sizes."""
 _NEVER = -1e8
 """The score of an option that cannot be chosen."""
@@ -24,14 +24,14 @@ error of 1, and would otherwise play down the rare, large ratios that make up mu
 
 
 class SharedNetwork(nn.Module):
-    """`agents.network`, plus the features from which a critic values the state.
+    """`playing.network`, plus the features from which a critic values the state.
 
     `kind` is the agent's, as in agent.json. It says which environment's observations come in.
     """
 
     def __init__(self, width: int, kind: str | None = None) -> None:
         super().__init__()
-        seen = _OBSERVATIONS[kind]
+        seen = BY_KIND[kind].observation
         self._shield_features = [
             torch.tensor([name in seen.SHIELD_FEATURES for name in features])
             for features in (seen.GLOBAL_FEATURES, seen.OPTION_FEATURES)
@@ -100,7 +100,7 @@ class _Standardizer(nn.Module):
 class _PackedNetwork(SharedNetwork):
     """The same network on standardized features, and on the options of a batch laid end to end.
 
-    So a batch may mix menus of several sizes, and `_PADDING` neither counts nor takes time.
+    So a batch may mix menus of several sizes, and `PADDING` neither counts nor takes time.
     """
 
     def __init__(self, width: int, kind: str | None = None) -> None:
@@ -112,7 +112,7 @@ class _PackedNetwork(SharedNetwork):
         """Take the features' means and deviations from these observations."""
         common, blocks = self._split(observations)
         self.standard_common.fit(common, self._shield_features[0])
-        self.standard_block.fit(blocks[blocks[..., 0] != _PADDING], self._shield_features[1])
+        self.standard_block.fit(blocks[blocks[..., 0] != PADDING], self._shield_features[1])
 
     def _arrays(self) -> Weights:
         arrays = super()._arrays()
@@ -123,7 +123,7 @@ class _PackedNetwork(SharedNetwork):
 
     def forward(self, observations: Tensor) -> tuple[Tensor, Tensor]:
         common, blocks = self._split(observations)
-        real = blocks[..., 0] != _PADDING
+        real = blocks[..., 0] != PADDING
         places, sizes = real.flatten().nonzero()[:, 0], real.sum(1)
         rows, starts = places // real.shape[1], sizes.cumsum(0) - sizes
         common = self.standard_common(common)
@@ -142,8 +142,8 @@ class _PackedNetwork(SharedNetwork):
 
 def _kind(policy: Any) -> str | None:
     """The kind of agent that a policy's spaces are those of."""
-    seen = _OBSERVATIONS["permit"].observation_space(int(policy.action_space.n))
-    return "permit" if policy.observation_space.shape == seen.shape else None
+    problem = problem_with_spaces(policy.observation_space, policy.action_space)
+    return None if problem is None else problem.kinds[0]
 
 
 class _SharedActorCritic:
@@ -224,6 +224,6 @@ class SharedQPolicy(DQNPolicy):
 
 
 def export(policy: nn.Module) -> Weights:
-    """The arrays that `agents.network` needs, from any of these policies."""
+    """The arrays that `playing.network` needs, from any of these policies."""
     network = next(module for module in policy.modules() if isinstance(module, SharedNetwork))
     return network._arrays()

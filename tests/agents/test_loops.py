@@ -7,7 +7,7 @@ from sb3_contrib import RecurrentPPO
 
 import agents
 import baselines
-from agents.playing.loading import NetworkAgent
+from agents.playing.network_agent import NetworkAgent
 from ski_env import InputError
 from tests.support import play
 

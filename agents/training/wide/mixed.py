@@ -7,7 +7,7 @@ import numpy as np
 from gymnasium.spaces import Box, Discrete
 from stable_baselines3.common.vec_env.base_vec_env import VecEnv, VecEnvIndices, VecEnvStepReturn
 
-from agents.training.torch_network import _PADDING
+from agents.training.torch_network import PADDING
 from ski_env.common.observation import Observations
 
 
@@ -23,7 +23,7 @@ class MixedVecEnv(VecEnv):
         self.parts = [(p, slice(end - p.num_envs, end)) for p, end in zip(parts, ends, strict=True)]
         options = max(int(part.single_action_space.n) for part in parts)
         size = max(part.single_observation_space.shape[0] for part in parts)
-        self._observations = np.full((ends[-1], size), _PADDING, np.float32)
+        self._observations = np.full((ends[-1], size), PADDING, np.float32)
         super().__init__(ends[-1], Box(-np.inf, np.inf, (size,)), Discrete(options))
         self._masks = np.zeros((self.num_envs, options), bool)
         self._infos: list[dict[str, Any]] = [{} for _ in range(self.num_envs)]

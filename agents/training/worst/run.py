@@ -15,7 +15,8 @@ from stable_baselines3 import PPO
 from stable_baselines3.common.vec_env.base_vec_env import VecEnv, VecEnvStepReturn, VecEnvWrapper
 
 from agents.playing.network import Weights
-from agents.playing.worst_case import WORST, WorstCaseAgent, observations_by_day
+from agents.playing.problems import WORST
+from agents.playing.worst_case import WorstCaseAgent, observations_by_day
 from agents.sb3.vec_env import SkiRentalVecEnv
 from agents.training.recipe import Recipe
 from agents.training.run import TRAINING, Run
