@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
+from agents.playing.horizon import CalendarHorizon, TripHorizon
 from agents.playing.problems import AGENT_PROBLEMS
 from agents.playing.view import View, with_every_copy
 from baselines.policy import BasePolicy, Guarantee, Info, check_problem
@@ -19,8 +20,8 @@ from ski_env.problems import TRIP
 class Agent(BasePolicy, ABC):
     """A policy that acts on observations, in either step mode.
 
-    An agent with a shield works out its own observation and mask from each info that it is given.
-    So it plays as it was trained, and keeps its guarantee, whatever shield the environment has and
+    Where the environment's shield or horizon is not the one that it trained with, it works out its
+    own observation and mask from each info. So it plays as it was trained, and keeps its guarantee,
     whether or not `reset` is called between episodes.
     """
 
@@ -28,11 +29,17 @@ class Agent(BasePolicy, ABC):
     problem: str = TRIP
     """Which environment it is for: "trip", or "permits" for scattered days."""
     _shielded_view: View | Observer | None = None
+    _own_horizon: TripHorizon | CalendarHorizon | None = None
     _last: tuple[Info, Ints] | None = None
 
     def __init__(self, name: str, robustness: float | None, masked: bool) -> None:
         self.name, self.masked = name, masked
         self.shield = as_robustness(robustness)
+
+    @property
+    def trained_horizon(self) -> int | None:
+        """The horizon that it trained at, if that is known. See `agents.playing.horizon`."""
+        return None
 
     @abstractmethod
     def choose(self, observations: Observations, masks: Masks, wanted: Ints) -> Ints:
@@ -66,8 +73,8 @@ class Agent(BasePolicy, ABC):
         """Choose an action for each episode of the batch."""
         check_problem(self, infos)
         infos = with_every_copy(observations, infos, self._last)
-        observations, masks = self._see(observations, infos)
-        wanted = np.flatnonzero(self._deciding(infos) & ~infos.get("done", np.False_))
+        observations, masks = self._see(np.asarray(observations), infos)
+        wanted = np.flatnonzero(must_buy(infos) & ~infos.get("done", np.False_))
         actions = np.zeros(len(masks), np.int64)
         actions[wanted] = self.choose(observations, masks, wanted)
         for i in wanted[masks[wanted, actions[wanted]] == 0]:
@@ -76,20 +83,34 @@ class Agent(BasePolicy, ABC):
         return actions
 
     def _see(self, observations: Observations, infos: Info) -> tuple[Observations, Masks]:
-        """The observations and masks that the agent acts on."""
-        if self.shield is None:
-            return observations, infos["action_mask"]
-        if self._shielded_view is None or self._shielded_view.robustness != self.shield:
-            self._shielded_view = AGENT_PROBLEMS[self.problem].view(self.shield)
-        observations, allowed = self._shielded_view.see(infos)
-        return observations, infos["action_mask"] & allowed
+        """The observations and masks that the agent acts on, which are like those it trained on."""
+        problem, masks = AGENT_PROBLEMS[self.problem], infos["action_mask"]
+        if self.shield is not None:
+            if self._shielded_view is None or self._shielded_view.robustness != self.shield:
+                self._shielded_view = problem.view(self.shield)
+            ahead = observations[:, problem.observation.GLOBAL.ahead]  # a trip's view has only 0
+            observations, allowed = self._shielded_view.see(infos)
+            observations[:, problem.observation.GLOBAL.ahead], masks = ahead, masks & allowed
+        horizon = self.trained_horizon
+        if horizon is not None and (infos["horizon"] != horizon).any():
+            own = self._own_horizon
+            if own is None or (own.horizon, own.robustness) != (horizon, self.shield):
+                own = self._own_horizon = problem.own_horizon(horizon, self.shield)
+            observations, masks = own.see(observations, masks, infos)
+        if not self._trained_under_shield():
+            observations = problem.without_shield(observations)
+        return observations, masks
 
-    def _deciding(self, infos: Info) -> np.ndarray:
-        """For each copy, whether it must buy today."""
-        return (infos["covered"] < infos["day"]) & np.asarray(infos.get("needed", True), bool)
+    def _trained_under_shield(self) -> bool:
+        return self.shield is not None
 
     def __repr__(self) -> str:
         return self.name
+
+
+def must_buy(infos: Info) -> np.ndarray:
+    """For each copy, whether today is needed and not covered."""
+    return (infos["covered"] < infos["day"]) & np.asarray(infos.get("needed", True), bool)
 
 
 def _batch_of_one(info: Info) -> Info:

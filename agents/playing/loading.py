@@ -27,12 +27,13 @@ def load(
     name: str | None = None,
     robustness: float | None = None,
     normalize: str | os.PathLike[str] | None = None,
+    step: str | None = None,
 ) -> Agent:
     """An agent from a run's folder, or a shipped one by `name`.
 
     A path that ends in .zip is opened as a stable-baselines3 model. That is a pickle, which can
-    run any code: name only files that you trust. `robustness` is the shield that it trained under,
-    and `normalize` is the file, a pickle too, in which its VecNormalize was saved.
+    run any code: name only files that you trust. The last three arguments are for such a model,
+    as in `wrap`.
     """
     if (path is None) == (name is None):
         raise InputError(
@@ -42,11 +43,13 @@ def load(
     folder = SHIPPED / one_of("agent", name, shipped_names()) if path is None else Path(path)
     if folder.suffix.lower() == ".zip" and not folder.is_dir():
         require("stable_baselines3", "sb3_contrib")
-        return ModelAgent(label, open_zip(folder), robustness, normalize)
+        return ModelAgent(label, open_zip(folder), robustness, normalize, step=step)
     if robustness is not None:
         raise InputError("A saved agent has its own shield: robustness= is for a .zip model.")
     if normalize is not None:
         raise InputError("A saved agent has no VecNormalize: normalize= is for a .zip model.")
+    if step is not None:
+        raise InputError("A saved agent plays alike in both step modes: step= is for a .zip model.")
     folder = folder.parent if folder.name == storage.RECORD else folder
     record = storage.read_record(folder)
     weights = storage.read_weights(folder, record["training"]["width"], record.get("kind"))
@@ -54,11 +57,27 @@ def load(
     return kind(label, record, weights)
 
 
-def wrap(model: Any, robustness: float | None = None, normalize: Any = None) -> Agent:
+def wrap(
+    model: Any,
+    robustness: float | None = None,
+    normalize: Any = None,
+    *,
+    step: str | None = None,
+    harmless: bool = False,
+) -> Agent:
     """Any stable-baselines3 model that was trained on the environment, as a policy.
 
-    Its shield and its VecNormalize are taken from the environment attached to it, if there is one.
-    Otherwise give them: `normalize` is a VecNormalize, or the file in which one was saved.
+    The model is shown what it trained on. That is found out from the environment attached to it,
+    or else from the last observations that it saved. If it cannot be, the model is refused.
+
+    Args:
+        model: The model.
+        robustness: The shield that it keeps; by default, the one that it trained under.
+        normalize: Its VecNormalize, or the file (a pickle) in which that was saved; or False, to
+            say that its observations were not normalized.
+        step: The step mode that it trained in, which matters only if it is recurrent.
+        harmless: Take your word that no wrapper changed its observations or actions.
     """
     require("stable_baselines3")
-    return ModelAgent(type(model).__name__, model, robustness, normalize)
+    name = type(model).__name__
+    return ModelAgent(name, model, robustness, normalize, step=step, harmless=harmless)

@@ -22,6 +22,10 @@ class NetworkAgent(Agent):
         self.record, self.weights = record, weights
         self.problem = BY_KIND[record.get("kind")].name
 
+    @property
+    def trained_horizon(self) -> int | None:
+        return self.record["environment"].get("horizon")
+
     def choose(self, observations: Observations, masks: Masks, wanted: Ints) -> Ints:
         scores = network.scores(self.weights, observations[wanted])
         if self.masked:

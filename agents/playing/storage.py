@@ -46,6 +46,7 @@ def read_record(folder: Path) -> dict[str, Any]:
             whole("width", record["training"]["width"], 1, MAX_WIDTH)
             if record["environment"]["robustness"] is not None:
                 number("robustness", record["environment"]["robustness"], 1)
+            whole("horizon", record["environment"]["horizon"])
             if not isinstance(record["masked"], bool):
                 raise ValueError("masked must be true or false")
     except KeyError as error:

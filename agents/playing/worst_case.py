@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from agents.playing import network
-from agents.playing.agent import Agent
+from agents.playing.agent import Agent, must_buy
 from agents.playing.view import View
 from baselines.optimal import flows
 from baselines.policy import Info, as_key
@@ -13,7 +13,7 @@ from ski_env.common.draws import uniform
 from ski_env.common.observation import Observations
 from ski_env.common.state import Masks
 from ski_env.menu import Menu
-from ski_env.plumbing.checks import Floats, InputError, Ints, whole
+from ski_env.plumbing.checks import Floats, Ints
 from ski_env.trip.observation import GLOBALS, OPTION, PER_OPTION
 
 
@@ -55,13 +55,14 @@ class WorstCaseAgent(Agent):
     def __init__(self, name: str, record: dict[str, Any], weights: network.Weights) -> None:
         super().__init__(name, None, False)
         self.record, self.weights = record, weights
-        try:
-            self.horizon = whole("horizon", record["environment"].get("horizon"))
-        except InputError as error:
-            raise InputError(f"{name} is damaged: {error}") from None
+        self.horizon: int = record["environment"]["horizon"]
         self._view = View(None)
         # For each copy: the key of its random numbers, and how many of them it has drawn.
         self._keys, self._draws = np.zeros((2, 0), np.int64)
+
+    @property
+    def trained_horizon(self) -> int:
+        return self.horizon
 
     def odds(self, menu: Menu, days: int | None = None) -> Floats:
         """The chance of each option, a row for each number of days covered from 0 up."""
@@ -99,7 +100,7 @@ class WorstCaseAgent(Agent):
             self._draws = np.zeros(copies, np.int64)
 
     def _see(self, observations: Observations, infos: Info) -> tuple[Observations, Masks]:
-        covered = np.where(self._deciding(infos), infos["covered"], 0) % self.horizon
+        covered = np.where(must_buy(infos), infos["covered"], 0) % self.horizon
         seen = _seen(self._view, infos["durations"], infos["costs"], covered, self.horizon)
         return seen, infos["action_mask"]
 

@@ -9,47 +9,68 @@ from typing import Any
 import numpy as np
 
 from agents.playing.agent import Agent
+from agents.playing.problems import AGENT_PROBLEMS, problem_with_spaces
+from agents.sb3.conditions import Conditions, check_last_observations, conditions_of
 from agents.sb3.normalization import normalization_of
 from baselines.policy import Info
 from ski_env.common.observation import Observations
+from ski_env.common.setting import STEPS
 from ski_env.common.state import Masks
-from ski_env.permits import observation as permit_observation
-from ski_env.plumbing.checks import InputError, Ints
-from ski_env.trip import observation
-
-
-def _shape(problem: str | None, options: int) -> tuple[int]:
-    seen: Any = permit_observation if problem == "permits" else observation
-    return (seen.GLOBALS + seen.PER_OPTION * options,)
-
-
-def _problem_of(policy: Any) -> str:
-    """Which environment gives observations of the policy's size, with as many actions."""
-    options = getattr(policy.action_space, "n", 0)
-    return "permits" if policy.observation_space.shape == _shape("permits", options) else "trip"
+from ski_env.plumbing.checks import InputError, Ints, one_of
 
 
 class ModelAgent(Agent):
-    """Plays a model's most likely action. See `agents.wrap`."""
+    """Plays a model's most likely action. `agents.wrap` describes the arguments."""
 
     deterministic = memoryless = True
+    _trained = Conditions(step="day")  # for agents that an earlier release pickled
 
     def __init__(
-        self, name: str, model: Any, robustness: float | None, normalize: Any = None
+        self,
+        name: str,
+        model: Any,
+        robustness: float | None,
+        normalize: Any = None,
+        *,
+        step: str | None = None,
+        harmless: bool = False,
     ) -> None:
-        if not (hasattr(model, "policy") and hasattr(model, "get_env")):
-            raise InputError(f"{name} is not a stable-baselines3 model.")
-        env = model.get_env()
-        if robustness is None and env is not None and env.has_attr("setting"):
-            robustness = env.get_attr("setting", [0])[0].robustness
-        masked = "action_masks" in inspect.signature(model.predict).parameters
-        super().__init__(name, robustness or getattr(model, "robustness", None), masked)
-        self._policy = model.policy
-        self.problem = _problem_of(model.policy)
+        problem = AGENT_PROBLEMS[_checked_problem(name, model, harmless)]
+        self.problem, self._policy = problem.name, model.policy
         self._normalize = normalization_of(name, model, self.problem, normalize)
+        self._trained = conditions_of(model, problem)
+        if step is not None:
+            self._trained = self._trained._replace(step=one_of("step", step, STEPS))
         self._recurrent = hasattr(model.policy, "lstm_actor")
-        self.skips_covered_days = not self._recurrent
+        if self._recurrent and self._trained.step is None:
+            raise InputError(
+                f"{name} is recurrent, and its step mode is not known. Say which it trained with, "
+                'as in agent:path=model.zip,step=purchase or wrap(model, step="day").'
+            )
         self._memory: tuple[np.ndarray, ...] | None = None
+        noted = getattr(model, "robustness", None)  # our own checkpoints note their shield
+        masked = "action_masks" in inspect.signature(model.predict).parameters
+        super().__init__(name, robustness or noted or self._trained.robustness, masked)
+
+    @property
+    def trained_horizon(self) -> int | None:
+        return self._trained.horizon
+
+    @property
+    def skips_covered_days(self) -> bool:
+        """All do, but a recurrent model that trained on every day."""
+        return vars(self).get("skips_covered_days", not self._reads_every_day())
+
+    @skips_covered_days.setter
+    def skips_covered_days(self, skips: bool) -> None:
+        vars(self)["skips_covered_days"] = skips
+
+    def _reads_every_day(self) -> bool:
+        return self._recurrent and self._trained.step == "day"
+
+    def _trained_under_shield(self) -> bool:
+        known = self._trained.shielded
+        return super()._trained_under_shield() if known is None else known
 
     def reset_batch(self, infos: Info, seeds: Ints | None = None) -> None:
         super().reset_batch(infos, seeds)
@@ -57,11 +78,11 @@ class ModelAgent(Agent):
         self._forget(infos["day"] > 0)  # the others are blank, and their episodes go on
 
     def _check_size(self, infos: Info) -> None:
-        options, shape = infos["costs"].shape[1], self._policy.observation_space.shape
-        if shape != _shape(self.problem, options):
+        options, own = infos["costs"].shape[1], self._policy.action_space.n
+        if options != own:
             raise InputError(
-                f"{self.name} takes observations of shape {shape}, which a menu of {options} "
-                "options does not give. Use a menu of the size that it was trained on."
+                f"{self.name} plays menus of {own} options, not {options}. Use a menu of the size "
+                "that it was trained on."
             )
 
     def _forget(self, beginning: np.ndarray) -> None:
@@ -71,32 +92,61 @@ class ModelAgent(Agent):
         else:
             self._memory = tuple(part * ~beginning[:, None] for part in self._memory)
 
-    def _beginning(self, infos: Info) -> np.ndarray:
-        """The copies at an episode's first step, which on scattered days need not be on day 1."""
-        unspent = infos["spent"] == 0
-        if self._last is None or self._last[1].shape != unspent.shape:
-            return unspent
-        waited = (self._last[0]["spent"] == 0) & ~self._deciding(self._last[0])
-        return unspent & (~waited | (infos["day"] == 1))
+    def _check_no_day_missed(self, infos: Info) -> None:
+        days = infos["day"]
+        known = self._last is not None and self._last[1].shape == days.shape
+        before = self._last[0]["day"] if self._last and known else 0
+        # The same day comes again only to a copy that waits while others are reset.
+        goes_on = (days == before + 1) | (days == before)
+        if not (goes_on | (days == 1) | infos.get("done", False)).all():
+            raise InputError(
+                f"{self.name} is recurrent, and must be shown every day. It trained with day steps, "
+                "so play it with step='day', from the first day of each episode."
+            )
 
     def _see(self, observations: Observations, infos: Info) -> tuple[Observations, Masks]:
         self._check_size(infos)
-        if self._memory is not None:
-            self._forget(self._beginning(infos))
-        seen, masks = super()._see(observations, infos)
-        if self._recurrent and self.shield is not None and self.problem == "trip":
-            # It reads covered days too, which differ in this feature alone.
-            seen[:, 0] = observations[:, 0]
-        return seen, masks
+        if self._reads_every_day():
+            self._check_no_day_missed(infos)
+            self._forget(infos["day"] == 1)
+        else:  # it is first asked when nothing has been spent
+            self._forget(infos["spent"] == 0)
+        return super()._see(observations, infos)
 
     def choose(self, observations: Observations, masks: Masks, wanted: Ints) -> Ints:
         if self._normalize is not None:
             observations = self._normalize.normalize_obs(observations)
         extra = {"action_masks": masks.astype(bool)} if self.masked else {}
-        actions, self._memory = self._policy.predict(
+        actions, memory = self._policy.predict(
             observations, self._memory, deterministic=True, **extra
         )
+        if self._recurrent and not self._reads_every_day():
+            # It trained on purchases alone, so any other day must leave no trace in its memory.
+            asked = np.isin(np.arange(len(masks)), wanted)[:, None]
+            pairs = zip(memory, self._memory or (0, 0), strict=True)
+            memory = tuple(np.where(asked, new, old) for new, old in pairs)
+        self._memory = memory
         return actions[wanted]
+
+
+def _checked_problem(name: str, model: Any, harmless: bool) -> str:
+    """The problem that a model is for. It is refused if it saw or did other things than ours."""
+    from agents.sb3.wrappers import check_wrappers
+
+    if not (hasattr(model, "policy") and hasattr(model, "get_env")):
+        raise InputError(f"{name} is not a stable-baselines3 model.")
+    if model.get_env() is not None and not harmless:
+        check_wrappers(name, model)
+    seen, actions = model.policy.observation_space, model.policy.action_space
+    problem = problem_with_spaces(seen, actions)
+    if problem is None:
+        raise InputError(
+            f"{name} trained on other observations or actions than ours. It takes the shape "
+            f"{seen.shape} and gives {actions}, as after a wrapper such as VecFrameStack. Train "
+            "without that, or score a policy of your own that makes the same change."
+        )
+    check_last_observations(name, model, problem)
+    return problem.name
 
 
 def open_zip(path: Path) -> Any:
