@@ -10,9 +10,9 @@ from typer import Argument, Option
 
 import baselines
 from agents.extra import require
-from agents.playing.loading import load
 from agents.playing.problems import WORST
 from agents.playing.storage import read_record
+from agents.training.data import TRAINING
 from agents.training.recipe import Recipe
 from baselines.cli import flags
 from baselines.cli.flags import CALENDAR_FLAGS, MENU_FLAGS, TRIP_FLAGS, Files, reads_files
@@ -22,7 +22,7 @@ from baselines.scoring.report import ratio
 from baselines.scoring.results import Result
 from baselines.trip.report import describe_backtest
 from ski_env.plumbing.checks import InputError, one_of
-from ski_env.problems import PERMITS, problem_of
+from ski_env.problems import problem_of
 from ski_env.trip.records import Trips
 
 FORECAST_USERS = ("doubling", "doubling-pred:lam=fit", "randomized-pred:lam=fit", "trust", "bayes")
@@ -95,16 +95,16 @@ def agent(
         "robustness": robustness,
     }
     arguments = {name: value for name, value in arguments.items() if value is not None}
-    algorithm = algorithm or (
-        "soap-ppo" if wide or problem_of(arguments) == PERMITS else Recipe.algorithm
-    )
+    if algorithm is None:
+        algorithm = "soap-ppo" if wide else TRAINING[problem_of(arguments)].algorithm
     recipe = Recipe(
         algorithm, steps, seed, width, copies, learning_rate, interval, episodes, wide=wide
     )
     one_of("objective", objective, ("mean", WORST))
-    from agents.training import curve
+    # These import torch, which --help and forecast do without.
+    from agents.training import report
     from agents.training.run import Run
-    from agents.training.worst import report as _worst_report
+    from agents.training.worst import report as worst_report
     from agents.training.worst.run import WorstCaseRun
 
     sources = {name: context.get_parameter_source(name) for name in context.params}
@@ -127,28 +127,16 @@ def agent(
         run.train(progress=True)
     except KeyboardInterrupt:
         again = f"ski-train agent --resume --out {shlex.quote(str(out))}"
-        saved = f"Continue from the last checkpoint with: {again}"
-        print(
-            f"Stopped. {saved if run.record['history'] else 'Nothing was saved.'}", file=sys.stderr
-        )
+        if run.record["history"]:
+            print(f"Stopped. Continue from the last checkpoint with: {again}", file=sys.stderr)
+        else:
+            print("Stopped. Nothing was saved.", file=sys.stderr)
         raise typer.Exit(130) from None
 
     if isinstance(run, WorstCaseRun):
-        _worst_report.finish(run, prices or run.menu, json)
-        return
-    results = run.score([load(out), *run._lessons.rivals()])
-    curve.draw(run.record["history"], results[1:], out / "learning_curve.png")
-    if json:
-        settings = {key: run.record[key] for key in ("environment", "training")}
-        print_json({"format": 1, "results": [r.as_dict() for r in results], "settings": settings})
-        return
-    last = run.record["history"][-1]
-    say(f"Trained for {last['steps']:,} steps, in {last['seconds']:,.0f} seconds.")
-    say(*run._lessons.describe(results[0].episodes))
-    if run.setting.robustness is not None:
-        say(f"Every policy here is shielded at {run.setting.robustness:g}.")
-    run._lessons.print_scores(results, prices)
-    say(f"The agent, learning_curve.png and the TensorBoard logs are in {out}.")
+        worst_report.finish(run, prices or run.menu, json)
+    else:
+        report.finish(run, prices, json)
 
 
 @reads_files(MENU_FLAGS, TRIP_FLAGS)

@@ -5,16 +5,18 @@ from pathlib import Path
 from typing import Any
 
 from baselines import drawing
+from baselines.problems import PROBLEMS
 from baselines.scoring.results import Result
 
 
 def draw(history: Sequence[dict[str, Any]], rivals: Sequence[Result], path: Path) -> None:
     """The agent's mean ratio at each checkpoint, with the other policies' as level lines."""
-    levels = [(rival.policy, rival.mean, rival.policy in ("bayes", "informed")) for rival in rivals]
-    _draw(history, "mean", "mean ratio on held-out episodes", levels, path)
+    yardsticks = {problem.score_report.yardstick for problem in PROBLEMS.values()}
+    levels = [(rival.policy, rival.mean, rival.policy in yardsticks) for rival in rivals]
+    draw_with_levels(history, "mean", "mean ratio on held-out episodes", levels, path)
 
 
-def _draw(
+def draw_with_levels(
     history: Sequence[dict[str, Any]],
     key: str,
     label: str,

@@ -1,4 +1,9 @@
-"""Training an agent with stable-baselines3, from reward alone."""
+"""Training an agent with stable-baselines3, from reward alone.
+
+`Run.train` makes an environment from the episodes in `data`, and a model with the settings in
+`recipe`, and calls the model's `learn`. At every interval it scores the agent on episodes that it
+does not train on, and saves it. `worst.run` overrides a few steps to train for the worst case.
+"""
 
 import math
 import time
@@ -23,7 +28,7 @@ from agents.playing.network_agent import NetworkAgent
 from agents.sb3.models import open_zip
 from agents.sb3.vec_env import SkiRentalVecEnv
 from agents.training import torch_network
-from agents.training.lessons import lessons_for
+from agents.training.data import TrainingData
 from agents.training.recipe import Recipe
 from agents.training.wide.mixed import MixedVecEnv
 from baselines.progress import progress_bar
@@ -37,9 +42,11 @@ MODELS: dict[str, tuple[Any, Any]] = {
     "maskable-ppo": (MaskablePPO, torch_network.MaskableSharedPolicy),
     "ppo": (PPO, torch_network.SharedPolicy),
     "dqn": (DQN, torch_network.SharedQPolicy),
-    "soap-ppo": (MaskablePPO, torch_network._SoapPolicy),
+    "soap-ppo": (MaskablePPO, torch_network.SoapPolicy),
 }
+"""Each algorithm's class in stable-baselines3, and its policy."""
 TRAINING, SCORING = range(2)
+"""What a seed is for."""
 
 
 class Run:
@@ -48,6 +55,7 @@ class Run:
     Attributes:
         record: What agent.json holds.
         recipe: How it trains.
+        data: What it learns from and is scored on.
         setting: The environment's arguments, checked.
     """
 
@@ -55,10 +63,10 @@ class Run:
         self.folder, self.record = folder, record
         try:
             self.recipe = Recipe(**record["training"])
-            self._lessons = lessons_for(record["environment"])
+            self.data = TrainingData.of(record["environment"])
         except TypeError as error:
             raise InputError(f"{folder / storage.RECORD} is damaged: {error}") from None
-        self.setting = self._lessons.setting
+        self.setting = self.data.setting
 
     @classmethod
     def start(
@@ -70,7 +78,7 @@ class Run:
         **arguments: Any,
     ) -> Self:
         """A new run. `arguments` are the environment's; `command` is kept in the record."""
-        lessons = lessons_for({"step": "purchase"} | arguments)
+        data = TrainingData.of({"step": "purchase"} | arguments)
         if recipe.wide and arguments.get("menu") is not None:
             raise InputError("Wide training draws its own menus: give --wide or --menu, not both.")
         if not overwrite and any((folder / n).exists() for n in (storage.RECORD, CHECKPOINT)):
@@ -80,14 +88,16 @@ class Run:
             )
         record: dict[str, Any] = {
             "command": command,
-            "environment": lessons.arguments,
+            "environment": data.arguments,
             "training": asdict(recipe),
             "masked": MODELS[recipe.algorithm][0] is MaskablePPO,
             "libraries": {name: version(name) for name in LIBRARIES},
             "finished": False,
             "history": [],
         }
-        return cls(folder, record if lessons.kind is None else {"kind": lessons.kind} | record)
+        if data.kind is not None:
+            record = {"kind": data.kind} | record
+        return cls(folder, record)
 
     @classmethod
     def resume(cls, folder: Path) -> Self:
@@ -99,7 +109,7 @@ class Run:
 
     def check_unchanged(self, recipe: Recipe, arguments: dict[str, Any], given: list[str]) -> None:
         """Refuse if any setting named in `given` differs from this run's."""
-        asked = asdict(recipe) | lessons_for(arguments).arguments
+        asked = asdict(recipe) | TrainingData.of(arguments).arguments
         own = asdict(self.recipe) | self.record["environment"]
         for name in given:
             if name in asked and asked[name] != own.get(name):
@@ -112,13 +122,13 @@ class Run:
 
     def score(self, policies: list[Any]) -> list[Result]:
         """Score on episodes that training never meets: another seed's, or a file's later rows."""
-        return self._lessons.score(policies, self.recipe.episodes, self._seed(SCORING))
+        return self.data.score(policies, self.recipe.episodes, self._seed(SCORING))
 
     def _environment(self) -> VecEnv:
         if self.recipe.wide:
-            return MixedVecEnv(self._lessons.wide_environments(self.recipe.copies))
+            return MixedVecEnv(self.data.wide_environments(self.recipe.copies))
         kind = _ScaledForDQN if self.recipe.algorithm == "dqn" else SkiRentalVecEnv
-        return kind(self.recipe.copies, brief_infos=True, **self._lessons.to_learn_from())
+        return kind(self.recipe.copies, brief_infos=True, **self.data.to_learn_from())
 
     def _new_model(self, env: VecEnv) -> Any:
         algorithm, policy = MODELS[self.recipe.algorithm]
@@ -134,7 +144,7 @@ class Run:
             **self.recipe.hyperparameters(),
         )
         if self.recipe.algorithm == "soap-ppo":
-            seen = _met_by_chance(env, np.random.default_rng(self._seed(TRAINING)))
+            seen = _random_observations(env, np.random.default_rng(self._seed(TRAINING)))
             model.policy.mlp_extractor.standardize(torch.as_tensor(seen))
         return model
 
@@ -150,6 +160,7 @@ class Run:
         """Called before each rollout. What it sets on the model is saved in the checkpoint."""
 
     def _model(self) -> Any:
+        """The model of the last checkpoint, or else a new one, seeded for the steps to come."""
         recipe, env = self.recipe, self._environment()
         if self.record["history"]:
             model = open_zip(self.folder / CHECKPOINT)
@@ -170,6 +181,7 @@ class Run:
         return model
 
     def _checkpoint(self, model: Any, seconds: float, finished: bool = False) -> None:
+        """Score the agent, add that to the history, and save both the model and the agent."""
         weights = self._weights(model)
         figures = {name: round(value, 5) for name, value in self._measure(weights).items()}
         point = {"steps": model.num_timesteps, **figures, "seconds": round(seconds, 1)}
@@ -207,10 +219,8 @@ class Run:
             storage.save(self.folder, self.record, self._weights(model))
             return
         total, interval = self.recipe.steps, self.recipe.interval
-        began, shown = (
-            time.perf_counter() - self.record["history"][-1]["seconds"],
-            model.num_timesteps,
-        )
+        began = time.perf_counter() - self.record["history"][-1]["seconds"]
+        shown = model.num_timesteps  # the steps that the progress bar has counted
         model.set_logger(configure(str(self.folder / "tensorboard"), ["tensorboard"]))
 
         def checkpoint(finished: bool) -> None:
@@ -226,7 +236,7 @@ class Run:
             advance(model.num_timesteps - shown)
             shown = model.num_timesteps
             if shown // interval > self.record["history"][-1]["steps"] // interval:
-                checkpoint(False)
+                checkpoint(finished=False)
 
         try:
             with progress_bar("Training", total, progress, shown) as advance:
@@ -234,7 +244,7 @@ class Run:
                 callback = _AfterUpdate(after_update)
                 extra = {"use_masking": self._needs_masks()} if self.record["masked"] else {}
                 model.learn(total - shown, callback, logs, reset_num_timesteps=False, **extra)
-            checkpoint(True)
+            checkpoint(finished=True)
         finally:
             model.logger.close()
 
@@ -244,22 +254,27 @@ def _falling(rate: float, left: float) -> float:
     return rate * max(left, 0)
 
 
-def _met_by_chance(env: VecEnv, generator: np.random.Generator) -> np.ndarray:
+def _random_observations(env: VecEnv, generator: np.random.Generator) -> np.ndarray:
     """The observations of a short stretch of random play."""
     seen: list[Any] = [env.reset()]
     for _ in range(16):
         masks = np.array(env.env_method("action_masks"))
-        seen.append(env.step((generator.random(masks.shape) + masks).argmax(1))[0])
+        actions = (generator.random(masks.shape) + masks).argmax(1)  # any that the mask allows
+        seen.append(env.step(actions)[0])
     return np.concatenate(seen)
 
 
 class _ScaledForDQN(SkiRentalVecEnv):
+    """Gives rewards in the unit of `torch_network.Q_SCALE`."""
+
     def step_wait(self) -> Any:
         observations, rewards, dones, infos = super().step_wait()
         return observations, torch_network.Q_SCALE * rewards, dones, infos
 
 
 class _AfterUpdate(BaseCallback):
+    """Calls a function before each rollout, and so after each update."""
+
     def __init__(self, function: Callable[[], None]) -> None:
         super().__init__()
         self._function = function

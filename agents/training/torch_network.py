@@ -115,6 +115,7 @@ class _PackedNetwork(SharedNetwork):
         self.standard_block.fit(blocks[blocks[..., 0] != PADDING], self._shield_features[1])
 
     def _arrays(self) -> Weights:
+        """The arrays with the standardization folded in, so that they take raw features."""
         arrays = super()._arrays()
         for layer, standard in ("shared", self.standard_common), ("option", self.standard_block):
             arrays[f"{layer}.weight"] *= standard.scale.numpy()
@@ -124,16 +125,22 @@ class _PackedNetwork(SharedNetwork):
     def forward(self, observations: Tensor) -> tuple[Tensor, Tensor]:
         common, blocks = self._split(observations)
         real = blocks[..., 0] != PADDING
-        places, sizes = real.flatten().nonzero()[:, 0], real.sum(1)
-        rows, starts = places // real.shape[1], sizes.cumsum(0) - sizes
+        places = real.flatten().nonzero()[:, 0]  # of the real options, among all the blocks
+        rows = places // real.shape[1]  # the observation that each is from
+        sizes = real.sum(1)
+        starts = sizes.cumsum(0) - sizes  # where each observation's options begin
+
         common = self.standard_common(common)
         options = self.standard_block(blocks.flatten(0, 1).index_select(0, places))
         inputs = torch.cat((common.index_select(0, rows), options), 1)
         first_layer = torch.cat((self.shared.weight, self.option.weight), 1)
         embedded = functional.linear(inputs, first_layer, self.shared.bias).relu_()
+
+        # The mean and the maximum over each menu.
         each = torch.arange(len(places))
         pools = [functional.embedding_bag(each, embedded, starts, mode=m) for m in ("mean", "max")]
         menu = torch.cat(pools, 1)
+
         hidden = self.context(menu).index_select(0, rows).addmm_(embedded, self.hidden.weight.T)
         scores = torch.full((real.numel(),), _NEVER)
         scores.index_copy_(0, places, hidden.relu_() @ self.score.weight[0])
@@ -168,8 +175,8 @@ class MaskableSharedPolicy(_SharedActorCritic, MaskableActorCriticPolicy):
     """For MaskablePPO."""
 
 
-class _SoapPolicy(MaskableActorCriticPolicy):
-    """For MaskablePPO as "soap-ppo". Checkpoints name this class, so it keeps its name and place.
+class SoapPolicy(MaskableActorCriticPolicy):
+    """For MaskablePPO as "soap-ppo".
 
     It works out chances itself, as torch's distributions would take a fifth of the time.
     """
@@ -193,6 +200,7 @@ class _SoapPolicy(MaskableActorCriticPolicy):
         if deterministic:
             actions = logs.argmax(1)
         else:
+            # The first option at which the running sum of chances reaches a uniform draw.
             sums = logs.softmax(1).cumsum(1)
             actions = (sums < (1 - torch.rand(len(sums), 1)) * sums[:, -1:]).sum(1)
         return actions, values, logs.gather(1, actions[:, None])[:, 0]
@@ -205,6 +213,8 @@ class _SoapPolicy(MaskableActorCriticPolicy):
 
 
 class _Dueling(nn.Module):
+    """An option's Q is the state's value, less how far its score is below the best."""
+
     def __init__(self, width: int, kind: str | None = None) -> None:
         super().__init__()
         self.network, self.value = SharedNetwork(width, kind), nn.Linear(CRITIC_WIDTH, 1)

@@ -8,9 +8,9 @@ import torch
 import agents
 import baselines
 from agents.playing import network
-from agents.training.lessons import lessons_for
+from agents.training.data import TrainingData
 from agents.training.soap import Soap
-from agents.training.torch_network import _SoapPolicy, export
+from agents.training.torch_network import SoapPolicy, export
 from agents.training.wide.mixed import MixedVecEnv
 from ski_env import Menu
 from ski_env.price_lists import PRICE_LISTS
@@ -18,7 +18,7 @@ from tests.agents.test_training import TINY, record, run
 
 
 def wide(copies, **arguments):
-    return lessons_for({"step": "purchase"} | arguments).wide_environments(copies)
+    return TrainingData.of({"step": "purchase"} | arguments).wide_environments(copies)
 
 
 def test_the_family_is_wide_and_holds_no_built_in_menu():
@@ -56,7 +56,7 @@ def test_a_mixed_batch_is_scored_as_each_menu_is_alone(scenario):
     env = MixedVecEnv(wide(40, scenario=scenario))
     env.seed(0)
     torch.manual_seed(0)
-    policy = _SoapPolicy(env.observation_space, env.action_space, lambda _: 0, net_arch=[8])
+    policy = SoapPolicy(env.observation_space, env.action_space, lambda _: 0, net_arch=[8])
     observations = torch.as_tensor(env.reset())
     policy.mlp_extractor.standardize(observations)
     with torch.no_grad():

@@ -13,8 +13,7 @@ import agents
 import baselines
 from agents.cli import app
 from agents.sb3.models import open_zip
-from agents.training.worst import run as _worst_training
-from agents.training.worst.run import WeighedTrips, WorstCaseRun
+from agents.training.worst.run import WeighedTrips, WorstCaseRun, adversary
 from ski_env import load_menu
 from tests.support import BlackBox, play
 
@@ -145,7 +144,7 @@ def test_a_stopped_run_resumes_and_a_seed_fixes_a_run(tmp_path, monkeypatch):
 
 
 def test_the_adversary_favours_short_trips_and_high_ratios():
-    chances = _worst_training.adversary(np.array([1.0, 2.0, 2.0]), 3)
+    chances = adversary(np.array([1.0, 2.0, 2.0]), 3)
     np.testing.assert_allclose(chances / chances[0], [1, 8 / 2, 8 / 3])
 
 

@@ -27,7 +27,7 @@ SPELLS_SHARE = 0.3
 KEPT_YEARS = 0.15
 """The share of the other copies' episodes that keep its calendar and forecast."""
 HOLD = 0.2
-"""See `HeldChoices`."""
+"""By what share the days covered grow in one step of `HeldChoices`."""
 _MENU, _YEAR, _KEEP = range(100, 103)  # what an episode's keys are for; the scenario's come first
 
 
@@ -44,10 +44,10 @@ def permit_environments(copies: int, arguments: dict[str, Any]) -> list[Any]:
     most = int(min(arguments["robustness"] or MOST_PERMITS, MOST_PERMITS))
     if most < 2:
         raise InputError("A wide menu has at least 2 options, so robustness must be at least 2.")
-    is_spells = PermitSetting(**arguments).noisy  # a user's own calendars stay as they are
-    plain, redraw = (
-        (int(SPELLS_SHARE * copies), _redraw_years) if is_spells else (0, _redraw_permits)
-    )
+    if PermitSetting(**arguments).noisy:
+        plain, redraw = int(SPELLS_SHARE * copies), _redraw_years
+    else:  # a user's own calendars stay as they are
+        plain, redraw = 0, _redraw_permits
     parts = [
         ParkingPermitVectorEnv(count, **_widened(arguments, options, redraw))
         for options, count in _sizes(copies - plain, most)

@@ -23,9 +23,8 @@ def finish(run: WorstCaseRun, menu: Menu, json: bool) -> None:
     """Print the table or the JSON, and draw the run's two pictures. `menu` has the user's names."""
     policies: list[Any] = [load(run.folder), *YARDSTICKS]
     unused = run.horizon + 1  # none of them reads the prediction, and this one is not drawn
-    results = agent, paper, deterministic, limit = [
-        audit(policy, menu, unused, run.horizon) for policy in policies
-    ]
+    results = [audit(policy, menu, unused, run.horizon) for policy in policies]
+    agent, paper, deterministic, limit = results
     best = {"deterministic": deterministic.worst, "randomized": limit.worst}
     drawing.save(pictures.audits([agent, paper], best), run.folder / "audit.png")
     levels = [
@@ -34,7 +33,7 @@ def finish(run: WorstCaseRun, menu: Menu, json: bool) -> None:
         ("the limit", limit.worst, True),
     ]
     picture = run.folder / "learning_curve.png"
-    curve._draw(run.record["history"], "worst", "worst-case ratio", levels, picture)
+    curve.draw_with_levels(run.record["history"], "worst", "worst-case ratio", levels, picture)
     if json:
         settings = {"objective": "worst"} | {k: run.record[k] for k in ("environment", "training")}
         rows = [result.as_dict(ratios=False) for result in results]

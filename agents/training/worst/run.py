@@ -28,7 +28,7 @@ from baselines.trip.auditing import default_horizon
 from ski_env.common.observation import Observations
 from ski_env.menu import Menu
 from ski_env.plumbing.checks import Floats, InputError, Ints
-from ski_env.trip.observation import GLOBAL_FEATURES
+from ski_env.trip.observation import GLOBAL
 from ski_env.trip.setting import Setting
 
 DEFAULTS: dict[str, Any] = {
@@ -75,6 +75,7 @@ class WeighedTrips(VecEnvWrapper):
 
     def weigh(self, chances: Floats) -> None:
         """Set the chance of each trip length."""
+        # A purchase on day t counts 1 / OPT(T) for each T from t on, not 1 / OPT(horizon).
         self._factors = self._opt[-1] * (chances / self._opt)[::-1].cumsum()[::-1]
 
     def reset(self) -> Ints:
@@ -97,7 +98,7 @@ class WeighedTrips(VecEnvWrapper):
         return self._covered_in(observations), rewards, dones, infos
 
     def _covered_in(self, observations: Any) -> Ints:
-        log_today: Observations = observations[:, GLOBAL_FEATURES.index("today")]
+        log_today: Observations = observations[:, GLOBAL.today]
         self._covered = np.rint(np.exp(log_today, dtype=float)).astype(np.int64) - 1
         return self._covered
 
@@ -167,7 +168,8 @@ class WorstCaseRun(Run):
 
     def _after_update(self, model: Any) -> None:
         """The adversary's move, from the ratios that the agent now has."""
-        done, (first, last) = model.num_timesteps / self.recipe.steps, SHARPNESS
+        done = model.num_timesteps / self.recipe.steps
+        first, last = SHARPNESS
         odds = model.policy.log_odds().double().exp().numpy()
         days, costs = self.menu.arrays
         spent = flows.payments(days, costs, odds, self.horizon).cumsum()
