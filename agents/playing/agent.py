@@ -14,7 +14,7 @@ from ski_env.common.state import Masks, nearest
 from ski_env.menu import Menu
 from ski_env.permits.observer import Observer
 from ski_env.plumbing.checks import InputError, Ints
-from ski_env.problems import TRIP
+from ski_env.problems import TRIP, problem_of_info
 
 
 class Agent(BasePolicy, ABC):
@@ -26,7 +26,7 @@ class Agent(BasePolicy, ABC):
     """
 
     skips_covered_days = True
-    problem: str = TRIP
+    problem: str | None = TRIP
     """Which environment it is for: "trip", or "permits" for scattered days."""
     _shielded_view: View | Observer | None = None
     _own_horizon: TripHorizon | CalendarHorizon | None = None
@@ -84,7 +84,7 @@ class Agent(BasePolicy, ABC):
 
     def _see(self, observations: Observations, infos: Info) -> tuple[Observations, Masks]:
         """The observations and masks that the agent acts on, which are like those it trained on."""
-        problem, masks = AGENT_PROBLEMS[self.problem], infos["action_mask"]
+        problem, masks = AGENT_PROBLEMS[problem_of_info(infos)], infos["action_mask"]
         if self.shield is not None:
             if self._shielded_view is None or self._shielded_view.robustness != self.shield:
                 self._shielded_view = problem.view(self.shield)
@@ -97,12 +97,13 @@ class Agent(BasePolicy, ABC):
             if own is None or (own.horizon, own.robustness) != (horizon, self.shield):
                 own = self._own_horizon = problem.own_horizon(horizon, self.shield)
             observations, masks = own.see(observations, masks, infos)
-        if not self._trained_under_shield():
+        if self._trained_without_shield():
             observations = problem.without_shield(observations)
         return observations, masks
 
-    def _trained_under_shield(self) -> bool:
-        return self.shield is not None
+    def _trained_without_shield(self) -> bool:
+        """Whether it is known to have seen only zeros in the shield's features."""
+        return False
 
     def __repr__(self) -> str:
         return self.name

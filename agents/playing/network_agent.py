@@ -26,6 +26,9 @@ class NetworkAgent(Agent):
     def trained_horizon(self) -> int | None:
         return self.record["environment"].get("horizon")
 
+    def _trained_without_shield(self) -> bool:
+        return self.record["environment"]["robustness"] is None
+
     def choose(self, observations: Observations, masks: Masks, wanted: Ints) -> Ints:
         scores = network.scores(self.weights, observations[wanted])
         if self.masked:

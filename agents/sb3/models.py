@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from agents.playing.agent import Agent
-from agents.playing.problems import AGENT_PROBLEMS, problem_with_spaces
+from agents.playing.problems import AgentProblem, problem_with_spaces
 from agents.sb3.conditions import Conditions, check_last_observations, conditions_of
 from agents.sb3.normalization import normalization_of
 from baselines.policy import Info
@@ -35,9 +35,9 @@ class ModelAgent(Agent):
         step: str | None = None,
         harmless: bool = False,
     ) -> None:
-        problem = AGENT_PROBLEMS[_checked_problem(name, model, harmless)]
+        problem = _checked_problem(name, model, harmless)
         self.problem, self._policy = problem.name, model.policy
-        self._normalize = normalization_of(name, model, self.problem, normalize)
+        self._normalize = normalization_of(name, model, problem.name, normalize)
         self._trained = conditions_of(model, problem)
         if step is not None:
             self._trained = self._trained._replace(step=one_of("step", step, STEPS))
@@ -68,9 +68,9 @@ class ModelAgent(Agent):
     def _reads_every_day(self) -> bool:
         return self._recurrent and self._trained.step == "day"
 
-    def _trained_under_shield(self) -> bool:
-        known = self._trained.shielded
-        return super()._trained_under_shield() if known is None else known
+    def _trained_without_shield(self) -> bool:
+        shielded = self._trained.shielded
+        return self.shield is None if shielded is None else not shielded
 
     def reset_batch(self, infos: Info, seeds: Ints | None = None) -> None:
         super().reset_batch(infos, seeds)
@@ -100,8 +100,8 @@ class ModelAgent(Agent):
         goes_on = (days == before + 1) | (days == before)
         if not (goes_on | (days == 1) | infos.get("done", False)).all():
             raise InputError(
-                f"{self.name} is recurrent, and must be shown every day. It trained with day steps, "
-                "so play it with step='day', from the first day of each episode."
+                f"{self.name} is recurrent, and must be shown every day. It trained with day "
+                "steps, so play it with step='day', from the first day of each episode."
             )
 
     def _see(self, observations: Observations, infos: Info) -> tuple[Observations, Masks]:
@@ -129,7 +129,7 @@ class ModelAgent(Agent):
         return actions[wanted]
 
 
-def _checked_problem(name: str, model: Any, harmless: bool) -> str:
+def _checked_problem(name: str, model: Any, harmless: bool) -> AgentProblem:
     """The problem that a model is for. It is refused if it saw or did other things than ours."""
     from agents.sb3.wrappers import check_wrappers
 
@@ -146,7 +146,7 @@ def _checked_problem(name: str, model: Any, harmless: bool) -> str:
             "without that, or score a policy of your own that makes the same change."
         )
     check_last_observations(name, model, problem)
-    return problem.name
+    return problem
 
 
 def open_zip(path: Path) -> Any:

@@ -91,7 +91,7 @@ def _check_single(name: str, env: gym.Env[Any, Any]) -> None:
 
     for count, layer in enumerate([core, *doubtful]):
         if not _is_harmless(type(layer)):
-            _try(name, layer, partial(spare, count))
+            _try(name, layer, partial(spare, count), core.game)
 
 
 def _spare_copy(env: SkiRentalVecEnv) -> Spare:
@@ -120,10 +120,12 @@ def _copy_around(wrapper: Any, inner: Any, spare: Any) -> Any:
     return copied
 
 
-def _try(name: str, layer: Any, make_spare: Callable[[], Spare]) -> None:
+def _try(
+    name: str, layer: Any, make_spare: Callable[[], Spare], live: BaseGame | None = None
+) -> None:
     """Refuse unless the spare environment, whose outermost layer is this one, changes nothing."""
     try:
-        changed = _what_changes(*make_spare())
+        changed = _what_changes(*make_spare(), live)
     except Exception as error:  # a user's code can fail in any way
         raise _untried(name, type(layer).__name__, f"a copy of it failed: {error!r}") from error
     if changed:
@@ -134,8 +136,11 @@ def _try(name: str, layer: Any, make_spare: Callable[[], Spare]) -> None:
         )
 
 
-def _what_changes(env: VecEnv, game: BaseGame) -> str | None:
-    """What the layers around a game change in a stretch of random play, if anything."""
+def _what_changes(env: VecEnv, game: BaseGame, live: BaseGame | None) -> str | None:
+    """What the layers around a game change in a stretch of random play, if anything.
+
+    `live` is the game that was copied. An ActionMasker's function may go on reading that one.
+    """
     options, generator = game.setting.options, np.random.default_rng(0)
     if env.action_space != gym.spaces.Discrete(options):
         return "its actions"
@@ -152,8 +157,9 @@ def _what_changes(env: VecEnv, game: BaseGame) -> str | None:
         if not np.array_equal(seen, game.observations):
             return "its observations"
         if env.has_attr("action_masks"):
-            masks, due = np.array(env.env_method("action_masks")), must_buy(game.infos())
-            if not np.array_equal(masks[due] != 0, game.masks[MASK][due] != 0):
+            masks, due = np.array(env.env_method("action_masks")) != 0, must_buy(game.infos())
+            ours = (own.masks[MASK][due] != 0 for own in (game, live or game))
+            if not any(np.array_equal(masks[due], own) for own in ours):
                 return "which actions it may take"
         taken.clear()
         seen = env.step(actions)[0]

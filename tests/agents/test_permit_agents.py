@@ -81,7 +81,7 @@ def test_a_reckless_agent_keeps_its_shield_in_any_loop(mode, step):
             observations, fresh = env.reset(options={"reset_mask": ended})
             infos = {key: np.where(ended, fresh[key].T, infos[key].T).T for key in infos}
     assert len(ratios) > 48  # so most of them were not a copy's first episode
-    assert 3 < max(ratios) <= agent.robustness == 5
+    assert 3 < max(ratios) <= agent.shield == 5
 
 
 @pytest.mark.parametrize(

@@ -118,6 +118,12 @@ def test_harmless_wrappers_change_no_score_and_are_left_as_they_were():
     env.close()
 
 
+def test_a_mask_may_be_read_from_the_environment_by_its_name():
+    env = plain(robustness=2)
+    masked = ActionMasker(env, lambda _: env.unwrapped.action_masks())
+    assert agents.wrap(MaskablePPO("MlpPolicy", masked)).robustness == 2
+
+
 def test_a_wrapper_that_cannot_be_tried_needs_the_users_word():
     with Path("log").open("w") as log:
         env = Counting(plain())
