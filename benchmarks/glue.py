@@ -5,7 +5,7 @@ python -m benchmarks.glue
 
 import tempfile
 import time
-from collections import Counter
+from collections import defaultdict
 from pathlib import Path
 from typing import Any
 from unittest.mock import patch
@@ -18,7 +18,11 @@ from agents.training.run import Run
 from benchmarks.measure import row
 from ski_env.common.vector import BaseVectorEnv
 
-RUNS = [{"scenario": "paper"}, {"scenario": "hard"}, {"scenario": "hard", "robustness": 4}]
+RUNS: list[dict[str, Any]] = [
+    {"scenario": "paper"},
+    {"scenario": "hard"},
+    {"scenario": "hard", "robustness": 4},
+]
 TIMED = {
     "adapter": (SkiRentalVecEnv, "step_wait"),
     "native": (BaseVectorEnv, "step"),
@@ -27,7 +31,7 @@ TIMED = {
     "masks": (ppo_mask, "get_action_masks"),
     "all": (ppo_mask.MaskablePPO, "learn"),
 }
-seconds: Counter[str] = Counter()
+seconds: defaultdict[str, float] = defaultdict(float)
 
 
 def timed(name: str, function: Any) -> Any:

@@ -123,7 +123,7 @@ class ModelAgent(Agent):
         if self._recurrent and not self._reads_every_day():
             # It trained on purchases alone, so any other day must leave no trace in its memory.
             asked = np.isin(np.arange(len(masks)), wanted)[:, None]
-            pairs = zip(memory, self._memory or (0, 0), strict=True)
+            pairs = zip(memory, self._memory or map(np.zeros_like, memory), strict=True)
             memory = tuple(np.where(asked, new, old) for new, old in pairs)
         self._memory = memory
         return actions[wanted]

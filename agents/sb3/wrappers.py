@@ -152,7 +152,7 @@ def _what_changes(env: VecEnv, game: BaseGame, live: BaseGame | None) -> str | N
 
     game.advance = record  # type: ignore[method-assign]
     env.seed(0)
-    seen = env.reset()
+    seen: Any = env.reset()
     for actions in generator.integers(options, size=(TRIAL_STEPS, env.num_envs)):
         if not np.array_equal(seen, game.observations):
             return "its observations"
@@ -177,7 +177,7 @@ def _check_by_names(name: str, text: str) -> None:
             raise _untried(name, layer, "it is in another process")
 
 
-def _subclasses(kind: type) -> Iterator[type]:
+def _subclasses(kind: Any) -> Iterator[type]:
     for subclass in kind.__subclasses__():
         yield subclass
         yield from _subclasses(subclass)
