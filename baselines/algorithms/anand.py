@@ -12,9 +12,12 @@ from ski_env.plumbing.compiled import inner_kernel
 
 @inner_kernel
 def anand(solution: Solution, limit: float) -> None:
-    """opt(1), then b(2 opt(tau)); for as long as opt(tau + 1) is below `limit`."""
+    """opt(1), then b(2 opt(tau)) while opt(tau + 1) < `limit`. tau is the last plan's days."""
     tau = solution.totals[LAST_DAYS]
-    while short(solution) and not at_most(limit, opt(solution, tau + max(1.0, tau * 1e-15)).cost):
+    while short(solution):
+        next_day = tau + max(1.0, tau * 1e-15)  # in a float, a huge tau + 1 would be tau
+        if at_most(limit, opt(solution, next_day).cost):
+            break
         plan = b(solution, 2 * solution.totals[LAST_COST]) if tau else opt(solution, 1.0)
         append(solution, plan)
         tau = plan.days if tau else 1.0
@@ -23,7 +26,10 @@ def anand(solution: Solution, limit: float) -> None:
 class Anand(Algorithm):
     """Spend twice the last plan's cost."""
 
-    name, source, bounds, _steps = "anand", "Anand et al. (2021)", "4, 4", anand
+    name = "anand"
+    source = "Anand et al. (2021)"
+    bounds = "4, 4"
+    _steps = anand
     _arguments = (np.inf,)
 
     def guarantee(self, menu: Menu | None = None) -> Guarantee:
@@ -45,8 +51,11 @@ def anand_pred(solution: Solution, lam: float) -> None:
 class AnandPred(WithLam):
     """`anand`, with one leap to just past the predicted trip."""
 
-    name, source, _steps = "anand-pred", "Anand et al. (2021), reconstructed", anand_pred
-    bounds, lams = "1 + lam, 5 + 5/lam", (0, 5)
+    name = "anand-pred"
+    source = "Anand et al. (2021), reconstructed"
+    bounds = "1 + lam, 5 + 5/lam"
+    lams = (0, 5)
+    _steps = anand_pred
 
     def guarantee(self, menu: Menu | None = None) -> Guarantee:
         return Guarantee(1 + self.lam, 5 + 5 * self._inverse)

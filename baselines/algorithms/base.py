@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from baselines import schedule
-from baselines.algorithms import batch as _batch
+from baselines.algorithms.batch import Batch, on_one_menu, on_own_menus, optima, runs, split
 from baselines.policy import Scheduled
 from ski_env.common.draws import first_draws, uniform
 from ski_env.menu import Menu
@@ -22,12 +22,18 @@ DRAWS_AT_ONCE = 2**16
 
 
 class Algorithm(Scheduled):
-    """A policy whose purchases come from `_steps(solution, *_arguments)`, which is compiled."""
+    """A policy whose purchases come from a compiled function.
+
+    A subclass names that function as `_steps`. It is called as `_steps(solution, *_arguments)`.
+    """
 
     _steps: ClassVar[Any]
-    appends_plans = deterministic = memoryless = True
+    appends_plans = True
+    deterministic = True
+    memoryless = True
     uses_prediction = False
-    lam, base = 1.0, math.e
+    lam = 1.0
+    base = math.e
 
     def __init__(self) -> None:
         super().__init__()
@@ -43,43 +49,41 @@ class Algorithm(Scheduled):
         """The draws at which the schedule can change. Between two of them it is the same."""
         return np.empty(0)
 
-    def _runs_of(self, batch: _batch.Batch) -> tuple[Floats, Ints]:
-        return _batch.runs(type(self)._steps, tuple(map(float, self._arguments)), batch)
+    def _runs_of(self, batch: Batch) -> tuple[Floats, Ints]:
+        return runs(type(self)._steps, tuple(map(float, self._arguments)), batch)
 
     def _schedules(self, menu: Menu, *episodes: Any) -> tuple[Floats, Ints]:
         """For a prediction, a horizon and some draws: all their runs, and how many each has."""
         self.check(menu)
-        return menu.solve(lambda s: self._runs_of(_batch.on_one_menu(s, *menu.arrays, *episodes)))
+        return menu.solve(lambda s: self._runs_of(on_one_menu(s, *menu.arrays, *episodes)))
 
     def schedule(self, menu: Menu, prediction: float, horizon: float, seed: int) -> Floats:
         return self._schedules(menu, prediction, horizon, uniform(seed, 0))[0]
 
     def payments(self, menu: Menu, prediction: int, horizon: int, upfront: bool) -> Floats:
         cuts = np.unique(np.append(self.cuts(menu, prediction, horizon), (0, 1)))
-        total = np.zeros(horizon)
+        total, upfront = np.zeros(horizon), upfront and self.appends_plans
         for first in range(0, len(cuts) - 1, DRAWS_AT_ONCE):
             edges = cuts[first : first + DRAWS_AT_ONCE + 1]
-            runs, sizes = self._schedules(menu, prediction, horizon, (edges[:-1] + edges[1:]) / 2)
+            draws = (edges[:-1] + edges[1:]) / 2
+            table, sizes = self._schedules(menu, prediction, horizon, draws)
             chances = np.repeat(np.diff(edges), sizes)
-            total += schedule.payments(runs, menu, horizon, upfront and self.appends_plans, chances)
+            total += schedule.payments(table, menu, horizon, upfront, chances)
         return total
 
-    def spend_in(self, batch: _batch.Batch, upfront: bool) -> Floats:
+    def spend_in(self, batch: Batch, upfront: bool) -> Floats:
         """What it pays in each episode of a batch."""
-        for days, costs in zip(batch.days, batch.costs, strict=True) if self._checks else ():
-            self.check(Menu.from_arrays(days, costs))
+        if type(self).check is not Algorithm.check:  # making each Menu is slow
+            for days, costs in zip(batch.days, batch.costs, strict=True):
+                self.check(Menu.from_arrays(days, costs))
         upfront, size = upfront and self.appends_plans, len(batch.draws)
         if not self.appends_plans:  # it may list every purchase, so bound what is held at once
             size = max(1, int(2**22 // batch.untils.max()))
         totals = []
-        for part in _batch.split(batch, size):
-            trips = part.untils.astype(np.int64)
-            totals.append(schedule.paid_all(*self._runs_of(part), *part[2:4], upfront, trips))
+        for part in split(batch, size):
+            (table, sizes), trips = self._runs_of(part), part.untils.astype(np.int64)
+            totals.append(schedule.paid_all(table, sizes, part.days, part.costs, upfront, trips))
         return np.concatenate(totals)
-
-    @property
-    def _checks(self) -> bool:
-        return type(self).check is not Algorithm.check
 
 
 class WithLam(Algorithm):
@@ -98,6 +102,7 @@ class WithLam(Algorithm):
 
     @property
     def _inverse(self) -> float:
+        """1/lam, which is infinite at 0."""
         return 1 / self.lam if self.lam else math.inf
 
 
@@ -111,14 +116,15 @@ def spend_together(
     """
     columns = episodes.predictions, episodes.trips, first_draws(seeds)
 
-    def spend(batch: _batch.Batch) -> Floats:
-        optima = np.empty(len(batch.draws))
-        _batch.optima(batch.rows, batch.heads, batch.untils, optima)
-        return np.array([*(player.spend_in(batch, upfront) for player in players), optima])
+    def spend(batch: Batch) -> Floats:
+        least = np.empty(len(batch.draws))
+        optima(batch.rows, batch.heads, batch.untils, least)
+        return np.array([*(player.spend_in(batch, upfront) for player in players), least])
 
     def on_the_menu(steps: Steps, days: Floats, costs: Floats) -> Floats:
-        return spend(_batch.on_one_menu(steps, days, costs, *columns))
+        return spend(on_one_menu(steps, days, costs, *columns))
 
     if menu is not None:
         return menu.solve(on_the_menu, *menu.arrays)
-    return np.hstack([spend(b) for b in _batch.on_own_menus(*episodes[:2], *columns)])
+    batches = on_own_menus(episodes.days, episodes.costs, *columns)
+    return np.hstack([spend(batch) for batch in batches])

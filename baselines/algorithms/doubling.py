@@ -26,7 +26,10 @@ def doubling(solution: Solution, limit: float) -> None:
 class Doubling(Algorithm):
     """Spend again all that is spent so far. It is 4-competitive."""
 
-    name, source, bounds, _steps = "doubling", f"{PAPER} 3.1", "4, 4", doubling
+    name = "doubling"
+    source = f"{PAPER} 3.1"
+    bounds = "4, 4"
+    _steps = doubling
     _arguments = (np.inf,)
 
     def guarantee(self, menu: Menu | None = None) -> Guarantee:
@@ -47,8 +50,10 @@ def doubling_pred(solution: Solution, lam: float) -> None:
 class DoublingPred(WithLam):
     """Double up to lam P, buy the predicted trip, and double again."""
 
-    name, source, _steps = "doubling-pred", f"{PAPER} 3.2", doubling_pred
+    name = "doubling-pred"
+    source = f"{PAPER} 3.2"
     bounds = "max(1 + 2 lam, 4 lam), 2 + 2/lam"
+    _steps = doubling_pred
 
     def guarantee(self, menu: Menu | None = None) -> Guarantee:
         return Guarantee(max(1 + 2 * self.lam, 4 * self.lam), 2 + 2 * self._inverse)
@@ -57,7 +62,9 @@ class DoublingPred(WithLam):
 class Trust(ForSeveralProblems, DoublingPred):
     """Buy the predicted trip, and double if it goes on. On scattered days, follow the forecast."""
 
-    name, source, bounds = "trust", "doubling-pred at lam = 0", "1, none"
+    name = "trust"
+    source = "doubling-pred at lam = 0"
+    bounds = "1, none"
     counterparts = MappingProxyType({PERMITS: TrustForecast})
     lam = 0.0
     __init__ = Algorithm.__init__

@@ -37,8 +37,11 @@ def randomized(solution: Solution, base: float) -> None:
 class Randomized(Algorithm):
     """Budgets that grow by a factor e from a random start. It is e-competitive."""
 
-    name, source, bounds, _steps = "randomized", f"{PAPER} 4.1", "e, e", randomized
+    name = "randomized"
+    source = f"{PAPER} 4.1"
+    bounds = "e, e"
     deterministic = False
+    _steps = randomized
 
     @property
     def _arguments(self) -> tuple[float, ...]:
@@ -77,9 +80,11 @@ class RandomizedPred(WithLam):
     The paper has base e. The bounds for a larger base are reconstructed, and a smaller has none.
     """
 
-    name, source, _steps = "randomized-pred", f"{PAPER} 4.2", randomized_pred
+    name = "randomized-pred"
+    source = f"{PAPER} 4.2"
     bounds = "chi(lam), e^lam/lam at base e"
     deterministic = False
+    _steps = randomized_pred
 
     def __init__(self, lam: float = LAM, base: float = math.e) -> None:
         super().__init__(lam)
@@ -113,9 +118,11 @@ def geometric_pred(solution: Solution, lam: float) -> None:
 class GeometricPred(WithLam):
     """Budgets that grow by 1/lam and hit P exactly."""
 
-    name, _steps = "geometric-pred", geometric_pred
-    source, bounds = "Shin, Lee and An (2023), reconstructed", "1/(1 - lam), 1/(lam (1 - lam))"
+    name = "geometric-pred"
+    source = "Shin, Lee and An (2023), reconstructed"
+    bounds = "1/(1 - lam), 1/(lam (1 - lam))"
     lams = (1e-9, 0.5)
+    _steps = geometric_pred
 
     def guarantee(self, menu: Menu | None = None) -> Guarantee:
         return Guarantee(1 / (1 - self.lam), self._inverse / (1 - self.lam))
@@ -130,10 +137,10 @@ def _budget_cuts(menu: Menu, anchor: float, base: float, horizon: int) -> Floats
 @kernel
 def _step_costs(steps: Steps, budget: float) -> list[float]:
     """Every value of opt(t) up to a budget: the budgets at which b changes."""
-    values, plan = [0.0 for _ in range(0)], cover(steps, 1.0)
+    values, plan = [0.0 for _ in range(0)], cover(steps, 1.0)  # an empty list that numba can type
     while plan.cost <= budget:
         values.append(plan.cost)
-        if plan.days + 1 == plan.days:
+        if plan.days + 1 == plan.days:  # it lasts forever, or as good as
             break
         plan = cover(steps, plan.days + 1)
     return values

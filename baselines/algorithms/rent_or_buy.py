@@ -26,11 +26,13 @@ def price_in_rents(solution: Solution) -> float:
 
 @inner_kernel
 def _up(days: float) -> float:
+    """Round up to a day from 1 on, forgiving a float's error."""
     return max(np.ceil(days * (1 - TOLERANCE)), 1.0)
 
 
 @inner_kernel
 def _down(days: float) -> float:
+    """Round down to a day from 1 on, forgiving a float's error."""
     return max(np.floor(days * (1 + TOLERANCE)), 1.0)
 
 
@@ -44,7 +46,7 @@ def buy_on(solution: Solution, day: float) -> None:
 @inner_kernel
 def _buy_by(solution: Solution, last: float) -> None:
     """Buy on day j <= last, with a chance proportional to (1 - 1/b)^(last - j)."""
-    back = 0.0
+    back = 0.0  # last - j, by inverting its distribution at the draw
     if 1 < last < np.inf:
         log_decay = math.log1p(-1 / price_in_rents(solution))
         back = math.log1p((1 - solution.draw) * math.expm1(last * log_decay)) / log_decay
@@ -69,7 +71,7 @@ class RentOrBuy(Algorithm):
             )
 
     def _price(self, menu: Menu) -> float:
-        """b."""
+        """b: the price of buying, over a day's rent."""
         self.check(menu)
         return float(menu.costs[1] / menu.costs[0])
 
@@ -79,9 +81,10 @@ class RentOrBuyAtRandom(RentOrBuy):
 
     deterministic = False
     _last_day: ClassVar[Any]
-    """m, from (b, prediction, lam)."""
+    """The function that gives m, the last day on which it may buy, from (b, prediction, lam)."""
 
     def _terms(self, menu: Menu, prediction: float) -> tuple[float, float]:
+        """The price b in rents, and the last day on which it may buy."""
         b = self._price(menu)
         return b, float(type(self)._last_day(b, float(prediction), self.lam))
 
@@ -116,8 +119,10 @@ def break_even(solution: Solution) -> None:
 class BreakEven(RentOrBuy):
     """Buy on the day when the rents would reach the price."""
 
-    name, source, _steps = "break-even", "Karlin et al. (1988)", break_even
+    name = "break-even"
+    source = "Karlin et al. (1988)"
     bounds = "2, 2; for a whole b, 2 - 1/b"
+    _steps = break_even
 
     def guarantee(self, menu: Menu | None = None) -> Guarantee:
         if menu is None:
@@ -141,8 +146,11 @@ def karlin(solution: Solution) -> None:
 class Karlin(RentOrBuyAtRandom):
     """Buy on a random day up to b. Just below b = 2 it always buys at once, which costs 2."""
 
-    name, source, _steps, _last_day = "karlin", "Karlin et al. (1994)", karlin, _karlin_day
+    name = "karlin"
+    source = "Karlin et al. (1994)"
     bounds = "2, 2; for a whole b, 1/(1 - (1 - 1/b)^b)"
+    _steps = karlin
+    _last_day = _karlin_day
 
     def guarantee(self, menu: Menu | None = None) -> Guarantee:
         return Guarantee(2, 2) if menu is None else self._guarantee_on(menu)
@@ -163,8 +171,10 @@ def kumar_det(solution: Solution, lam: float) -> None:
 class KumarDet(WithLam, RentOrBuy):
     """Buy early if the prediction is at least b, and late if not."""
 
-    name, source, _steps = "kumar-det", "Kumar et al. (2018)", kumar_det
+    name = "kumar-det"
+    source = "Kumar et al. (2018)"
     bounds = "1 + lam, 1 + 1/lam"
+    _steps = kumar_det
 
     def guarantee(self, menu: Menu | None = None) -> Guarantee:
         return Guarantee(1 + self.lam, 1 + self._inverse)
@@ -187,8 +197,11 @@ class KumarRand(WithLam, RentOrBuyAtRandom):
     For a large b its robustness is near 1/(1 - e^-lam). Just below b = 2/lam it may buy at once.
     """
 
-    name, source, _steps, _last_day = "kumar-rand", "Kumar et al. (2018)", kumar_rand, _kumar_day
+    name = "kumar-rand"
+    source = "Kumar et al. (2018)"
     bounds = "lam/(1 - e^-lam), 2/lam"
+    _steps = kumar_rand
+    _last_day = _kumar_day
 
     def guarantee(self, menu: Menu | None = None) -> Guarantee:
         if menu is not None:

@@ -32,6 +32,8 @@ from ski_env.problems import PERMITS
 
 
 class _Reader(Observer):
+    """Rebuilds the game's arrays from infos, without the observations."""
+
     observed = False
 
 
@@ -48,7 +50,9 @@ class ScatteredPolicy(BasePolicy, ABC):
     source = "rule of thumb"
     bounds = "none"
     problem = PERMITS
-    deterministic = memoryless = skips_covered_days = True
+    deterministic = True
+    memoryless = True
+    skips_covered_days = True
 
     def __init__(self) -> None:
         self.parameters: dict[str, Any] = {}
@@ -63,6 +67,7 @@ class ScatteredPolicy(BasePolicy, ABC):
         self._check(info)
 
     def _check(self, info: Info) -> None:
+        """Refuse to play where the policy cannot."""
         check_problem(self, info)
 
     def act(self, obs: Any, info: Info) -> int:
@@ -73,7 +78,7 @@ class ScatteredPolicy(BasePolicy, ABC):
         return int(self.act_batch(obs, {key: np.asarray(info[key])[None] for key in info})[0])
 
     def act_batch(self, observations: Any, infos: Info) -> Ints:
-        """The same for each row of a vector environment's infos."""
+        """Today's option for each row of a vector environment's infos."""
         self._check(infos)
         due = infos["needed"] & (infos["covered"] < infos["day"])
         return np.where(due, self.choose_from(self._reader.follow(infos)), 0)
@@ -142,6 +147,12 @@ class TrustForecast(ScatteredPolicy):
         return lowest_quotes(quote_trust, game)
 
 
+_NOT_INFORMED = (
+    f"informed needs each day's true chance, so it plays only in evaluate, on the scenario "
+    f"{SPELLS}. Elsewhere, give trust the forecast that you believe."
+)
+
+
 class Informed(TrustForecast):
     """`trust` on the true chances of `spells`, which the contest gives it as its forecast."""
 
@@ -151,15 +162,12 @@ class Informed(TrustForecast):
     yardstick = True
 
     def _check(self, info: Info) -> NoReturn:
-        raise InputError(
-            f"informed needs each day's true chance, so it plays only in evaluate, on the "
-            f"scenario {SPELLS}. Elsewhere, give trust the forecast that you believe."
-        )
+        raise InputError(_NOT_INFORMED)
 
     def fitted(self, setting: PermitSetting) -> "Informed":
-        """Itself, if the setting's true chances are known."""
+        """Refuse a setting whose true chances are not known. There is nothing to fit."""
         if not setting.noisy:
-            self._check({})
+            raise InputError(_NOT_INFORMED)
         return self
 
 

@@ -34,9 +34,11 @@ def _shortest(solution: Solution) -> None:
 class Shortest(ForSeveralProblems, Algorithm):
     """Always the shortest option, on a trip or on scattered days."""
 
-    name, source, _steps = "shortest", "rule of thumb", _shortest
+    name = "shortest"
+    source = "rule of thumb"
     counterparts = MappingProxyType({PERMITS: Always})
     appends_plans = False
+    _steps = _shortest
 
 
 @inner_kernel
@@ -47,9 +49,11 @@ def _best_rate(solution: Solution) -> None:
 class BestRate(ForSeveralProblems, Algorithm):
     """Always the option that is cheapest per day, on a trip or on scattered days."""
 
-    name, source, _steps = "best-rate", "rule of thumb", _best_rate
+    name = "best-rate"
+    source = "rule of thumb"
     counterparts = MappingProxyType({PERMITS: BestDailyRate})
     appends_plans = False
+    _steps = _best_rate
 
 
 @inner_kernel
@@ -82,8 +86,11 @@ def _random(solution: Solution) -> None:
 class Random(Algorithm):
     """Any option, with equal chances at each purchase."""
 
-    name, source, _steps = "random", "rule of thumb", _random
-    appends_plans = deterministic = False
+    name = "random"
+    source = "rule of thumb"
+    appends_plans = False
+    deterministic = False
+    _steps = _random
 
     def payments(self, menu: Menu, prediction: int, horizon: int, upfront: bool) -> Floats:
         return flows.payments(*menu.arrays, np.full((1, len(menu)), 1 / len(menu)), horizon)

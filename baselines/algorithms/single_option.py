@@ -11,8 +11,14 @@ from ski_env.permits.setting import PermitSetting
 from ski_env.permits.state import Arrays
 from ski_env.plumbing.checks import MAX_OPTIONS, Floats, InputError, Ints, whole
 
-_DRAWS, _KEY = 2000, 2**63 - 1
+_DRAWS = 2000
 """The episodes on which `best-single` is chosen where there are no earlier calendars."""
+_KEY = 2**63 - 1
+"""The key of those draws, which no seed is likely to give."""
+_NOT_FITTED = (
+    "best-single is for scattered days, and has to choose its option on earlier calendars or "
+    "draws: use it in evaluate, or name an option with always:option=N."
+)
 
 
 class Always(ScatteredPolicy):
@@ -38,13 +44,10 @@ class BestSingle(ScatteredPolicy):
     needs_fit = True
 
     def choose_from(self, game: Arrays) -> NoReturn:
-        self._check({})
+        raise InputError(_NOT_FITTED)
 
     def _check(self, info: Info) -> NoReturn:
-        raise InputError(
-            "best-single is for scattered days, and has to choose its option on earlier calendars "
-            "or draws: use it in evaluate, or name an option with always:option=N."
-        )
+        raise InputError(_NOT_FITTED)
 
     def fitted(self, setting: PermitSetting) -> Always:
         """`always` with the best option on the setting's calendars; of equals, the shortest."""

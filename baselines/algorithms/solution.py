@@ -12,8 +12,11 @@ from ski_env.plumbing.checks import Floats
 from ski_env.plumbing.compiled import inner_kernel
 from ski_env.trip.optimum import Cover, Steps, cover, within
 
-COVERED, SPENT, APPENDED, LAST_DAYS, LAST_COST = range(5)  # the entries of `totals`
-ROW, REPEATS = range(2)  # the columns of `plans`; a ROW of -1 - i stands for option i alone
+TOTALS = 5
+COVERED, SPENT, APPENDED, LAST_DAYS, LAST_COST = range(TOTALS)
+"""The entries of `totals`: all the plans' days, cost and number; the last plan's days and cost."""
+ROW, REPEATS = range(2)
+"""The columns of `plans`, as in a `Cover`. A ROW of -1 - i stands for option i alone."""
 
 
 class Solution(NamedTuple):
@@ -67,7 +70,8 @@ def append(solution: Solution, plan: Cover) -> None:
             solution.plans[place, ROW], solution.plans[place, REPEATS] = plan.row, plan.repeats
         totals[COVERED] += plan.days
         totals[SPENT] += plan.cost
-        totals[APPENDED], totals[LAST_DAYS], totals[LAST_COST] = place + 1, plan.days, plan.cost
+        totals[APPENDED] += 1
+        totals[LAST_DAYS], totals[LAST_COST] = plan.days, plan.cost
 
 
 @inner_kernel

@@ -16,11 +16,15 @@ from ski_env.plumbing.compiled import inner_kernel
 STAYING = 2.0
 """Use is as likely as not to go on for so many times the days that it has lasted. This was chosen
 on several data sets, the aircraft among them."""
-SEASON_DAYS, SEASON_PRIOR_DAYS, SEASON_YEARS = 28, 7, 10
-"""A date's season is so many days around it; as if so many more had been seen at the long-run
-rate; in so many earlier years at most."""
-LULL_DAYS, LULL_SHARE = 56, 0.25
-"""It is a lull if so many last days saw under this share of the need that they saw a year ago."""
+SEASON_DAYS = 28
+"""The days around a date that make its season."""
+SEASON_PRIOR_DAYS = 7
+"""A season's rate counts so many more days at the long-run rate, which draws it towards that."""
+SEASON_YEARS = 10
+"""The most earlier years that are read, so that a decision's time has a bound."""
+LULL_DAYS = 56
+LULL_SHARE = 0.25
+"""It is a lull if the last LULL_DAYS saw under this share of the need that they saw a year ago."""
 
 
 class Wary(Habit):
