@@ -152,15 +152,13 @@ def play_buttons(
         seed: The policy's seed.
     """
     player, given = resolve(policy)[1], _prices(prices, MAX_DUAL_BUTTONS)
-    target, prediction = (
-        whole("target", target, 1, len(given)),
-        whole("prediction", prediction, 1, len(given)),
-    )
+    target = whole("target", target, 1, len(given))
+    prediction = whole("prediction", prediction, 1, len(given))
     shares = [Fraction(price / given[0]).limit_denominator(1000) for price in given]
     units = [int(share * math.lcm(*(s.denominator for s in shares))) for share in shares]
-    proven = guarantee_of(player)
-    rho = next((bound for bound in proven[::-1] if bound < math.inf), 4)
-    base = math.ceil(rho / number("epsilon", epsilon, 1e-6, 1)) * units[-1]
+    consistency, robustness = guarantee_of(player)
+    bound = next((proven for proven in (robustness, consistency) if proven < math.inf), 4)
+    base = math.ceil(bound / number("epsilon", epsilon, 1e-6, 1)) * units[-1]
     if units[-1] * math.log10(base) > 290:
         raise InputError(
             f"In whole units the highest price is {units[-1]:,}, and the reduction's longest "
@@ -171,11 +169,14 @@ def play_buttons(
     clicked, spent = [], 0
     for cost in _costs_paid(player, menu, base ** units[prediction - 1], as_key(seed)):
         spent += cost
-        clicked += [button] if (button := int(np.searchsorted(units, cost, "right"))) else []
+        button = int(np.searchsorted(units, cost, "right"))  # the dearest that costs no more
+        if button:
+            clicked.append(button)
         if button >= target or spent >= base:
             break
     forced = button < target
-    clicked += [len(given)] * forced
+    if forced:  # it has spent too much, so it clicks the last button, which is surely a target
+        clicked.append(len(given))
     price = float(sum(given[button - 1] for button in clicked))
     return Clicks(tuple(clicked), price, price / float(given[target - 1]), forced)
 

@@ -134,6 +134,7 @@ def resolve(policy: str | Policy) -> tuple[str, Any]:
 
 
 def _checked(policy: Any) -> Any:
+    """The policy, if it has the methods of one."""
     steps = takes(policy, "reset", None, seed=0) and takes(policy, "act", None, None)
     if inspect.isgeneratorfunction(policy):
         raise InputError(f"{policy.__name__} is a generator: put @baselines.algorithm above it.")
@@ -146,6 +147,7 @@ def _checked(policy: Any) -> Any:
 
 
 def _parse(name: str, text: str) -> dict[str, Any]:
+    """The arguments in text such as "lam=0.3,base=4". A value may hold commas."""
     arguments: dict[str, Any] = {}
     for item in re.split(r",(?=\s*\w+\s*=)", text) if text else ():
         key, equals, value = (part.strip() for part in item.partition("="))

@@ -1,5 +1,7 @@
 """What past trips say about the next one's length, given its prediction."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ski_env.plumbing.checks import Floats, Ints
@@ -9,9 +11,24 @@ from ski_env.trip.setting import Setting
 TRUSTS = (0.0, 0.5, 1.0)
 GROUPS = (1, 2, 4, 8, 16)
 LEAST_GROUP = 30  # rows
-LEVELS = (np.arange(20) + 0.5) / 20
+LEVELS = (np.arange(20) + 0.5) / 20  # the quantiles by which a form is judged
 MOST_VALUES = 20_000  # per group; more are thinned to evenly spaced quantiles
-_DRAWS, _KEY = 20_000, 2**62 + 1  # of a user's scenario, from a key that no seed is likely to give
+_DRAWS = 20_000  # of a user's scenario
+_KEY = 2**62 + 1  # of those draws; no seed is likely to give it
+
+Belief = Callable[[int, int], Floats]
+"""From a prediction and a horizon, the chance of each trip length from 1 up."""
+
+
+def belief_in(setting: Setting) -> Belief:
+    """The true posterior of the setting's trips where that is known, and else a learned one."""
+    if setting.trips is None and setting.has_own_scenario:
+        return _Drawn(setting)
+    if setting.trips is None or setting.noisy:
+        return setting.posterior
+    if setting.is_past or setting.trips.predictions is None:
+        return Past(setting.trips)
+    return _Listed(setting.trips)
 
 
 class Past:
@@ -38,7 +55,7 @@ class Past:
         self._edges = _edges(predictions, groups)
         self.groups = len(self._edges) + 1
         self.uses_prediction = self.trust > 0 or self.groups > 1
-        rests = trips.days / predictions**self.trust
+        rests = trips.days / predictions**self.trust  # what the prediction leaves unexplained
         group = self._edges.searchsorted(predictions)
         self._rests = [_counted(rests[group == g]) for g in range(self.groups)]
 
@@ -48,11 +65,24 @@ class Past:
         days = np.clip(np.rint(rests * prediction**self.trust), 1, horizon).astype(int)
         return np.bincount(days, counts)[1:] / counts.sum()
 
+    def learned_from(self, trips: Trips | None) -> bool:
+        """Whether these are the very trips that it learned from."""
+        own = getattr(self, "_trips", None)  # the earliest pickles do not keep them
+        return (
+            own is not None
+            and trips is not None
+            and np.array_equal(own.days, trips.days)
+            and np.array_equal(own.given_or_medians(), trips.given_or_medians())
+        )
+
     def __str__(self) -> str:
         if not self.uses_prediction:
             return "goes by past lengths alone"
-        uses = [f"sorts trips into {self.groups} groups by their prediction"] * (self.groups > 1)
-        uses += [f"scales lengths by the prediction to the power {self.trust:g}"] * (self.trust > 0)
+        uses = []
+        if self.groups > 1:
+            uses.append(f"sorts trips into {self.groups} groups by their prediction")
+        if self.trust > 0:
+            uses.append(f"scales lengths by the prediction to the power {self.trust:g}")
         return " and ".join(uses)
 
 
@@ -96,6 +126,7 @@ def _edges(predictions: Ints, groups: int) -> Ints:
 
 
 def _counted(values: Floats) -> tuple[Floats, Ints]:
+    """The distinct values and how often each occurs, thinned to at most MOST_VALUES."""
     distinct, counts = np.unique(values, return_counts=True)
     if len(distinct) <= MOST_VALUES:
         return distinct, counts

@@ -3,7 +3,6 @@
 import copy
 import math
 from abc import abstractmethod
-from collections.abc import Callable
 from functools import cached_property, lru_cache
 from typing import Any, Self
 
@@ -11,13 +10,12 @@ import numpy as np
 
 from baselines import schedule
 from baselines.optimal import flows, paths, programs
-from baselines.optimal.beliefs import Past, _Drawn, _Listed
+from baselines.optimal.beliefs import Past, belief_in
 from baselines.policy import Guarantee, Scheduled
 from ski_env.common.given import as_robustness
 from ski_env.menu import Menu
 from ski_env.plumbing.checks import MAX_DAYS, Floats, InputError, one_of
 from ski_env.trip import scenarios
-from ski_env.trip.records import Trips
 from ski_env.trip.setting import Setting
 
 DOUBT = 1e-8
@@ -29,24 +27,33 @@ OBJECTIVES = ("ratio", "cost")
 
 @lru_cache(maxsize=1)
 def _vague(horizon: int) -> Floats:
+    """The chances of a log-uniform trip."""
     return scenarios.prior(scenarios.LOG_UNIFORM, horizon)
 
 
 class Optimal(Scheduled):
-    """A policy that solves for its purchases: a path, or with `randomized` a flow."""
+    """A policy that solves for its purchases: a path, or with `randomized` a flow.
+
+    Attributes:
+        cap: The robustness that it plans for, or None. `robustness` is its proven bound, which is
+            always a number.
+    """
 
     source = "computed for the menu"
-    uses_prediction = deterministic = memoryless = True
-    _has_cap, _altered = True, False
-    """Whether its aim is met under a cap; and whether a shield changes some of its draws."""
+    uses_prediction = True
+    deterministic = True
+    memoryless = True
+    _takes_robustness = True
+    """Whether it is given a robustness to keep. `minimax` finds its own."""
+    _altered = False
+    """Whether a shield changes some of its draws."""
 
     def __init__(self, cap: float | None, randomized: bool, **parameters: Any) -> None:
         if not isinstance(randomized, bool | np.bool_):
             raise InputError(f"randomized must be true or false, not {randomized!r}.")
         self.cap = as_robustness(cap)
-        self._randomize(
-            randomized and not (self._has_cap and self.cap is None)
-        )  # chance needs a cap
+        unconstrained = self._takes_robustness and self.cap is None  # then chance gains nothing
+        self._randomize(randomized and not unconstrained)
         super().__init__(**parameters, robustness=self.cap, randomized=bool(randomized))
         self._forget(None)
 
@@ -62,12 +69,12 @@ class Optimal(Scheduled):
     def fitted(self, setting: Setting) -> Self:
         """A copy that plans for the setting's shield.
 
-        A shield caps every path, so a mixture of paths gains nothing over the best one.
+        A shield bounds every path, so a mixture of paths gains nothing over the best one.
         """
         fitted = copy.copy(self)
         if setting.robustness is not None:
             fitted.cap = min(self.cap or math.inf, setting.robustness)
-            if self._has_cap and fitted.cap == setting.robustness:
+            if self._takes_robustness and fitted.cap == setting.robustness:
                 fitted._randomize(False)
             fitted._altered = not fitted.deterministic
         fitted._forget(None)
@@ -76,26 +83,32 @@ class Optimal(Scheduled):
     @property
     def note(self) -> str:
         """Anything that keeps it from being the best possible."""
-        return "has draws that the shield changes, so it is not the best possible" * self._altered
+        if self._altered:
+            return "has draws that the shield changes, so it is not the best possible"
+        return ""
 
     @abstractmethod
     def solve(self, menu: Menu, prediction: int, horizon: int) -> Floats:
         """A schedule if the policy is deterministic, and otherwise the odds of its flow."""
 
-    def _least_mean(self, menu: Menu, chances: Floats, horizon: int, cap: float | None) -> Floats:
-        """The best policy within the cap, given the chances of the first few trip lengths."""
+    def _least_mean(
+        self, menu: Menu, chances: Floats, horizon: int, robustness: float | None
+    ) -> Floats:
+        """The best policy with this robustness, given the chances of the first few trip lengths."""
         belief = np.zeros(horizon)
         belief[: len(chances)] = chances[:horizon]
         if self.deterministic:
-            path = paths.best_path(menu, belief + DOUBT * _vague(horizon), cap)
+            path = paths.best_path(menu, belief + DOUBT * _vague(horizon), robustness)
             return schedule.from_options(menu.arrays[0], path)
-        return programs.best_odds(menu, cap, belief, _vague(horizon))
+        return programs.best_odds(menu, robustness, belief, _vague(horizon))
 
     def _forget(self, problem: Any) -> None:
+        """Drop the stored solutions. Those to come are for this menu and horizon."""
         self._problem, self._bytes = problem, 0
         self._solutions: dict[int, Floats] = {}
 
     def _solution(self, menu: Menu, prediction: float, horizon: float) -> Floats:
+        """What `solve` gives, kept for each prediction until the menu or horizon changes."""
         if horizon > MAX_DAYS:
             raise InputError(f"{self.name} is limited to a horizon of {MAX_DAYS:,} days.")
         problem = menu.days.tobytes(), menu.costs.tobytes(), horizon
@@ -124,8 +137,10 @@ class Optimal(Scheduled):
 class Minimax(Optimal):
     """The least worst case up to the horizon; of equals, the least mean over all lengths."""
 
-    name, bounds = "minimax", "best possible worst case"
-    uses_prediction = _has_cap = False
+    name = "minimax"
+    bounds = "best possible worst case"
+    uses_prediction = False
+    _takes_robustness = False
 
     def __init__(self, randomized: bool = False) -> None:
         super().__init__(None, randomized)
@@ -147,7 +162,8 @@ class Pareto(Optimal):
     Of the deterministic policies that have it, this is one with the least worst case.
     """
 
-    name, bounds = "pareto", "best possible consistency, robustness as given"
+    name = "pareto"
+    bounds = "best possible consistency, robustness as given"
 
     def __init__(self, robustness: float | None = 4.0, randomized: bool = False) -> None:
         super().__init__(robustness, randomized)
@@ -172,7 +188,8 @@ class Bayes(Optimal):
     With `objective="cost"` it has the least expected cost in place of the least mean ratio.
     """
 
-    name, bounds = "bayes", "best possible mean, robustness as given"
+    name = "bayes"
+    bounds = "best possible mean, robustness as given"
     objective = "ratio"
 
     def __init__(
@@ -194,15 +211,7 @@ class Bayes(Optimal):
         self._believe(Setting(scenario or "paper", sigma, None, durations, predictions).as_past())
 
     def _believe(self, setting: Setting) -> None:
-        self.belief: Callable[[int, int], Floats]
-        if setting.trips is None and setting.has_own_scenario:
-            self.belief = _Drawn(setting)
-        elif setting.trips is None or setting.noisy:
-            self.belief = setting.posterior
-        elif setting.is_past or setting.trips.predictions is None:
-            self.belief = Past(setting.trips)
-        else:
-            self.belief = _Listed(setting.trips)
+        self.belief = belief_in(setting)
         self.uses_prediction = getattr(self.belief, "uses_prediction", True)
         self._beliefs = {}
         self._forget(None)
@@ -214,18 +223,15 @@ class Bayes(Optimal):
             sigma = self.parameters["sigma"]
             fitted._believe(setting if sigma is None else setting.replace(sigma=sigma))
             fitted.needs_fit = False
-        elif not (setting.noisy or setting.is_past) and self._was_given(setting.trips):
+        elif self._draws_its_rows(setting):
             fitted._believe(setting)
         return fitted
 
-    def _was_given(self, trips: Trips | None) -> bool:
-        own = getattr(self.belief, "_trips", None)
-        return (
-            own is not None
-            and trips is not None
-            and np.array_equal(own.days, trips.days)
-            and np.array_equal(own.given_or_medians(), trips.given_or_medians())
-        )
+    def _draws_its_rows(self, setting: Setting) -> bool:
+        """Whether the setting deals the very trips that it was given, whose posterior is known."""
+        if setting.noisy or setting.is_past:
+            return False
+        return isinstance(self.belief, Past) and self.belief.learned_from(setting.trips)
 
     @property
     def yardstick(self) -> bool:

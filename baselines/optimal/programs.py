@@ -1,9 +1,9 @@
 """The best randomized policy: a linear program over the flow, solved by HiGHS.
 
-A cap on the ratio binds only on trips that are short beside the menu's own scale. So the program
-covers a head of the horizon, and the tail after it is the shortest path with no cap. That drops
+A robustness binds only on trips that are short beside the menu's own scale. So the program covers
+a head of the horizon, and the tail after it is the shortest path with no constraint. That drops
 constraints and no choices, so its optimum is a lower bound. If an audit finds the policy within
-the cap on the tail too, it is optimal for the whole horizon. Otherwise the head is doubled.
+the robustness on the tail too, it is optimal for the whole horizon. If not, the head is doubled.
 """
 
 import contextlib
@@ -12,8 +12,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from baselines.optimal import flows
-from baselines.optimal import tails as _tails
+from baselines.optimal import flows, tails
 from baselines.optimal.highs import LinearProgram, SolverError, Unsolved
 from ski_env.common.prices import TOLERANCE
 from ski_env.menu import Menu
@@ -40,6 +39,12 @@ class FlowProgram:
     An edge out of node t is paid for by every trip longer than t. A step is a run of lengths with
     the same opt, of which the last has the highest ratio. The variables are the edges' flows, then
     the expected ratio at the end of each step.
+
+    Args:
+        tails: The node that each edge leaves.
+        heads: The node that it enters.
+        prices: Its price.
+        opt: The least cost of each trip length from 1.
     """
 
     def __init__(self, tails: Ints, heads: Ints, prices: Floats, opt: Floats) -> None:
@@ -75,16 +80,18 @@ class FlowProgram:
         return float(program.solve(np.append(self._most(np.inf), np.inf), 0, TIME_LIMIT)[-1])
 
     def least_mean(self, cap: float, first: Floats | None, then: Floats) -> Floats:
-        """The flow within `cap` of least mean ratio under `first`; of equals, under `then`."""
+        """The flow of robustness `cap` with the least mean under `first`; of equals, `then`."""
 
         def costs(chances: Floats) -> Floats:
-            return self._prices * _tails.weights(chances, self._opt)[self._tails]
+            return self._prices * tails.weights(chances, self._opt)[self._tails]
 
-        return self._cheapest(None if first is None else costs(first), costs(then))(cap)
+        return self.cheapest(None if first is None else costs(first), costs(then))(cap)
 
-    def _cheapest(self, first: Floats | None, then: Floats) -> Callable[[float], Floats]:
-        """From a cap to the flow within it that is cheapest at the edges' `first` costs, and of
-        equals at `then`. Each call starts from the answer before it, so a nearby cap is quick.
+    def cheapest(self, first: Floats | None, then: Floats) -> Callable[[float], Floats]:
+        """A function from a robustness to the cheapest flow that keeps it.
+
+        The flow is cheapest at the edges' `first` costs, and of equals at `then`. Each call starts
+        from the answer before it, so a nearby robustness is quick.
         """
 
         def padded(costs: Floats) -> Floats:
@@ -92,26 +99,28 @@ class FlowProgram:
 
         if first is None:
             only = LinearProgram(padded(then), self._rows)
-            return lambda cap: only.solve(self._most(cap), 0, TIME_LIMIT)[: self.edges]
+            return lambda robustness: only.solve(self._most(robustness), 0, TIME_LIMIT)[
+                : self.edges
+            ]
         aim = padded(first)
-        one, two = (
-            LinearProgram(aim, self._rows),
-            LinearProgram(padded(then), self._rows, aim[None]),
-        )
+        main = LinearProgram(aim, self._rows)
+        tie_break = LinearProgram(padded(then), self._rows, aim[None])
 
-        def flow(cap: float) -> Floats:
-            best = one.solve(self._most(cap), 0, TIME_LIMIT)
+        def flow(robustness: float) -> Floats:
+            most = self._most(robustness)
+            best = main.solve(most, 0, TIME_LIMIT)
             with contextlib.suppress(Unsolved):  # rounding may lose the tie-break, not the optimum
-                best = two.solve(self._most(cap), float(best @ aim) + SLACK, TIME_LIMIT)
+                best = tie_break.solve(most, float(best @ aim) + SLACK, TIME_LIMIT)
             return best[: self.edges]
 
         return flow
 
-    def _most(self, cap: float) -> Floats:
-        return np.append(np.where(self._open, np.inf, 0), np.full(self._steps, cap))
+    def _most(self, robustness: float) -> Floats:
+        """The variables' upper bounds: no flow on an edge that is too dear, and no higher ratio."""
+        return np.append(np.where(self._open, np.inf, 0), np.full(self._steps, robustness))
 
 
-class _Solver:
+class Solver:
     """The best policies on one menu, for the objectives of `FlowProgram.least_mean`."""
 
     def __init__(self, menu: Menu, first: Floats | None, then: Floats) -> None:
@@ -120,22 +129,22 @@ class _Solver:
         self._opt = menu.opts(self.horizon)[1:]
         self._has_first = first is not None
         chances = np.array([np.zeros_like(then) if first is None else first, then])
-        self._weights = _tails.weights(chances, self._opt)
-        self._values, self._choices = _tails.best(*menu.arrays, self._weights, SLACK)
+        self._weights = tails.weights(chances, self._opt)
+        self._values, self._choices = tails.best(*menu.arrays, self._weights, SLACK)
         self._build(_first_head(menu, self._opt))
 
     def best(self, robustness: float | None) -> tuple[Floats, Floats]:
-        """The best policy's odds and audited ratios. With no `robustness`, its cap is the least."""
+        """The best policy's odds and audited ratios. With no `robustness`, it keeps the least."""
         while True:
-            cap, flow = self._on_head(robustness)
+            kept, flow = self._on_head(robustness)
             odds = self._odds(flow)
             ratios = flows.payments(*self.menu.arrays, odds, self.horizon).cumsum() / self._opt
             worst = ratios[: self.head].max()
-            if not worst <= cap + 1e-6:
+            if not worst <= kept + 1e-6:
                 raise SolverError(
-                    f"The solver's policy has a worst case of {worst:.7g}, not {cap:.7g}."
+                    f"The solver's policy has a worst case of {worst:.7g}, not {kept:.7g}."
                 )
-            if ratios.max() <= max(cap, worst) + SLACK / 10:
+            if ratios.max() <= max(kept, worst) + SLACK / 10:
                 return odds, ratios
             self._grow()
 
@@ -149,35 +158,37 @@ class _Solver:
         """Double the head. Past half of the horizon, it is quicker to take it all."""
         if self.head >= MAX_HEAD_EDGES // len(self.menu):
             raise InputError(
-                f"Too large to solve: on this menu the cap on the ratio still binds after "
+                f"Too large to solve: on this menu the robustness still binds after "
                 f"{self.head:,} days, and the limit for those days times options is "
                 f"{MAX_HEAD_EDGES:,}. Use a shorter horizon, or the deterministic form."
             )
         self._build(2 * self.head if 4 * self.head <= self.horizon else self.horizon)
 
     def _build(self, head: int) -> None:
+        """Set up the program for so many first days, or as many as the limits allow."""
         size = len(self.menu)
         self.head = head = min(head, self.horizon, MAX_HEAD_EDGES // size)
-        tails, options = np.divmod(np.arange(head * size), size)
-        ends = np.minimum(tails + self.menu.days[options], self.horizon).astype(np.int64)
+        starts, options = np.divmod(np.arange(head * size), size)
+        ends = np.minimum(starts + self.menu.days[options], self.horizon).astype(np.int64)
         prices = self.menu.costs[options]
-        program = FlowProgram(tails, np.minimum(ends, head), prices, self._opt[:head])
+        program = FlowProgram(starts, np.minimum(ends, head), prices, self._opt[:head])
         # An edge that leaves the head also bears all that is bought after it.
-        first, then = prices * self._weights[:, tails] + self._values[:, ends] * (ends >= head)
-        self._cheapest = program._cheapest(first if self._has_first else None, then)
+        afterwards = np.where(ends >= head, self._values[:, ends], 0)
+        first, then = prices * self._weights[:, starts] + afterwards
+        self._cheapest = program.cheapest(first if self._has_first else None, then)
         self._least_on_head = functools.cache(program.least_worst)
 
     def _on_head(self, robustness: float | None) -> tuple[float, Floats]:
-        """The cap that was used, and the head's best flow within it."""
-        for cap in self._caps(robustness):
+        """The robustness that was used, and the head's best flow within it."""
+        for tried in self._to_try(robustness):
             try:
-                return cap, self._cheapest(cap)
+                return tried, self._cheapest(tried)
             except Unsolved as error:
                 failure = error
-        raise SolverError(f"{failure} Its cap can be met; a slightly higher one may be solved.")
+        raise SolverError(f"{failure} Its robustness can be met; try a slightly higher one.")
 
-    def _caps(self, robustness: float | None) -> Iterator[float]:
-        """The caps to try. At the least one, rounding can leave the program with no solution."""
+    def _to_try(self, robustness: float | None) -> Iterator[float]:
+        """Each robustness to try. At the least, rounding can leave the program with no solution."""
         if robustness is not None:
             yield robustness
         least = self._least_on_head()
@@ -188,7 +199,7 @@ class _Solver:
         yield from eased[eased >= (robustness or 0)].tolist()
 
     def _odds(self, flow: Floats) -> Floats:
-        """The flow's odds, and the uncapped choice at every node that it does not leave."""
+        """The flow's odds, and the tail's choice at every node that it does not leave."""
         odds = np.zeros((self.horizon, len(self.menu)))
         odds.flat[: len(flow)] = np.maximum(flow, 0)
         free = np.flatnonzero(odds.sum(axis=1) == 0)
@@ -198,7 +209,7 @@ class _Solver:
 
 
 def _first_head(menu: Menu, opt: Floats) -> int:
-    """A tight cap binds until a little after the longest useful option ends, or opt levels off."""
+    """A tight robustness binds a little past the longest useful option, or until opt is flat."""
     spans = np.minimum(menu.days, opt.argmax() + 1).astype(np.int64)
     useful = menu.costs <= opt[spans - 1] * (1 + TOLERANCE)
     return int(np.clip(1.25 * spans[useful].max(initial=1), *FIRST_HEAD))
@@ -216,9 +227,9 @@ def _check_size(menu: Menu, horizon: int) -> None:
 def least_robustness(menu: Menu, horizon: int) -> float:
     """The least worst case, in expectation, of any randomized policy."""
     _check_size(menu, horizon)
-    return _Solver(menu, None, scenarios.prior(scenarios.UNIFORM, horizon)).least_worst()
+    return Solver(menu, None, scenarios.prior(scenarios.UNIFORM, horizon)).least_worst()
 
 
 def best_odds(menu: Menu, robustness: float | None, first: Floats | None, then: Floats) -> Floats:
-    """The policy of `FlowProgram.least_mean`. With no `robustness`, its cap is the least."""
-    return _Solver(menu, first, then).best(robustness)[0]
+    """The policy of `FlowProgram.least_mean`. With no `robustness`, it keeps the least."""
+    return Solver(menu, first, then).best(robustness)[0]

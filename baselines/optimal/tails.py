@@ -1,4 +1,4 @@
-"""What a randomized optimum buys once its cap no longer binds."""
+"""What a randomized optimum buys once its robustness no longer binds."""
 
 import numpy as np
 
@@ -15,10 +15,13 @@ def weights(chances: Floats, opt: Floats) -> Floats:
 
 @kernel
 def best(days: Floats, costs: Floats, weights: Floats, share: float) -> tuple[Floats, Ints]:
-    """Per node, with no cap: what is still to come of each of two means, and the option to buy.
+    """The shortest paths, with no robustness to keep, for two means: a row of `weights` each.
 
     The second mean counts for `share` of the first. They are summed apart, so that rounding in
     the first does not hide the second.
+
+    Returns:
+        For each node, what is still to come of each mean; and the option to buy there.
     """
     horizon = weights.shape[1]
     values, choices = np.zeros((2, horizon + 1)), np.zeros(horizon, np.int64)

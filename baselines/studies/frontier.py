@@ -63,19 +63,22 @@ def frontier(
         result = audit(policy, menu, prediction, horizon, billing)
         return float(result.ratios[prediction - 1]), result.worst
 
-    steps = 2 + (1 + RANDOMIZED_POINTS) * randomized
+    steps = 3 + RANDOMIZED_POINTS if randomized else 2
     with progress_bar("Solving", steps, progress) as advance:
-        safest = programs.least_robustness(menu, horizon) if randomized else None
-        advance(int(randomized))
+        safest = None
+        if randomized:
+            safest = programs.least_robustness(menu, horizon)
+            advance(1)
         published = {
             kind.name: [point(kind(lam)) for lam in LAMS if lam <= kind.lams[1]]
             for kind in ALGORITHMS
         }
         advance(1)
-        least, corners, cap = paths.least_robustness(menu, horizon), [], None
-        while cap is None or cap >= least:
-            corners.append(point(Pareto(cap)))
-            cap = corners[-1][1] * (1 - 1e-9)
+        # Each corner is the best consistency at a robustness just below the last corner's.
+        least, corners, robustness = paths.least_robustness(menu, horizon), [], None
+        while robustness is None or robustness >= least:
+            corners.append(point(Pareto(robustness)))
+            robustness = corners[-1][1] * (1 - 1e-9)
         advance(1)
         curve = []
         if safest is not None:
@@ -88,10 +91,11 @@ def frontier(
 def _curve(
     menu: Menu, prediction: int, horizon: int, loosest: float, safest: float
 ) -> Iterator[Point]:
-    """The randomized frontier. One solver serves every cap, so each starts from the last answer."""
+    """The randomized frontier. One solver finds every point, each from the answer before it."""
     certain = np.zeros(horizon)
     certain[prediction - 1] = 1
-    solver = programs._Solver(menu, certain, scenarios.prior(scenarios.LOG_UNIFORM, horizon))
-    caps = safest * max(loosest / safest, 1) ** np.linspace(1, 0, RANDOMIZED_POINTS) ** 1.3
-    for cap in caps.tolist():
-        yield float(solver.best(cap)[1][prediction - 1]), cap
+    solver = programs.Solver(menu, certain, scenarios.prior(scenarios.LOG_UNIFORM, horizon))
+    shares = np.linspace(1, 0, RANDOMIZED_POINTS) ** 1.3  # closer together near the safest
+    for robustness in (safest * max(loosest / safest, 1) ** shares).tolist():
+        _, ratios = solver.best(robustness)
+        yield float(ratios[prediction - 1]), robustness

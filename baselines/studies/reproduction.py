@@ -105,10 +105,12 @@ def reproduce(
 
 
 def _place(row: Row) -> tuple[float, int, int]:
+    """What a row is sorted by: its point, and then its place in SERIES."""
     return row["lam"], int(row["sigma"]), list(SERIES).index(row["policy"])
 
 
 def _finished(record: Path, experiment: Experiment) -> list[Row]:
+    """The rows that an earlier run of this experiment saved, checked."""
     if not record.exists():
         return []
     try:

@@ -27,7 +27,7 @@ def reproduction(rows: Sequence[dict[str, Any]], experiment: Any) -> Figure:
     )
     panels = figure.subplots(1, max(len(lams), 1), sharey=True, squeeze=False)[0]
     for axes, lam in zip(panels, lams, strict=False):
-        labelled(axes, "sigma (prediction's noise, days)", "mean ratio" * (lam == lams[0]))
+        labelled(axes, "sigma (prediction's noise, days)", "mean ratio" if lam == lams[0] else "")
         axes.set_title(f"lam = {lam}", fontsize=10)
         for name, (color, style, label) in _LOOKS.items():
             own = [row for row in rows if (row["policy"], row["lam"]) == (name, lam)]
