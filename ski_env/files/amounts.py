@@ -14,8 +14,9 @@ _SMALL_UNITS = """
     HUF IDR IQD IRR ISK JMD KES KGS KHR KMF KPW KZT LAK LBP LKR LRD MGA MKD MMK MNT MUR MWK MZN NGN
     NPR PHP PKR PYG RSD RUB RWF SDG SLL SOS SSP SYP THB TRY TWD TZS UAH UGX UYU UZS VND VUV XAF XOF
     XPF YER ¥ ₩ ₫ ₦ ₱ ฿ ₽ ₺ ₴ ₸ ₮ ₭ ₲ ₡ ៛ ৳ ֏ ؋ ft rp kč ksh tl 원 บาท грн \u0440\u0443\u0431
-    afghani ariary ariaries baht birr denar denari dong forint guarani hryvnia kip koruna króna
-    krónur kwanza kyat lek lekë naira peso riel ruble rupiah shilling som taka tenge tugrik vatu won
+    afghani ariary ariaries baht birr denar denari dong drams forint guarani hryvnia kip koruna
+    króna krónur kwanza kyat lek lekë naira peso riel ruble rupiah shilling som taka tenge tugrik
+    vatu won
 """
 """Currencies whose unit is worth so little that no price has three decimals: 1.500 is 1500."""
 _LARGE_UNITS = """
@@ -26,7 +27,7 @@ _LARGE_UNITS = """
     dalasi dinar dirham dobra emalangeni escudo florin franc gourde guilder kina krona krone kroner
     kronor kwacha lari lei lempira leone leu lilangeni lira loti manat metical nakfa ngultrum pataca
     ouguiya pula quetzal rand reals rial ringgit riyal rufiyaa rupee shekel sol soles somoni tala
-    yuan zloty
+    yuan zloty marks CNH SVC VED ZWL
 """
 _SPELLINGS = {"USD": "$", "US$": "$", "DOLLAR": "$", "EUR": "€", "EURO": "€", "GBP": "£"}
 _SPELLINGS |= {"POUND": "£", "JPY": "¥", "円": "¥", "YEN": "¥", "INR": "₹", "KRW": "₩"}

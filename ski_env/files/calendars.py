@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 from datetime import date
-from itertools import chain, dropwhile, islice
+from itertools import dropwhile
 from typing import Any
 
 import numpy as np
@@ -12,8 +12,9 @@ from ski_env.files import dates, doubts, names
 from ski_env.files.amounts import amount, is_amount
 from ski_env.files.cells import BadCell, Cell, FilePath, Name, Undecided, flag, listing, quote, text
 from ski_env.files.columns import Columns
+from ski_env.files.dates import is_dated, may_be_date
 from ski_env.files.decoding import with_progress
-from ski_env.files.log_columns import Layout, date_columns, pick, read_spans
+from ski_env.files.log_columns import Layout, date_columns, only_range, pick, read_spans
 from ski_env.files.table import HEAD_ROWS, Table, count_chosen, read_table
 from ski_env.files.windows import cut
 from ski_env.permits.records import Calendars
@@ -64,22 +65,23 @@ def read_calendars(
     given = (date_column, start_column, end_column, id_column, needed_column)
     table = _open(path, given, encoding, sheet)
     table.skip = skip_bad_rows
-    head = list(islice(table.rows, HEAD_ROWS))
-    table.rows = chain(head, table.rows)
-    if not head:
+    if not any(table.top):
         table.check()
         raise InputError(f"{table.source} has no dates, so its calendar is empty.")
-    sample = list(zip(*(cells for _, cells in head), strict=True))  # the top of each column
-    start, end = _date_columns(table, sample, date_column, start_column, end_column)
+    start, end = _date_columns(table, date_column, start_column, end_column)
     rest = [i for i in range(len(table.header)) if i not in (start, end)]
     counts = [i for i in rest if names.words(table.header[i]) in (("days",), ("nights",))]
     length = counts[0] if counts and start == end and date_column is None else None
-    who = pick(table, "id", id_column, [i for i in rest if _may_be_ids(table, i, sample[i])])
+    who = pick(table, "id", id_column, [i for i in rest if _may_be_ids(table, i)])
     marks = [i for i in names.NEEDED.columns(table.header) if i in rest]
     mark = pick(table, "needed", needed_column, marks)
 
-    table.rows = doubts.took_place(table, [start, end] if who is None else [start, end, who])
+    used = [i for i in (start, end, length, who, mark) if i is not None]
+    table.rows = doubts.took_place(table, used)
     columns = Columns(table, rest, (start, end))
+    optional = end_column is None and "end" not in names.words(table.header[end])
+    if optional and not any(map(text, columns.distinct[end])):
+        end = start  # as at a gym that records no check-outs
     first, last = read_spans(columns, Layout(length, start, end), date_order)
     source = table.label(start) + ("" if end == start else f" to {table.label(end)}")
     source += "" if length is None else f", each for the days in {table.label(length)}"
@@ -107,8 +109,7 @@ def read_calendars(
 
     doubts.doubt_strays(columns, rows, first, last, trips=False)
     owner, since, until = (values[rows].astype(np.int64) for values in (owners, first, last))
-    filled = [i for i in rest if any(map(text, columns.distinct[i]))]
-    if unused := [i for i in filled if i not in (length, who, mark)]:
+    if unused := [i for i in rest if i not in used and any(map(text, columns.distinct[i]))]:
         why = "quantities are not modelled, and a day is either needed or not"
         table.notes.append(f"Ignored {', '.join(map(table.label, unused))}: {why}.")
         # Rows of one id and one date get the same number.
@@ -156,13 +157,13 @@ def _open(path: FilePath, given: tuple[Name, ...], encoding: str | None, sheet: 
 
     def score(cells: list[Cell]) -> int:
         known = sum(any(role.fits(cell) for role in _ROLES) for cell in cells)
-        return 0 if any(map(_is_dated, cells)) else known + 10 * count_chosen(cells, given)
+        return 0 if any(map(is_dated, cells)) else known + 10 * count_chosen(cells, given)
 
     table = read_table(path, score=score, encoding=encoding, sheet=sheet)
     head = table.content[:5000].splitlines()[:HEAD_ROWS]
     head = [_unbulleted(line) for line in head if not _is_title(line)]
-    several = any(line.count(",") > 1 and all(map(_is_dated, line.split(","))) for line in head)
-    typed = several or 2 * sum(map(_is_dated, head)) > len(head)
+    several = any(line.count(",") > 1 and all(map(is_dated, line.split(","))) for line in head)
+    typed = several or 2 * sum(map(is_dated, head)) > len(head)
     if sum(map(bool, table.header)) > 1 or not typed:
         return table
     # Read the lines again, since a comma may be part of a date, as in "Feb 28, 2024".
@@ -184,45 +185,46 @@ def _unbulleted(line: str) -> str:
     return line.strip().lstrip("-*•· ").rstrip(",;").strip('"')
 
 
-def _is_dated(cell: Cell) -> bool:
-    """Whether a cell is a date or a range. A spreadsheet's serial number may be anything."""
-    return all(any(dates.day(end)) for end in dates.ends(cell)) and not is_amount(cell)
-
-
-def _date_columns(
-    table: Table, sample: list[tuple[Cell, ...]], day: Name, start: Name, end: Name
-) -> tuple[int, int]:
-    """The columns of first and of last days, which may be one. `sample` has each one's top."""
-    dated = [i for i, cells in enumerate(sample) if any(map(_is_dated, cells))]
-    serial = [i for i, cells in enumerate(sample) if any(any(dates.day(cell)) for cell in cells)]
+def _date_columns(table: Table, day: Name, start: Name, end: Name) -> tuple[int, int]:
+    """The columns of first and of last days, which may be one."""
+    top, named = table.top, names.NEEDED_DATE.columns(table.header)
+    dated = [i for i, cells in enumerate(top) if any(map(is_dated, cells))]
+    possible = [i for i, cells in enumerate(top) if any(map(may_be_date, cells))]
+    likely = [i for i in named if i in dated] or dated or [i for i in named if i in possible]
     starts, ends = date_columns(table, start, end)
-    # "From" and "To" may be places, and "End time" may be no date.
-    opens = set(names.START.columns(table.header)).intersection(dated or serial)
-    closes = [i for i in ends if i in dated or (opens and "time" not in table.header[i].lower())]
-    if day is None and (start is not None or end is not None or (starts and closes)):
-        first = pick(table, "start", None, starts)
-        last = pick(table, "end", None, [i for i in ends if i != first])
-    elif day is None and len(dated) == 2 and not any(table.header) and len(sample[0]) > 1:
-        first, last = dated
-    else:
-        named = names.NEEDED_DATE.columns(table.header)
-        found = [i for i in named if i in dated] or dated or [i for i in named if i in serial]
-        found = found or starts or named or ([0] if len(sample) == 1 else [])
-        first, last = pick(table, "date", day, found), None
-    if first is None:
+    # Bare numbers start a range only for want of other dates: "Start" may be a mileage.
+    opens = set(names.START.columns(table.header)).intersection(dated or likely or possible)
+    closes = [i for i in ends if i in possible or not _is_no_end(table, i)]
+    ranged = starts and (set(ends).intersection(dated) or (opens and closes))
+    if day is None and (start is not None or end is not None or ranged):
+        first, last = only_range(table, starts, ends)
+        return first, first if last is None else last
+    if day is None and len(dated) == 2 and not any(table.header) and len(top[dated[0]]) > 1:
+        return dated[0], dated[1]
+    column = pick(table, "date", day, likely or starts or named or ([0] if len(top) == 1 else []))
+    if column is None:
         fix = f"{flag('date_column')}, or two with {flag('start_column')} and {flag('end_column')}"
         raise table.missing("column of dates", fix)
-    if not dated and first not in serial and all(map(is_amount, sample[first])):
+    numbers = all(is_amount(cell) and not any(dates.day(cell)) for cell in top[column])
+    if top[column] and numbers and not dated:
         raise InputError(
             f"{table.source} has numbers where a calendar has dates. If they are the lengths of "
             f"trips, give the file with {flag('durations')}."
         )
-    return first, first if last is None else last
+    return column, column
 
 
-def _may_be_ids(table: Table, column: int, cells: tuple[Cell, ...]) -> bool:
+def _is_no_end(table: Table, column: int) -> bool:
+    """Whether a column that is named like an end may hold places, times of day, or yes and no."""
+    said = [text(cell).lower() for cell in table.top[column]]
+    vague = {"to", "stop", "last", "time"}.intersection(names.words(table.header[column]))
+    return bool(said and (vague or all(":" in w or w in doubts.YES | doubts.NO for w in said)))
+
+
+def _may_be_ids(table: Table, column: int) -> bool:
     named = names.ID.fits(table.header[column]) or (column == 0 and not any(table.header))
-    return named and not all(re.fullmatch(_WEEKDAY, text(cell)) for cell in cells)
+    weekdays = [re.fullmatch(_WEEKDAY, text(cell)) for cell in table.top[column]]
+    return named and not (weekdays and all(weekdays))
 
 
 def _is_needed(cell: Cell) -> float:

@@ -43,9 +43,10 @@ class Columns:
                 keep(seen.setdefault(cell, len(seen)))
             statistics += cells[0] in STATISTICS
             if not TOTALS.isdisjoint(cells):
-                totals += 1
                 if _first(cells) in TOTALS:
                     self.summary(place, _first(cells))
+                else:
+                    totals += 1
         self.last = cells
         # Such a word in the last row alone is a label. In several rows it is a category.
         if totals == 1 and _first(cells) not in TOTALS and not TOTALS.isdisjoint(cells):

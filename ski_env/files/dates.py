@@ -7,6 +7,7 @@ from datetime import date, datetime
 from functools import lru_cache
 from typing import NamedTuple
 
+from ski_env.files.amounts import is_amount
 from ski_env.files.cells import BadCell, Cell, Undecided, flag, text
 from ski_env.plumbing.checks import one_of
 
@@ -72,7 +73,7 @@ def date_order(cells: Iterable[Cell], given: str | None = None) -> str | None:
 
 def day_number(cell: Cell, order: str | None) -> int:
     """The day number of a cell under `order`, or else the cause why it has none."""
-    if not any(day(cell)) and any(day(f"{date_part(cell)} 2000")):
+    if _lacks_year(cell):
         raise BadCell("has no year; add it, as in 2026-01-31")
     return day(cell).value(order)
 
@@ -80,6 +81,20 @@ def day_number(cell: Cell, order: str | None) -> int:
 def ends(cell: Cell) -> list[str]:
     """A date, or the two ends of a range such as "2026-01-05 to 2026-01-09"."""
     return re.split(_THROUGH, text(cell), maxsplit=1) if len(text(cell)) > 10 else [text(cell)]
+
+
+def is_dated(cell: Cell) -> bool:
+    """Whether a cell is a date or a range. A spreadsheet's serial number may be anything."""
+    return all(any(day(end)) for end in ends(cell)) and not is_amount(cell)
+
+
+def may_be_date(cell: Cell) -> bool:
+    """Whether a cell is a date or a range, or else a serial number or a date without its year."""
+    return is_dated(cell) or any(day(cell)) or _lacks_year(cell)
+
+
+def _lacks_year(cell: Cell) -> bool:
+    return not any(day(cell)) and any(day(f"{date_part(cell)} 2000"))
 
 
 @lru_cache(maxsize=2**16)

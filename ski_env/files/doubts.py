@@ -24,6 +24,7 @@ YES, NO = {"1", "yes", "y", "true", "x"}, {"0", "no", "n", "false"}
 
 _ZEROS = ("0001-01-01", "1753-01-01", "1899-12-30", "1900-01-01", "1970-01-01")
 """The dates that programs write for an empty one."""
+_OPEN = "open|active|current|running|out|on.loan|on.hire|in.house"
 _EVENT = "action activity class exercise journey workout"
 _DETAIL = f"{_EVENT} category comment comments description destination end from line mode note"
 _DETAIL += " notes origin route start status stop time title to type"
@@ -38,14 +39,14 @@ class Doubt(NamedTuple):
         cause: What their sign says.
         start: A pattern for how any of their cells may start.
         hints: Bits of text of which that pattern needs one. Without any, no cell is searched.
-        marks: For a kind of column, a pattern for the whole of their cell in it.
+        marks: For a kind of column, a test of their cell in it, which is given in lower case.
     """
 
     kind: str
     cause: str
     start: str
     hints: str
-    marks: dict[Role, str]
+    marks: dict[Role, Callable[[str], object]]
 
 
 _CANCELLED = Doubt(
@@ -54,11 +55,7 @@ _CANCELLED = Doubt(
     r"(?:(?:booking|order|guest|late) )?(?:cancell?ed|no[ _-]?show|refunded)"
     r"|(?:void|voided|cxl|late cancel|missed)$",
     "cancel,show,void,refund,cxl,missed",
-    {  # a yes, or the date of the cancelling
-        Role("cancelled canceled cancellation cancel noshow refunded", "is was at on date"): (
-            "|".join(YES) + r"|.*(?:\d{4}|\d[-/.]\w+[-/.]\d).*"
-        )
-    },
+    {names.CANCELLED: lambda cell: cell in YES or any(dates.day(cell))},
 )
 _UNFINISHED = Doubt(
     "unfinished",
@@ -68,9 +65,9 @@ _UNFINISHED = Doubt(
     r"|not[ _](?:yet[ _])?(?:returned|finished|ended)(?: yet)?)$",
     "going,progress,finished,returned,ended,censored,still",
     {
-        names.STATUS: "open|active|current|running|out|on.loan|on.hire|in.house",
-        Role("ongoing censored unfinished progress open", "is still in right"): "|".join(YES),
-        Role("returned finished ended completed", "is was has"): "|".join(NO),
+        names.STATUS: re.compile(_OPEN).fullmatch,
+        Role("ongoing censored unfinished progress open", "is still in right"): YES.__contains__,
+        Role("returned finished ended completed", "is was has"): NO.__contains__,
     },
 )
 _PAYMENT = Doubt(
@@ -79,7 +76,7 @@ _PAYMENT = Doubt(
     r"(?:auto\w*[ -]?)?(?:(?:re)?load|recharge|payment|refund)\b"
     r"|.*\b(?:top(?:ped)?[ -]?up|add(?:ed)? value|(?:value|ticket) added|pass purchase)",
     "load,recharge,payment,refund,top-,top u,topup,topped,value,added,purchase",
-    {Role("credit topup top", "up amount"): ".*[1-9].*"},
+    {names.CREDIT: re.compile("[1-9]").search},
 )
 
 
@@ -96,30 +93,25 @@ def finished_trips(table: Table) -> Iterable[Row]:
     return _screen(table, table.rows, [_CANCELLED, _UNFINISHED], ())
 
 
-def _signs(table: Table, doubt: Doubt) -> Iterator[tuple[int, Callable[[str], object]]]:
-    """Each column in which a row may show this doubt, with the test for its cell."""
-    content, header = table.content.lower(), " ".join(table.header).lower()
-    hinted = any(content.count(hint) > header.count(hint) for hint in doubt.hints.split(","))
-    for column, name in enumerate(table.header):
-        if hinted or not content:
-            yield column, re.compile(doubt.start, re.IGNORECASE).match
-        for role, pattern in doubt.marks.items():
-            if role.fits(name):
-                yield column, re.compile(pattern, re.IGNORECASE).fullmatch
-
-
 def _screen(
     table: Table, rows: Iterable[Row], doubts: list[Doubt], day_columns: Sequence[int]
 ) -> Iterator[Row]:
-    tests = [(doubt, i, test) for doubt in doubts for i, test in _signs(table, doubt)]
+    content, header = table.content.lower(), " ".join(table.header).lower()
+    # Each column in which a row may show a doubt, with the test of its cell.
+    tests: list[tuple[Doubt, int, Callable[[str], object]]] = []
+    for doubt in doubts:
+        if not content or any(content.count(h) > header.count(h) for h in doubt.hints.split(",")):
+            tests += [(doubt, i, re.compile(doubt.start).match) for i in range(len(table.header))]
+        for role, mark in doubt.marks.items():
+            tests += [(doubt, i, mark) for i in role.columns(table.header)]
     if not tests:
         yield from rows
         return
     found, sure = [], set()
     for place, cells in rows:
         day = tuple(dates.date_part(cells[i]) for i in day_columns)
-        signs = [(doubt, i) for doubt, i, test in tests if test(text(cells[i])[:200])]
-        if signs:
+        said = [text(cell)[:200].lower() for cell in cells]
+        if signs := [(doubt, i) for doubt, i, test in tests if test(said[i])]:
             doubt, i = signs[0]
             cause = f"{quote(cells[i])} in {table.label(i)} says that {doubt.cause}"
             if table.skip:
@@ -200,9 +192,7 @@ def compare_with_dates(columns: Columns, column: int, days: Floats, pair: list[i
             f"name, as in 'duration (hours)'. {fix}"
         )
         in_days = {"days", "nights"}.intersection(names.words(name))
-        if 2 * (longer[rows].sum() if in_days else len(rows)) >= known.sum():
-            raise InputError(f"In {table.source}, {doubt}")
-        table.warn(doubt)
+        table.warn(doubt, grave=2 * (longer[rows].sum() if in_days else len(rows)) >= known.sum())
     elif names.unit_days(name) == 1 and 2 * (end - start == days).sum() > known.sum():
         table.warn(f"{label} is used, but the dates give one day more, as both ends count. {fix}")
 
@@ -222,14 +212,12 @@ def doubt_tally(columns: Columns, column: int, days: Floats) -> None:
     else:
         ordered = len(days) > 2 and (np.diff(days) > 0).all()
         likely = ordered and ((counts >= 10).any() or (counts < 1).all())
-    doubt = (
-        f"{table.label(column)} may say how many trips each row stands for. If so, name it with "
-        f"{flag('count_column')}; if not, give that option as 'none'."
-    )
-    if likely and len(np.unique(days)) == len(days):
-        raise InputError(f"In {table.source}, {doubt}")
     if likely:
-        table.warn(doubt)
+        table.warn(
+            f"{table.label(column)} may say how many trips each row stands for. If so, name it "
+            f"with {flag('count_column')}; if not, give that option as 'none'.",
+            grave=len(np.unique(days)) == len(days),
+        )
 
 
 def check_same_unit(durations: str, predictions: str, source: str) -> None:
@@ -248,7 +236,7 @@ def doubt_zeros(columns: Columns, unused: list[int], rows: Ints, day: Ints) -> N
     # In a log of several exercises or journeys a day each row is a use, whatever its kg or km.
     named = any(word in _EVENT.split() for name in header for word in names.words(name))
     events = named and len(day) > 1.5 * (day.max() + 1)
-    backwards = [i for role in _CANCELLED.marks | _PAYMENT.marks for i in role.columns(header)]
+    backwards = names.CANCELLED.columns(header) + names.CREDIT.columns(header)
     for i in (i for i in unused if i not in backwards):  # there, a 0 says that all is well
         sample = [text(cell).lower() for cell in islice(columns.distinct[i], 1000)]
         numbering = i == 0 and not header[i]  # as pandas writes it, from 0

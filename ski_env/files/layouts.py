@@ -1,5 +1,6 @@
 """The offers in a table of prices, with an option a row or a column, for one item and group."""
 
+import math
 import re
 from itertools import product
 
@@ -56,8 +57,8 @@ def down(
     for i in others:  # a column that tells apart the rows of one period
         if len(set(filled[i])) < len(set(zip(filled[i], periods, strict=True))) == len(rows):
             items.append(i)
-    passes = [period for period in periods if not _is_short(period)]
-    several = bool(items) and len(set(passes)) < len(passes)
+    things = {tuple(cells[i] for i in items) for _, cells in rows if not _is_short(cells[days])}
+    several = len(things) > 1 and len(set(periods)) < len(periods)
     rows, group = _of_item(table, rows, items + others, item, several)
     signs, offers = names.CURRENCY.columns(header), []
     for (place, cells), cost in product(rows, costs):
@@ -130,6 +131,11 @@ def across(table: Table, rows: list[Row], item: Name) -> list[Offer]:
     """The options of a table that has one a column."""
     header = table.header
     periods = [i for i, name in enumerate(header) if is_price_of_period(name)]
+    # "day,inf" above "week,90" only looks like a header: it is an option whose price is broken.
+    listed = periods[:2] == [0, 1] and all(is_worded_period(cells[0]) for _, cells in rows)
+    if listed and named_days(header[1]) == math.inf:
+        price = f"the price {quote(header[1])} of {quote(header[0])}"
+        raise InputError(f"At the top of {table.source}, {price} is not a number.")
     labels = [*names.ITEM.columns(header), *names.NAME.columns(header)]
     others = labels + [i for i in range(len(header)) if i not in periods]
     rows, group = _of_item(table, rows, others, item, several=True)
@@ -205,9 +211,10 @@ def of_group(table: Table, offers: list[Offer], choice: Name) -> list[Offer]:
         worded = "" if offer.name and is_amount(offer.period) else text(offer.period)
         title = ", ".join(dict.fromkeys(filter(None, [*beside, offer.name, worded])))[:200]
         marked.append((_group_in(title), title, offer))
-    examples = {g: title for g, title, offer in reversed(marked) if not _is_short(offer.period)}
+    examples = {group: title for group, title, _ in reversed(marked)}
     if choice is None:
-        if len(examples) < 2 or set(examples) == {"", "adult"}:
+        with_passes = {group for group, _, offer in marked if not _is_short(offer.period)}
+        if len(examples) < 2 or with_passes <= {"", "adult"}:
             return offers
         shown = sorted(examples.items())[:10]
         choices = ", ".join(f"{group or 'standard'!r} (as in {quote(t)})" for group, t in shown)

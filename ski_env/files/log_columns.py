@@ -62,10 +62,8 @@ def find_layout(
         return Layout(pick(table, "days", days_column, found))
     starts, ends = date_columns(table, start_column, end_column)
     if dated or (starts and ends):
-        start, end = pick(table, "start", None, starts), pick(table, "end", None, ends)
-        if start is None:
-            raise table.missing("column of start dates", flag("start_column"))
-        if end is None or end == start:
+        start, end = only_range(table, starts, ends)
+        if end is None:
             raise table.missing("separate column of end dates", flag("end_column"))
         return Layout(None, start, end)
     found = names.LENGTH.columns(table.header)
@@ -92,18 +90,26 @@ def not_a_log(table: Table, column: int) -> InputError:
 
 def date_columns(table: Table, start_column: Name, end_column: Name) -> tuple[list[int], list[int]]:
     """The candidates for the start dates and for the end dates."""
-    starts, ends = names.START.columns(table.header), names.END.columns(table.header)
-    # "Start time" gives way to "Start date".
-    times = [i for i, name in enumerate(table.header) if "time" in names.words(name)]
-    starts, ends = ([i for i in found if i not in times] or found for found in (starts, ends))
-    if start_column is not None:
-        starts = [table.find(start_column, flag("start_column"))]
-    if end_column is not None:
-        ends = [table.find(end_column, flag("end_column"))]
+
+    def candidates(role: names.Role, name: Name, option: str) -> list[int]:
+        found = role.columns(table.header) if name is None else [table.find(name, flag(option))]
+        # "From" may hold places, and "Start time" times of day.
+        return [i for i in found if any(map(dates.may_be_date, table.top[i]))] or found
+
+    starts = candidates(names.START, start_column, "start_column")
+    ends = candidates(names.END, end_column, "end_column")
     departures = [i for i in names.DEPARTURE.columns(table.header) if i not in starts + ends]
     if ends and not starts:
         starts = departures
     return starts or names.DATE.columns(table.header), ends or departures
+
+
+def only_range(table: Table, starts: list[int], ends: list[int]) -> tuple[int, int | None]:
+    """The one candidate for the start dates, and the one for the end dates if there is any."""
+    start = table.only(starts, "the start dates", flag("start_column"))
+    if start is None:
+        raise table.missing("column of start dates", flag("start_column"))
+    return start, table.only([i for i in ends if i != start], "the end dates", flag("end_column"))
 
 
 def is_list(table: Table) -> bool:

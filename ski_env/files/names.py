@@ -129,6 +129,8 @@ NOT_DAYS = Role(
 """Names that speak against a lone column of numbers being durations."""
 FOREIGN_UNITS = "stunden wochen monate jahre heures semaines mois ans annees horas semanas meses"
 FOREIGN_UNITS += " anos ore settimane mesi anni uren weken maanden jaren minuten minutos minuti"
+CANCELLED = Role("cancelled canceled cancellation cancel noshow refunded", "is was at on date")
+CREDIT = Role("credit topup top", "up amount")
 STATUS = Role("status state", f"{_SUBJECT} reservation order")
 SURCHARGE = Role(
     "daily weekly monthly quarterly yearly annual per joining join setup signup sign initiation"

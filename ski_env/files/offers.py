@@ -162,7 +162,7 @@ def _length(offer: Offer, decimal: str | None) -> tuple[float, int]:
     days = periods.period_days(name, decimal, offer.unit)
     for words in offer.name, offer.item:
         if days >= 7 and re.search(periods.PART_WEEK, words[:200]):
-            raise BadCell(f"is a part-week pass, {quote(words)}, and does not cover days in a row")
+            raise BadCell(f"is a part-week pass, {quote(words)}; rename it if it covers every day")
     return days, periods.any_length(name, decimal, offer.unit).months
 
 

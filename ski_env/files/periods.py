@@ -62,10 +62,15 @@ SCATTERED = (  # days that need not be in a row, as in "any 3 days" and "10 ride
     r"|\d[ -](?:pack|rides?|visits?|trips|entries)\b|\d days? (?:in|within|of) (?:any )?\d"
     r"|\b(?!1\b)\d+ day (?:passes|tickets)\b"
 )
-PART_WEEK = (  # "twice a week", "Mon-Fri" or "weekends"
-    r"(?i)\b(?:once|twice|(?!7 d)(?:\d+|one|two|three|four|five|six)[ -]?(?:x|times|days?))"
+_WHOLE_WEEK = (  # "weekdays and weekends" or "incl. weekends"
+    r"\bweek(?:days?|ends?)? ?(?:and|plus|or|[&+/,]) ?week(?:end|day)"
+    r"|(?<!not )\bincl\w*\.? (?:the )?weekend"
+)
+PART_WEEK = (  # "twice a week", "Mon-Fri" or "weekends", but not "paid once a month"
+    r"(?i)(?<!billed )(?<!paid )(?<!charged )\b(?!7 d|(?:28|30|31) d)"
+    r"(?:once|twice|(?:\d+|one|two|three|four|five|six)[ -]?(?:x|times|days?))"
     r" ?(?:/|per|a|each|every) ?(?:week|wk|month)\b|\bmon(?:day)? ?(?:[-\u2013]|to) ?(?:th|fri|sat)"
-    r"|^(?!.*(?:weekday.*weekend|weekend.*weekday)).*\bweek(?:end|day)s?\b"
+    rf"|^(?!.*(?:{_WHOLE_WEEK})).*\bweek(?:end|day)s?\b"
 )
 _ONE_USE = r"\b(?:ride|trip|journey|fare|visit|entry|admission|swim|class|session|drop[ -]?in|use)$"
 # Any of these changes the meaning of a unit. "_" stands for a count with its unit.

@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import chain, islice
 from typing import Any
 
@@ -75,6 +76,14 @@ class Table:
     skip: bool = False
     undecided: bool = False
 
+    @cached_property
+    def top(self) -> list[list[Cell]]:
+        """Each column's filled cells in the first rows, which stay in `rows`."""
+        head = list(islice(self.rows, HEAD_ROWS))
+        if isinstance(self.rows, Iterator):
+            self.rows = chain(head, self.rows)
+        return [[row[i] for _, row in head if text(row[i])] for i in range(len(self.header))]
+
     def label(self, column: int) -> str:
         """A column, for a message."""
         return f"column {quote(self.header[column]) if self.header[column] else column + 1}"
@@ -116,9 +125,9 @@ class Table:
         """Raise the problems found so far, or warn of them. `more` counts those not kept."""
         if not self.problems:
             return
-        listed = itemised(self.unit, self.problems, more)
         if self.undecided:
-            raise InputError(f"Cannot use {self.source}:{listed}")
+            refuse(self.source, self.unit, self.problems, more)
+        listed = itemised(self.unit, self.problems, more)
         if not self.skip:
             fix = f"correct what follows, or leave it out with {flag('skip_bad_rows')}."
             raise InputError(f"Cannot use {self.source}: {fix}{listed}")
@@ -128,8 +137,10 @@ class Table:
         self.warn(f"left out {len(places):,} {self.unit}(s) that cannot be used:{listed}")
         self.problems.clear()
 
-    def warn(self, doubt: str) -> None:
-        """Tell the user what was left out, or what speaks against the reading."""
+    def warn(self, doubt: str, *, grave: bool = False) -> None:
+        """Say what was left out, or speaks against the reading. A `grave` doubt is an error."""
+        if grave:
+            raise InputError(f"In {self.source}, {doubt}")
         warnings.warn(f"In {self.source}, {doubt}", FileWarning, stacklevel=2)
 
 

@@ -80,7 +80,7 @@ def load_trips(durations: Any, predictions: Any = None, **options: Any) -> Trips
     if predictions is not None and uneven:
         raise InputError("Predictions given apart need one trip for every row of the file.")
     column, decimal, encoding = map(options.get, ("prediction_column", "decimal", "encoding"))
-    if isinstance(durations, str | os.PathLike):
+    if is_file := isinstance(durations, str | os.PathLike):
         if predictions is not None:
             options["prediction_column"] = "none"
         trips = read_trips(durations, **options)
@@ -90,7 +90,7 @@ def load_trips(durations: Any, predictions: Any = None, **options: Any) -> Trips
         return trips
     if not isinstance(predictions, str | os.PathLike):
         return Trips(trips.days, predictions, trips.notes)
-    same_file = isinstance(durations, str | os.PathLike) and str(durations) == str(predictions)
+    same_file = is_file and str(durations) == str(predictions)
     table = open_log(predictions, [column], encoding, options.get("sheet") if same_file else None)
     values = _only_predictions(table, column, decimal)
     if len(values) != len(trips):
@@ -120,10 +120,9 @@ def read_log(
     order = dates.date_order((), order)  # checked even if no dates are read
     numeric = [i for i in (layout.days, predicted) if i is not None]
     dated = [i for i in (layout.start, layout.end) if i is not None]
-    if layout.days is not None and days_name is None:
-        starts, ends = date_columns(table, None, None)
-        if len(starts) == len(ends) == 1 and starts != ends:
-            dated = starts + ends
+    starts, ends = date_columns(table, None, None)
+    if not dated and days_name is None and len(starts) == len(ends) == 1 and starts != ends:
+        dated = starts + ends  # to check the durations
     tallies = [i for i in doubts.tally_columns(table) if i not in numeric + dated]
     tally = log_columns.pick(table, "count", count_name, tallies[:1])
     wanted = numeric if tally is None else [*numeric, tally]
@@ -132,7 +131,7 @@ def read_log(
     if layout.days is None:
         days = _spanned(columns, layout, order)
     else:
-        days = _counted(columns, layout.days, decimal)
+        days = _counted(columns, layout.days, decimal, starts)
         if dated:
             doubts.compare_with_dates(columns, layout.days, days, dated)
         if predicted is not None:
@@ -171,12 +170,11 @@ def _decimal(columns: Columns, numeric: list[int], given: str | None) -> str | N
     return decimal_mark(cells if has_three_places(cells) else (), given)  # else none is needed
 
 
-def _counted(columns: Columns, column: int, decimal: str | None) -> Floats:
-    """The days in a column of durations."""
+def _counted(columns: Columns, column: int, decimal: str | None, starts: list[int]) -> Floats:
+    """The days in a column of durations. `starts` are the columns that may hold start dates."""
     table = columns.table
     unit = names.unit_days(table.header[column])
-    sample = list(islice(columns.distinct[column], 10))
-    if sample and all(any(dates.day(cell)) and not is_amount(cell) for cell in sample):
+    if columns.distinct[column] and all(map(dates.is_dated, islice(columns.distinct[column], 10))):
         raise log_columns.not_a_log(table, column)
     days = columns.parse(column, "duration", lambda c: _limited(period_days(c, decimal, unit)))
     alone = len(table.header) > 1 and sum(bool(text(cell)) for cell in columns.last) == 1
@@ -188,7 +186,7 @@ def _counted(columns: Columns, column: int, decimal: str | None) -> Floats:
     scale = "" if unit == 1 else f", in units of {unit:.4g} days"
     table.notes.append(f"Durations are from {table.label(column)}{scale}.")
     # The start dates are not read, but the first and the last show the order of the rows.
-    if len(days) and (starts := date_columns(table, None, None)[0]):
+    if len(days) and starts:
         top, bottom = dates.day(columns.first[starts[0]]), dates.day(columns.last[starts[0]])
         if {a > b for a, b in zip(top, bottom, strict=True) if a and b} == {True}:
             table.notes.append(_NEWEST_FIRST)

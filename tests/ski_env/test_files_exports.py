@@ -126,3 +126,69 @@ def test_a_calendar_never_drops_the_ends_of_its_ranges(saved):
 def test_twelve_months_are_a_year_in_a_log_too(saved):
     trips = read_trips(saved("duration (months),prediction (months)", "12,18", "3,12"))
     assert (trips.days.tolist(), trips.predictions.tolist()) == ([365, 90], [545, 365])
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Start Time,From,To", "2026-03-02 08:00,Oxford,Terminal 5"),
+        ("Start date,From,To", "2026-03-02,Oxford,London"),
+        ("First,Last,Check-in", "Al,Brown,2026-03-02 08:00"),
+        ("Check-in,Check-out", "2026-03-02 08:00,09:30"),
+        ("Check-in,Check-out", "2026-03-02 08:00,"),
+        ("Start,End", "2026-03-02 08:00,09:30"),
+        ("Started,Finished", "2026-03-02,yes"),
+        ("Date,Start,End", "46083,52000,52100"),
+        ("Date,Start,End", "20260302,52000,52100"),
+    ],
+)
+def test_places_times_and_mileages_are_no_ends_of_a_range(saved, header, row):
+    assert days_of(saved(header, row)) == [2]
+
+
+@pytest.mark.parametrize("header", ["start,end", "pickup,return"])
+@pytest.mark.parametrize("end", ["open", "2026-02-30"])
+def test_an_end_that_is_no_date_is_refused(saved, header, end):
+    with pytest.raises(InputError, match=r"line 2.*not a date"):
+        read_calendars(saved(header, f"2026-03-02,{end}"))
+
+
+def test_ends_that_begin_far_down_the_file_are_not_dropped(saved):
+    with pytest.raises(InputError, match="no end date"):
+        read_calendars(saved("pickup,return", *["2026-03-09,"] * 60, "2026-03-02,2026-03-04"))
+
+
+def test_what_a_column_holds_decides_whether_it_has_the_dates(saved):
+    path = saved("Start time,End time,From,To", "2026-03-02 08:00,2026-03-03 09:00,Oxford,Bath")
+    assert (days_of(path), read_trips(path).days.tolist()) == ([2, 3], [2])
+
+
+@pytest.mark.parametrize("read", [read_trips, read_calendars])
+@pytest.mark.parametrize("header", ["Start time,End time,Last date", "start,end,returned"])
+def test_of_two_columns_of_end_dates_neither_is_guessed(saved, read, header):
+    with pytest.raises(InputError, match=r"several columns.*--end-column"):
+        read(saved(header, "2026-03-02 08:00,2026-03-04 09:00,2026-03-20"))
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["start,days,status", "2026-03-02,9,Cancelled", "2026-03-02,1,ok"],
+        ["date,used,status", "2026-03-02,1,Cancelled", "2026-03-02,0,ok"],
+    ],
+)
+def test_a_row_vouches_only_for_the_days_that_it_needs(saved, lines):
+    with pytest.warns(FileWarning, match="1 cancelled"):
+        read_calendars(saved(*lines))
+
+
+def test_only_a_real_date_says_when_a_trip_was_cancelled(saved):
+    path = saved("days,cancelled at", "3,0000-00-00 00:00:00", "4,5 Mar 26", "5,", "6,0.0000")
+    with pytest.warns(FileWarning, match="left out 1"):
+        assert read_trips(path, skip_bad_rows=True).days.tolist() == [3, 5, 6]
+
+
+def test_a_subtotal_does_not_hide_the_total(saved):
+    path = saved("who,kind,days", "a,x,3", "Subtotal,,3", "b,x,4", "all,Total,7")
+    with pytest.warns(FileWarning, match="left out 2"):
+        assert read_trips(path, skip_bad_rows=True).days.tolist() == [3, 4]

@@ -117,3 +117,58 @@ def test_a_part_of_the_season_is_not_guessed(name):
 def test_a_column_of_seasons_by_their_year_is_no_price(read):
     with pytest.raises(InputError, match="calendar year"):
         read("Item,Season,Daily,Weekly\nSkis,2026,30,120\n")
+
+
+@pytest.mark.parametrize("price", ["inf", "Infinity", "forever"])
+@pytest.mark.parametrize("rest", ["week,90", "week,90\nbuy,200"])
+def test_a_first_price_that_reads_as_a_period_makes_no_header(read, price, rest):
+    with pytest.raises(InputError, match=f"the price '{price}' of 'day' is not a number"):
+        read(f"day,{price}\n{rest}\n")
+
+
+def test_hourly_prices_still_show_that_the_passes_are_for_different_things(read):
+    content = "Item,Period,Price\nBike,hour,5\nBike,day,20\nKayak,hour,10\nKayak,week,90\n"
+    with pytest.raises(InputError, match="several items: 'Bike', 'Kayak'"):
+        read(content)
+
+
+def test_a_child_s_passes_are_not_taken_because_adults_have_none(read):
+    with pytest.raises(InputError, match="several groups"):
+        read("Adult hour: 5\nChild day: 10\nChild week: 40\n")
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "Monthly (billed once a month)",
+        "Month incl. weekends",
+        "Month including the weekend",
+        "Monthly 30 days per month",
+    ],
+)
+def test_words_that_take_no_day_away_make_no_part_week_pass(read, name):
+    assert read(f"Name,Days,Price\n{name},30,50\n").pairs() == [(30, 50)]
+    assert read(f"Pass,Price\n{name},50\n").pairs() == [(30, 50)]
+
+
+@pytest.mark.parametrize("clause", ["helmet included", "including a lock", "all zones"])
+def test_a_clause_may_say_what_a_price_includes(read, clause):
+    assert read(f"$15 a day, {clause}\n$60 a week\n").pairs() == [(1, 15), (7, 60)]
+
+
+@pytest.mark.parametrize("currency", ["CNH", "SVC", "VED", "ZWL", "drams", "marks"])
+def test_rarer_currencies(currency):
+    assert load_menu(f"day=15 {currency}, week=60 {currency}").pairs() == [(1, 15), (7, 60)]
+
+
+@pytest.mark.parametrize(
+    "words", ["weekdays only (no weekends)", "not including weekends", "incl. locker - weekends"]
+)
+def test_a_mention_of_weekends_does_not_make_a_whole_week(read, words):
+    with pytest.raises(InputError, match="only some days of the week"):
+        read(f"Pass,Price\nMonth {words},50\n")
+
+
+def test_a_price_of_inf_under_a_header_of_periods_is_named(read):
+    with pytest.raises(InputError, match="line 2: the price 'inf' is not a number"):
+        read("Daily,Weekly\ninf,90\n")
