@@ -1,4 +1,8 @@
-"""The scenarios: how a menu, a trip and its prediction are drawn, and what a prediction implies."""
+"""The scenarios: how a menu, a trip and its prediction are drawn, and what a prediction implies.
+
+A new kind of trip goes in `_trip` and `_prediction`, and also in `prior` and `likelihood`, which
+`bayes` relies on. `test_the_posterior_matches_the_draws` holds the two pairs together.
+"""
 
 import math
 from typing import NamedTuple
