@@ -87,7 +87,7 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "baselines.studies.planning": "baselines.advice.trip",
     "baselines.workers": "baselines.scoring.workers",
     "agents._agent": "agents.playing.agent",
-    "agents._lessons": "agents.training.lessons",
+    "agents._lessons": "agents.former",
     "agents._mixed": "agents.training.wide.mixed",
     "agents._normalization": "agents.sb3.normalization",
     "agents._soap": "agents.training.soap",
@@ -164,4 +164,6 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "baselines.trip.contest:policy_seeds": "baselines.scoring.contest:policy_seeds",
     "baselines.trip.contest:purchases": "baselines.trip.playing:purchases",
     "ski_env.files.trips:read_dates": "ski_env.files.log_columns:read_dates",
+    "agents.playing.worst_case:WORST": "agents.playing.problems:WORST",
+    "agents.training.torch_network:_SoapPolicy": "agents.training.torch_network:SoapPolicy",
 }
