@@ -1,4 +1,4 @@
-"""docs/optimal.md and docs/paper.md name what exists, and quote what the commands give."""
+"""The pages on policies and theory name what exists, and quote what the commands give."""
 
 import pkgutil
 import re
@@ -8,13 +8,14 @@ import pytest
 from hypothesis import given
 
 import baselines
-from baselines import bounds, schedule
+from baselines import bounds, registry, schedule
 from baselines.studies.reproduction import Experiment
 from ski_env import Menu
 from tests.support import ROOT, menus
 
-OPTIMAL, PAPER = (
-    (ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("optimal.md", "paper.md")
+POLICIES, OPTIMAL, PAPER = (
+    (ROOT / "docs" / name).read_text(encoding="utf-8")
+    for name in ("policies.md", "optimal.md", "paper.md")
 )
 
 
@@ -77,3 +78,17 @@ def test_the_experiments_first_point_and_its_guarantees():
     assert [row[-1] for row in table(PAPER, "thresholds")] == readings
     for name in "randomized-pred", "doubling-pred":
         assert re.search(f"`{name}` (is )?{robust(name)}-robust", PAPER)
+
+
+def test_every_policy_has_a_row_on_its_page():
+    rows = re.findall(r"^\| ([^|]*) \|", POLICIES, re.MULTILINE)
+    assert set(re.findall(r"`([a-z-]+)[`:]", " ".join(rows))) == set(registry.names())
+
+
+def test_what_the_page_of_policies_says_of_karlin_and_of_billing():
+    bound = baselines.make("karlin").guarantee(Menu([(1, 1), (np.inf, 100)])).robustness
+    assert f"such as {bound:.3f} for" in POLICIES
+    names = re.findall(r"^\| `([a-z-]+)` \|", POLICIES, re.MULTILINE)
+    appending = {name for name, policy in registry.BUILT_IN.items() if policy.appends_plans}
+    assert "the first eight policies" in POLICIES
+    assert appending == set(names[:8])
