@@ -41,7 +41,7 @@ def _trip_rivals(setting: Setting) -> list[str]:
 
 
 def _permit_rivals(setting: PermitSetting) -> list[str]:
-    rivals = ["meyerson", "trust", "habit", "best-single"]
+    rivals = ["meyerson", "trust", "habit", "blend", "best-single"]
     return [*rivals, "informed"] if setting.noisy else rivals
 
 

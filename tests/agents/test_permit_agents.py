@@ -42,7 +42,7 @@ def test_the_mixture_has_sparse_dense_weekly_and_bursty_years_and_poor_forecasts
 @pytest.mark.parametrize("flags", ["--wide --robustness 5", "--algorithm dqn"])
 def test_the_command_trains_on_spells(flags):
     output = run(f"agent --scenario spells --horizon 60 --steps 512 {TINY} {flags}")
-    assert all(word in output for word in ("agent:path=run", "meyerson", "habit", "informed"))
+    assert all(word in output for word in ("agent:path=run", "meyerson", "blend", "informed"))
     assert (record()["format"], record()["kind"]) == (2, "permit")
     assert "scenario differs" in run("agent --resume --out run --scenario hard", code=2)
     printed = json.loads(run("agent --resume --out run --json"))
