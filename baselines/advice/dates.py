@@ -1,6 +1,7 @@
 """Advice for days with gaps between them: when the dates are known, and when only past ones are."""
 
 import math
+from bisect import bisect_right
 from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import pairwise
@@ -22,6 +23,8 @@ RECENT_DAYS = 30
 """The latest days, whose use the advice quotes. To need none of them is a long gap."""
 YEAR = 365
 """After a longer gap than this, use counts as new."""
+STRAYS = 2
+"""So few dates, still to come and after a long gap, may just have a mistyped year."""
 
 
 @dataclass
@@ -60,6 +63,7 @@ class Decision:
         dates: The past dates, in order and each once.
         later: How many dates were left out, for being no earlier than today.
         horizon: The days from today on in which use was taken to go on.
+        last_replayed: The last pass that the advice's way of buying pays for in the backtest.
     """
 
     purchase: Pass
@@ -68,6 +72,7 @@ class Decision:
     dates: list[date]
     later: int
     horizon: int
+    last_replayed: Pass | None = None
 
     @property
     def recent(self) -> int:
@@ -121,14 +126,13 @@ def advise_history(
         menu: Any form that the environment takes.
         history: The past dates, in any form that `advise_dates` takes.
         today: The day to decide for; by default, the day after the last of them. Dates from this
-            one on are left out.
+            one on are left out. So that a mistyped year does not set it, the default passes over
+            one or two dates that are still to come, if a gap of over 30 days leads up to them.
         horizon: The days from today on, today included, in which use may go on. By default it is
             a year, or twice the longest option that ends, if that is more.
     """
     menu, dates = as_menu(menu), as_dates(history)
-    if today is None and dates[-1] == date.max:
-        raise InputError(f"The history runs to {date.max}, and there is no day after that.")
-    day = dates[-1] + timedelta(1) if today is None else as_date(today, "today")
+    day = _day_after(dates) if today is None else as_date(today, "today")
     past = [needed for needed in dates if needed < day]
     if not past:
         raise InputError(
@@ -141,14 +145,28 @@ def advise_history(
     horizon = whole("horizon", horizon)
 
     needs = Needs(menu, past)
-    ways = [_replayed(name, needs, day, horizon) for name in POLICIES]
+    replays = [_replayed(name, needs, day, horizon) for name in POLICIES]
+    ways = [way for way, _ in replays]
     ways += [Way(f"always:option={i}", i, cost) for i, cost in enumerate(needs.alone())]
     purchase = Needs(menu, [day]).bought(0, ways[0].option)
-    return Decision(purchase, ways, needs.cheapest()[0], past, len(dates) - len(past), horizon)
+    later, last_pass = len(dates) - len(past), replays[0][1]
+    return Decision(purchase, ways, needs.cheapest()[0], past, later, horizon, last_pass)
 
 
-def _replayed(name: str, needs: Needs, today: date, horizon: int) -> Way:
-    """What a policy pays for the past dates, and what it buys today.
+def _day_after(dates: list[date]) -> date:
+    """The day after the last date, or after the last past one if those to come look mistyped."""
+    last, gone = dates[-1], bisect_right(dates, date.today())
+    if gone and 0 < len(dates) - gone <= STRAYS:
+        before, after = dates[gone - 1 : gone + 1]
+        if (after - before).days > RECENT_DAYS + 1:
+            last = before
+    if last == date.max:
+        raise InputError(f"The history runs to {date.max}, and there is no day after that.")
+    return last + timedelta(1)
+
+
+def _replayed(name: str, needs: Needs, today: date, horizon: int) -> tuple[Way, Pass]:
+    """What a policy pays for the past dates and buys today; and its last pass for those dates.
 
     It chooses by the menu's days, as in the environment, and its passes run by the calendar.
     """
@@ -158,13 +176,13 @@ def _replayed(name: str, needs: Needs, today: date, horizon: int) -> Way:
     info: dict[str, Any] = {"durations": menu.days, "costs": menu.costs, "history": history}
     info |= {"forecast": np.zeros(len(history)), "needed": True, "covered": 0}
 
-    def choice(index: int, spent: float) -> int:
-        history[days[: index + 1] - 1] = 1  # it sees no later date
+    def choice(previous: int, index: int, spent: float) -> int:
+        history[days[previous : index + 1] - 1] = 1  # it sees no later date
         return policy.act(None, info | {"day": days[index], "spent": spent})
 
-    index, spent = 0, 0.0
+    previous, index, spent = 0, 0, 0.0  # the dates of the last purchase and of the next
     while index < len(needs.dates):
-        option = choice(index, spent)
+        option = choice(previous, index, spent)
         spent += menu.costs.item(option)
-        index = int(needs.following[index, option])
-    return Way(name, choice(len(needs.dates), spent), spent)
+        previous, index = index, int(needs.following[index, option])
+    return Way(name, choice(previous, index, spent), spent), needs.bought(previous, option)

@@ -102,7 +102,7 @@ def test_equal_answers_are_given_once_and_only_a_safer_one_is_called_so():
     flags = "--menu 'day=10, week=45, month=130' --prediction 7 --robustness inf"
     answer = printed(flags)
     assert answer["worst"] >= answer["cheapest"]["worst"] and "Safer" not in run(flags)
-    assert 'For the least cost for 7 days: buy "week"' in run(flags)
+    assert 'For the least cost for 7 days: buy "week"' in run(f"{flags} --all")
 
 
 def test_exact_and_policy_show_only_their_own_plan():
@@ -208,7 +208,7 @@ def test_a_range_buys_at_once_and_states_the_risk_of_a_shorter_trip():
     output = run(f"{flags} --all")
     assert output.startswith("Cheapest on average: buy outright on day 1.")
     assert "13.33 times hindsight's cost, if it lasts 1 day (200 against 15)" in output
-    assert "10 to 30 days: up to 1.48 " in output and "A shorter trip: up to 13.33" in output
+    assert "10 to 30 days: up to 1.48 " in output and "A shorter trip, at worst: 13.33" in output
     assert printed(f"{flags} --robustness 3")["worst"] <= 3
 
 

@@ -4,18 +4,22 @@ import math
 
 from baselines.advice.trip import Advice, Choice
 from baselines.cli.plan import steps
-from baselines.cli.plan.words import named
+from baselines.cli.plan.words import as_cap, named
 from baselines.cli.shell import say, table
 from baselines.scoring.backtest import LEAST_ROWS_TO_FIT
 from ski_env.common.prices import best_rate
 from ski_env.menu import Menu, period
 from ski_env.trip.records import Trips
 
-TESTED = {
-    "trust": "buy for the predicted length",
-    "doubling": "double the budget each time it runs out",
-    "doubling-pred:lam=fit": "double it, guided by the predicted length",
-}
+
+def _tested(menu: Menu, predicted: bool) -> dict[str, str]:
+    """The backtest's rivals in words. Without predictions, they go by the earlier trips' median."""
+    length = "the predicted length" if predicted else "the median past trip"
+    return _single_options(menu) | {
+        "trust": f"buy for {length}",
+        "doubling": "double the budget each time it runs out",
+        "doubling-pred:lam=fit": f"double the budget, guided by {length}",
+    }
 
 
 def _single_options(menu: Menu) -> dict[str, str]:
@@ -87,14 +91,14 @@ def _price_of_safety(advice: Advice, menu: Menu) -> list[str]:
     least, most = _score(advice, menu, free), _score(advice, menu, capped)
     if least == most:
         return [f"Price of safety: none. The cap of {advice.cap:g} does not raise the {what}."]
-    enough = f"{math.ceil(100 * free.worst.ratio - 1e-9) / 100:.10g}"
+    enough = as_cap(free.worst.ratio)
     return [
         f"Price of safety: the cap of {advice.cap:g} raises the {what} from {least} to {most}.",
         f"  To get {least}, accept a worst case of {enough}: --robustness {enough} --exact.",
     ]
 
 
-def losses(advice: Advice, menu: Menu) -> list[str]:
+def losses(advice: Advice, menu: Menu, predicted: bool) -> list[str]:
     """A line if, in the backtest, a simpler way of buying paid less than the leading answer."""
     if not advice.backtest:
         return []
@@ -102,7 +106,7 @@ def losses(advice: Advice, menu: Menu) -> list[str]:
     rival = min(advice.backtest[1:], key=lambda result: result.spent)
     if rival.spent >= own.spent * (1 - 1e-9):
         return []
-    label = (TESTED | _single_options(menu))[rival.policy]
+    label = _tested(menu, predicted)[rival.policy]
     return [f"In that test, a simpler way paid less: {menu.price(rival.spent)} ({label})."]
 
 
@@ -119,9 +123,7 @@ def print_backtest(advice: Advice, menu: Menu, trips: Trips, predicted: bool) ->
         "  The advice above learned from all the rows.",
         "  A trip's ratio is what is paid over hindsight's cost, so 1 is perfect.",
     )
-    if not predicted:
-        say("  A trip's predicted length is here the median of the trips before it.")
-    labels = TESTED | _single_options(menu)
+    labels = _tested(menu, predicted)
     results = [(label, answer.backtest[0]) for label, answer in _answers(advice).items()]
     results += [(labels[result.policy], result) for result in others]
     rows = [(name, menu.price(r.spent), f"{r.mean:,.3f}", f"{r.worst:,.3f}") for name, r in results]

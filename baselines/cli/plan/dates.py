@@ -10,7 +10,7 @@ from baselines.advice.break_even import break_even
 from baselines.advice.dates import Passes
 from baselines.cli.plan.words import ROWS, break_evens, listed, named, prices, short_table, spoken
 from baselines.cli.shell import say, table
-from ski_env.menu import Menu, period
+from ski_env.menu import Menu
 
 
 def passes_as_dict(known: Passes, menu: Menu) -> dict[str, Any]:
@@ -43,12 +43,12 @@ def print_passes(known: Passes, menu: Menu, notes: Sequence[str], everything: bo
     else:
         say("")
     first, last = dated(known.dates[0]), dated(known.dates[-1])
-    days = first if first == last else f"{period(len(known.dates))}, from {first} to {last}"
+    days = first if first == last else f"these {len(known.dates):,} days, from {first} to {last}"
     say(
         *break_evens(menu, True, everything),
         prices(menu, True, everything),
         *notes,
-        f"Assumes: you need just {days}. {how_passes_run(menu)}",
+        f"Assumes: you need only {days}. {how_passes_run(menu)}",
     )
     if not everything:
         say("--all lists every purchase, and what each option alone would cost.")
@@ -65,7 +65,7 @@ def _rows(known: Passes, menu: Menu, everything: bool) -> list[tuple[str, ...]]:
     for option, group in groupby(known.passes, lambda bought: bought.option):
         run, name, price = list(group), menu.names[option], menu.price(menu.costs[option])
         if long and menu.days[option] == 1 and len(run) > 2:
-            when, count = f"each needed day from {dated(run[0].first)}", f"{len(run):,}"
+            when, count = f"each use from {dated(run[0].first)}", f"{len(run):,}"
             rows.append((when, name, f"{price} x {count}", dated(run[-1].first), count))
         else:
             rows += [(dated(p.first), name, price, dated(p.last), f"{p.serves:,}") for p in run]
@@ -94,8 +94,8 @@ def how_passes_run(menu: Menu) -> str:
     """What the answers with dates take a pass to be."""
     runs = "A pass runs from the day that you buy it"
     if any(menu.months):
-        return f"{runs}, and a month to the day before the same date."
-    return f"{runs}, on every day."
+        return f"{runs}: a month from the 15th ends on the 14th."
+    return f"{runs}, whether you use it or not."
 
 
 def dated(day: date | None) -> str:

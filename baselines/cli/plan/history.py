@@ -1,6 +1,7 @@
 """Advice from a history of use, as `plan` prints it."""
 
 from collections.abc import Sequence
+from datetime import date
 from typing import Any
 
 from baselines.advice.break_even import break_even
@@ -12,7 +13,7 @@ from ski_env.menu import Menu, period
 
 WAYS = {
     "wary": "this advice: use may go on, or stop",
-    "habit": "expect use to go on as it has",
+    "habit": "buy as if use will never stop",
     "meyerson": "buy a pass once it would have paid off lately",
 }
 FEW_DAYS = 10
@@ -44,7 +45,10 @@ def print_decision(
     decision: Decision, menu: Menu, notes: Sequence[str], today_given: bool, everything: bool
 ) -> None:
     """Today's purchase and what it rests on. With `everything`, also the whole backtest."""
-    say(_sentence(decision, menu), *_grounds(decision))
+    say(_sentence(decision, menu))
+    if not today_given:
+        say(*_not_really_today(decision))
+    say(*_grounds(decision))
     wasted = menu.costs[decision.purchase.option] - menu.costs.min()
     if wasted > 0:
         say(f"  If today is the last day that you need, {menu.price(wasted)} of this is wasted.")
@@ -53,12 +57,10 @@ def print_decision(
         say(_backtest_in_short(decision, menu))
     say(*break_evens(menu, True, everything), prices(menu, True, everything), *notes)
     if decision.later:
-        say(f"Left out: {period(decision.later)} from today on.")
-    hint = "" if today_given else ", the day after your last date (see --today)"
+        say(f"Left out: {decision.later:,} of your dates, from {decision.purchase.first} on.")
     say(
-        f"Assumes: today is {decision.purchase.first}{hint}, and no pass covers it yet. "
-        f"Your use may stop, and lasts at most {period(decision.horizon)} more (see --horizon). "
-        f"{how_passes_run(menu)}"
+        "Assumes: no pass covers today yet. Your use may stop, and lasts at most "
+        f"{period(decision.horizon)} more (see --horizon). {how_passes_run(menu)}"
     )
     if everything:
         _print_backtest(decision, menu)
@@ -71,6 +73,16 @@ def _sentence(decision: Decision, menu: Menu) -> str:
     price = menu.price(menu.costs[option])
     until = "" if last in (today, None) else f", which covers you to {dated(last)}"
     return f"If you need it today, {dated(today)}, buy {spoken(menu, option)} for {price}{until}."
+
+
+def _not_really_today(decision: Decision) -> list[str]:
+    """A line if the default day is not the real one, since the advice for that can differ."""
+    ahead = (decision.purchase.first - date.today()).days
+    if not ahead:
+        return []
+    last = "last past date" if decision.later else "last date"
+    when = f"is {period(ahead)} ahead" if ahead > 0 else f"was {period(-ahead)} ago"
+    return [f"  That is the day after your {last}, and it {when}. For now, add --today today."]
 
 
 def _grounds(decision: Decision) -> list[str]:
@@ -99,6 +111,12 @@ def _backtest_in_short(decision: Decision, menu: Menu) -> str:
         f"Backtest: this way of buying would have paid {menu.price(own.spent)} for your past "
         f"dates, against {menu.price(decision.optimum)} had you known them."
     )
+    # It is charged in full for a pass that may have most of its days left.
+    if (held := decision.last_replayed) is not None:
+        if held.last is None:
+            line += " Its last pass would never end."
+        elif held.last >= decision.purchase.first:
+            line += f" Its last pass would still cover you to {dated(held.last)}."
     if best.spent < own.spent * (1 - 1e-9):
         line += f" Another way would have paid {menu.price(best.spent)} ({_label(best, menu)})."
     return line

@@ -4,11 +4,12 @@ import math
 from typing import Any
 
 from baselines.advice.break_even import break_even
+from baselines.advice.choosing import within
 from baselines.advice.graph import GAIN
 from baselines.advice.outlook import likely
 from baselines.advice.trip import Advice, Risk
 from baselines.cli.plan import comparisons, steps
-from baselines.cli.plan.words import break_evens, prices
+from baselines.cli.plan.words import as_cap, break_evens, prices
 from baselines.cli.shell import say
 from ski_env.menu import Menu, period
 from ski_env.trip.records import Trips
@@ -63,7 +64,7 @@ def print_advice(
     else:
         _print_both(advice, advice.cheapest, menu, everything)
     say(
-        *comparisons.losses(advice, menu),
+        *comparisons.losses(advice, menu, predicted),
         *break_evens(menu, False, everything),
         prices(menu, False, everything),
         *(trips.notes if trips else ()),
@@ -83,16 +84,20 @@ def _print_both(advice: Advice, cheapest: Advice, menu: Menu, everything: bool) 
     """The cheapest plan; and the other, unless it has nothing to add."""
     shown, remarks = [(cheapest, "Cheapest on average: buy")], []
     safer = advice.worst[0] < cheapest.worst[0] * (1 - GAIN)
+    better = advice.choices["plan"].score < cheapest.choices["plan"].score * (1 - GAIN)
     if (advice.purchases, advice.then) == (cheapest.purchases, cheapest.then):
-        remarks.append(f"  It is also the plan for {advice.aim}.")
+        remarks.append(f"  It is also the plan for {_aim(advice)}.")
     elif safer:
         shown.append((advice, "Safer: buy"))
-    elif advice.expected or advice.from_past:
-        shown.append((advice, f"For {advice.aim}: buy"))
-    else:
+    elif not (advice.expected or advice.from_past):
         remarks.append("  That is within 5% of the least worst case.")
+    elif better or everything:
+        shown.append((advice, f"For {_aim(advice)}: buy"))
+    else:
+        remarks.append(f"  It is as good as the plan for {_aim(advice)}.")
     if not safer and "safest" in advice.choices:
-        remarks.append("  For less risk, see --robustness.")
+        least = as_cap(advice.choices["safest"].worst.ratio)
+        remarks.append(f"  For less risk, set --robustness, which can be as low as {least}.")
     for answer, opening in shown:
         _print_plan(answer, menu, opening, everything)
         if answer is shown[-1][0]:
@@ -102,6 +107,14 @@ def _print_both(advice: Advice, cheapest: Advice, menu: Menu, everything: bool) 
             steps.print_table(answer, menu, everything)
         else:
             say("")
+
+
+def _aim(advice: Advice) -> str:
+    """The aim in words. A cap that costs nothing is left out, lest it be read as the worst case."""
+    free = advice.choices.get("uncapped")
+    if free is not None and math.isclose(free.score, advice.choices["plan"].score):
+        return advice.aim.removesuffix(within(advice.cap))
+    return advice.aim
 
 
 def _print_plan(advice: Advice, menu: Menu, opening: str, everything: bool) -> None:
@@ -115,7 +128,7 @@ def _print_plan(advice: Advice, menu: Menu, opening: str, everything: bool) -> N
         say(f"  {_as_expected(advice.expected, risks['expected'], menu)}.")
     for name in ("shorter", "longer"):
         if everything and name in risks:
-            say(f"  A {name} trip: up to {_risk(risks[name], menu)}.")
+            say(f"  A {name} trip, at worst: {_risk(risks[name], menu)}.")
     if advice.backtest:
         tested = advice.backtest[0]
         paid = f"{menu.price(tested.spent)} against hindsight's {menu.price(tested.optimum)}"
@@ -123,6 +136,8 @@ def _print_plan(advice: Advice, menu: Menu, opening: str, everything: bool) -> N
 
 
 def _risk(risk: Risk, menu: Menu) -> str:
+    if math.isclose(risk.ratio, 1):
+        return "no more than hindsight's cost"
     if risk.days is None or risk.paid is None or risk.optimum is None:
         return f"{risk.ratio:,.2f} times hindsight's cost, which very long trips come close to"
     money = f"{menu.price(risk.paid)} against {menu.price(risk.optimum)}"
@@ -133,8 +148,8 @@ def _as_expected(expected: tuple[int, int], risk: Risk, menu: Menu) -> str:
     shortest, longest = expected
     perfect = math.isclose(risk.ratio, 1)
     if shortest < longest:
-        cost = "hindsight's cost" if perfect else f"up to {risk.ratio:,.2f} times hindsight's cost"
-        return f"If it lasts {shortest:,} to {period(longest)}: {cost}"
+        most = "no more than" if perfect else f"up to {risk.ratio:,.2f} times"
+        return f"If it lasts {shortest:,} to {period(longest)}: {most} hindsight's cost"
     paid, least = menu.price(risk.paid or 0), menu.price(risk.optimum or 0)
     against = ", as hindsight would pay" if perfect else f" against hindsight's {least}"
     return f"If it lasts {period(longest)}: {paid}{against}"

@@ -30,6 +30,11 @@ def listed(parts: Sequence[str]) -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
+def as_cap(ratio: float) -> str:
+    """A worst case rounded up, so that --robustness allows it as printed."""
+    return f"{math.ceil(100 * ratio - 1e-9) / 100:.10g}"
+
+
 def prices(menu: Menu, dated: bool, everything: bool) -> str:
     """The menu as it was read. Where it is `dated`, months are calendar months."""
     parts = []
@@ -46,8 +51,6 @@ def prices(menu: Menu, dated: bool, everything: bool) -> str:
 
 def break_evens(menu: Menu, gaps: bool, everything: bool) -> list[str]:
     """A line on when each pass pays off; or none, if the menu has only one option."""
-    by_the_day = gaps and menu.days[0] == 1
-    unit = "of use" if by_the_day or not gaps else "in a row"
     paying: list[str] = []
     never: list[str] = []
     for option, days in list(enumerate(break_even(menu, gaps)))[1:]:
@@ -57,11 +60,11 @@ def break_evens(menu: Menu, gaps: bool, everything: bool) -> list[str]:
         elif paying:
             paying.append(f"{name} from {days:,}")
         else:
-            paying.append(f"{name} pays off from {period(days)} {unit}")
+            paying.append(f"{name} pays off from {period(days)} of use")
     if not paying and not never:
         return []
-    against = f", against {named(menu, 0)}" if by_the_day else ""
-    return [f"Break-even{against}: {'; '.join(_first(paying + never, everything))}."]
+    basis = f"against {named(menu, 0)}" if gaps and menu.days[0] == 1 else "for days in a row"
+    return [f"Break-even, {basis}: {'; '.join(_first(paying + never, everything))}."]
 
 
 def _first(parts: list[str], everything: bool) -> list[str]:
