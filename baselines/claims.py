@@ -23,7 +23,7 @@ OUR_PACKAGES = ("baselines", "agents")
 """Their classes are tested against the claims that they inherit."""
 
 
-def holds(policy: Any, claim: str) -> bool:
+def still_holds(policy: Any, claim: str) -> bool:
     """Whether nothing has changed the policy's play since its attribute `claim` was defined."""
     owners = [policy, *type(policy).__mro__]
     for place, owner in enumerate(owners):
@@ -33,7 +33,7 @@ def holds(policy: Any, claim: str) -> bool:
             return False
     # The claim is passed on by `__getattr__`, so it is that of the object which really plays.
     inner = getattr(getattr(policy, "act", None), "__self__", policy)
-    return inner is policy or holds(inner, claim)
+    return inner is policy or still_holds(inner, claim)
 
 
 def plays_as_built_in(policy: Any) -> bool:

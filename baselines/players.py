@@ -20,6 +20,9 @@ GameType = Callable[[Any, int], BaseGame]
 class Player(ABC):
     """A policy, with what it offers and the rules that it plays by."""
 
+    compiled = False
+    """Whether it is a built-in algorithm, which a contest runs in one compiled pass with others."""
+
     def __init__(self, policy: Any, offers: Extras, setting: Any) -> None:
         self.policy, self.offers = policy, offers
         self.rules = setting.rules("purchase" if offers.skips_covered_days else setting.step)

@@ -11,11 +11,11 @@ from typing import Any, ClassVar, NamedTuple, Protocol
 import numpy as np
 
 from baselines import schedule
-from baselines.claims import holds, is_nearer
+from baselines.claims import is_nearer, still_holds
 from ski_env.common.setting import BaseSetting
 from ski_env.menu import Menu
 from ski_env.plumbing.checks import Floats, InputError, Ints, whole
-from ski_env.problems import PERMITS, TRIP, problem_of_info
+from ski_env.problems import IN_WORDS, TRIP, problem_of_info
 from ski_env.trip.setting import Episodes
 
 Info = dict[str, Any]
@@ -72,7 +72,7 @@ class Extras:
     reset_batch: Callable[[Info, Ints], None] | None = None
     """Given infos and seeds, before each batch."""
     schedule: Callable[[Menu, float, float, int], Floats] | None = None
-    """See `Scheduled.schedule`."""
+    """See `Scheduled.schedule`. Like `spend`, it counts only beside `payments`."""
     payments: Callable[[Menu, int, int, bool], Floats] | None = None
     """See `Scheduled.payments`."""
     spend: Callable[[Menu | None, Episodes, int, Ints], Floats] | None = None
@@ -101,11 +101,14 @@ def extras(policy: Any) -> Extras:
     """What a policy offers, less any shortcut or claim that no longer describes it."""
     names = [field.name for field in dataclasses.fields(Extras)]
     found = {name: getattr(policy, name) for name in names if hasattr(policy, name)}
-    for name in ("payments", "schedule", "spend"):  # words with other uses too
-        if name in found and not ("payments" in found and takes(policy, name, *range(4))):
-            del found[name]
+    # A policy may use these words for things of its own. They are shortcuts only if it has
+    # `payments`, and only if they take the four arguments that a shortcut is given.
+    for name in ("payments", "schedule", "spend"):
+        is_shortcut = "payments" in found and takes(policy, name, None, None, None, None)
+        if not is_shortcut:
+            found.pop(name, None)
     for name in _ABOUT_ITS_PLAY:
-        if found.get(name) and not holds(policy, name):
+        if found.get(name) and not still_holds(policy, name):
             del found[name]
     if "act_batch" in found and not _batches_stand_for_steps(policy):
         del found["act_batch"]
@@ -113,7 +116,7 @@ def extras(policy: Any) -> Extras:
 
 
 def _batches_stand_for_steps(policy: Any) -> bool:
-    if holds(policy, "act_batch") or not hasattr(policy, "act"):
+    if still_holds(policy, "act_batch") or not hasattr(policy, "act"):
         return True
     # Something has changed, and `act` decides, unless `act_batch` was written in its place.
     return is_nearer(policy, "act_batch", "act") and not is_nearer(policy, "reset", "act_batch")
@@ -216,7 +219,7 @@ def spend_by_schedule(
     """What a policy's `schedule` pays in each episode. `menu` is the one they share, if any."""
     days, costs, trips, predictions = episodes
     repeats_itself = all(
-        getattr(policy, claim, False) and holds(policy, claim)
+        getattr(policy, claim, False) and still_holds(policy, claim)
         for claim in ("deterministic", "memoryless")
     )
     if menu is not None and repeats_itself:  # then equal predictions share a schedule
@@ -257,14 +260,6 @@ class ForSeveralProblems:
         return made[problem]
 
 
-_ONLY_FOR = {
-    TRIP: "is for one unbroken trip, not for scattered days. On those, try meyerson, trust or "
-    "habit.",
-    PERMITS: "is for scattered days (ParkingPermit-v0), not for one unbroken trip. Score it on "
-    "the scenario spells, or on calendars.",
-}
-
-
 def check_problem(policy: Any, info: Info) -> None:
     """Refuse the info, or the infos, of a problem that the policy is not meant for."""
     _check_meant_for(problem_of_info(info), policy, policy)
@@ -272,8 +267,11 @@ def check_problem(policy: Any, info: Info) -> None:
 
 def _check_meant_for(problem: str, label: object, policy: Any) -> None:
     own = getattr(policy, "problem", None)
-    if own != problem and isinstance(own, str) and own in _ONLY_FOR:
-        raise InputError(f"{label} {_ONLY_FOR[own]}")
+    if own != problem and isinstance(own, str) and own in IN_WORDS:
+        raise InputError(
+            f"{label} is for {IN_WORDS[own]}, not for {IN_WORDS[problem]}. Choose another scenario "
+            "or another policy: ski-rental policies lists them."
+        )
 
 
 def for_problem(problem: str, label: str, policy: Any) -> Any:
@@ -281,12 +279,12 @@ def for_problem(problem: str, label: str, policy: Any) -> Any:
     _check_meant_for(problem, label, policy)
     counterparts = getattr(policy, "counterparts", None)
     if isinstance(counterparts, Mapping) and problem in counterparts:
-        return counterparts[problem]() if holds(policy, "counterparts") else policy
+        return counterparts[problem]() if still_holds(policy, "counterparts") else policy
     return policy
 
 
 def as_key(seed: int | np.integer | None) -> int:
-    """A seed of any size, or a fresh one, as a key for `ski_env.draws`."""
+    """A seed of any size, or a fresh one, as a key for `ski_env.common.draws`."""
     return secrets.randbits(63) if seed is None else whole("seed", seed, 0, math.inf) % 2**63
 
 
@@ -297,13 +295,13 @@ def fitted(policy: Any, setting: BaseSetting) -> Any:
     """
     fit = getattr(policy, "fitted", None)
     adapted = policy if fit is None else fit(setting)
-    return adapted if type(adapted) is type(policy) or holds(policy, "fitted") else policy
+    return adapted if type(adapted) is type(policy) or still_holds(policy, "fitted") else policy
 
 
 def guarantee_of(policy: Any, menu: Menu | None = None) -> Guarantee:
     """The bounds that any policy states, which may be none."""
     stated = getattr(policy, "guarantee", None)
-    return Guarantee(*stated(menu)) if stated and holds(policy, "guarantee") else Guarantee()
+    return Guarantee(*stated(menu)) if stated and still_holds(policy, "guarantee") else Guarantee()
 
 
 def guarantee_in(setting: BaseSetting, policy: Any) -> Guarantee:

@@ -22,15 +22,18 @@ from baselines.trip.auditing import audit_trips
 from baselines.trip.backtest import TripBacktest
 from baselines.trip.contest import Contest
 from baselines.trip.report import TripAudits, TripScores
+from ski_env.common.env import BaseEnv
 from ski_env.common.game import BaseGame
 from ski_env.common.setting import BaseSetting
 from ski_env.common.vector import BaseVectorEnv
 from ski_env.permits import observation as permit_observation
+from ski_env.permits.env import ParkingPermitEnv
 from ski_env.permits.game import PermitGame
 from ski_env.permits.setting import PermitSetting
 from ski_env.permits.vector import ParkingPermitVectorEnv
 from ski_env.problems import PERMITS, TRIP
 from ski_env.trip import observation as trip_observation
+from ski_env.trip.env import SkiRentalEnv
 from ski_env.trip.game import Game
 from ski_env.trip.setting import Setting
 from ski_env.trip.vector import SkiRentalVectorEnv
@@ -38,11 +41,12 @@ from ski_env.trip.vector import SkiRentalVectorEnv
 
 @dataclass(frozen=True)
 class Problem:
-    """The parts of one problem."""
+    """The classes and functions that make up one problem."""
 
     name: str
     setting: type[BaseSetting]
     game: type[BaseGame]
+    env: Callable[..., BaseEnv]
     vector_env: Callable[..., BaseVectorEnv]
     observation: ModuleType
     """The module with its features, its space and its version."""
@@ -66,6 +70,7 @@ PROBLEMS = {
         name=TRIP,
         setting=Setting,
         game=Game,
+        env=SkiRentalEnv,
         vector_env=SkiRentalVectorEnv,
         observation=trip_observation,
         contest=Contest,
@@ -80,6 +85,7 @@ PROBLEMS = {
         name=PERMITS,
         setting=PermitSetting,
         game=PermitGame,
+        env=ParkingPermitEnv,
         vector_env=ParkingPermitVectorEnv,
         observation=permit_observation,
         contest=CalendarContest,

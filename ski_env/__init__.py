@@ -41,7 +41,7 @@ IDS = {
     "MultiSkiRentalHard-v0": "hard",
     "RentOrBuy-v0": "rent-or-buy",
 }
-"""The id of each scenario of the trip. `ids` has all the ids."""
+"""The three ids that differ only in their scenario. `ski_env.ids` has all the ids."""
 
 ids.register()
 

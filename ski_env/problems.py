@@ -13,6 +13,8 @@ TRIP = "trip"
 """One unbroken trip of unknown length."""
 PERMITS = "permits"
 """Scattered days, each known only on its morning."""
+IN_WORDS = {TRIP: "one unbroken trip", PERMITS: "scattered days (ParkingPermit-v0)"}
+"""Every problem, as messages call it."""
 
 
 def problem_of(arguments: Mapping[str, Any], declared: Iterable[str | None] = ()) -> str:

@@ -8,7 +8,6 @@ import re
 
 import pytest
 
-import ski_env
 from baselines.problems import PROBLEMS
 from ski_env.plumbing.released import MOVED
 from tests.support import ROOT, python
@@ -87,8 +86,7 @@ def test_the_two_problems_have_files_of_the_same_names(package, names):
 
 @pytest.mark.parametrize("problem", PROBLEMS.values(), ids=PROBLEMS)
 def test_both_forms_of_an_environment_show_the_settings_arguments(problem):
-    single = {"trip": ski_env.SkiRentalEnv, "permits": ski_env.ParkingPermitEnv}[problem.name]
-    for env in single, problem.vector_env:
+    for env in problem.env, problem.vector_env:
         shown = inspect.signature(env).parameters
         for name, parameter in inspect.signature(problem.setting).parameters.items():
             assert shown[name].default == parameter.default

@@ -18,7 +18,7 @@ from ski_env.plumbing.checks import InputError, Ints, whole
 from ski_env.problems import PERMITS
 
 
-class CompiledPlayer(BatchedPlayer):
+class ArrayPlayer(BatchedPlayer):
     """A built-in policy, which reads the game's own arrays. That spares infos and observations."""
 
     def _act(self, game: PermitGame) -> Ints:
@@ -30,7 +30,7 @@ def as_player(policy: Any, setting: PermitSetting) -> GamePlayer:
     # Those arrays hold later days' opt too, so no code of a user's is shown them.
     if isinstance(policy, ScatteredPolicy) and plays_as_built_in(policy):
         unobserved = functools.partial(PermitGame, observed=False)
-        return CompiledPlayer(policy, extras(policy), setting, unobserved)
+        return ArrayPlayer(policy, extras(policy), setting, unobserved)
     return game_player(policy, setting, PermitGame)
 
 

@@ -6,9 +6,8 @@ from baselines.policy import Policy, extras
 from baselines.problems import PROBLEMS, Problem
 from baselines.registry import resolve
 from baselines.scoring.terms import PREDICTION, AuditTerms
-from ski_env.permits.setting import SPELLS
 from ski_env.plumbing.checks import one_of
-from ski_env.problems import problem_of
+from ski_env.problems import TRIP, problem_of
 
 
 def audit(
@@ -68,6 +67,8 @@ def audit(
 def problem_of_audit(policies: list[Any], scenario: str | None, forecast: Any) -> Problem:
     """The problem on which `audit` plays these policies."""
     if scenario is not None:
-        one_of("scenario of an audit", scenario, [SPELLS])
+        # An audit draws no episodes, so a scenario serves only to name a problem other than trips.
+        others = (problem.setting for problem in PROBLEMS.values() if problem.name != TRIP)
+        one_of("scenario of an audit", scenario, [n for own in others for n in own.scenario_names])
     declared = [extras(policy).problem for policy in policies]
     return PROBLEMS[problem_of({"scenario": scenario, "forecasts": forecast}, declared)]

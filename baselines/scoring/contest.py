@@ -22,13 +22,13 @@ class BaseContest(ABC):
         self, policies: Sequence[Any], setting: Any, seed: int, upfront: bool = False
     ) -> None:
         self.setting, self.upfront = setting, upfront
-        self.policies = policies
+        self.players = [self._player(policy) for policy in policies]
         generator = seeding.np_random(seed)[0]
         self._episode_key, self._policy_key = new_key(generator), new_key(generator)
 
     @property
     def policies(self) -> Sequence[Any]:
-        """The policies. Each is resolved into a player as it enters."""
+        """The players' policies."""
         return [player.policy for player in self.players]
 
     @policies.setter

@@ -1,4 +1,14 @@
-"""Scoring policies by their mean competitive ratio on the same episodes."""
+"""Scoring policies by their mean competitive ratio on the same episodes.
+
+`evaluate` takes four steps, which for "doubling-pred" on trips are these:
+
+1. `resolve` makes the policy from its name: `DoublingPred`, in `algorithms/doubling.py`.
+2. The policy is fitted to the setting, if it learns from one. This one does not.
+3. The problem's contest, in `trip/contest.py`, draws the episodes, and finds what each policy and
+   OPT pay in each. It resolves a policy into a player first: one that lists its purchases in
+   advance, as this one does; or else one that plays the game, in batches or step by step.
+4. `tally` shares that work among the workers, divides by OPT, and takes the mean.
+"""
 
 import math
 from collections.abc import Iterable
@@ -61,24 +71,25 @@ def evaluate(
     problem, seed = PROBLEMS[problem_of(arguments)], whole("seed", seed, 0, math.inf)
     if isinstance(policies, str) or not isinstance(policies, Iterable):
         policies = [policies]
-    entries = [resolve(policy) for policy in policies]
-    if not entries:
+    resolved = [resolve(policy) for policy in policies]
+    if not resolved:
         raise InputError("There is no policy to evaluate.")
-    labels = [label for label, _ in entries]
-    entrants = [for_problem(problem.name, label, policy) for label, policy in entries]
+    labels = [label for label, _ in resolved]
+    made = [for_problem(problem.name, label, policy) for label, policy in resolved]
     setting = problem.make_setting(arguments)
     upfront = problem.contest.is_upfront(billing, setting)
 
     if problem.backtest.applies(setting, episodes):
-        backtest = problem.backtest(setting, entrants, fit_share)
-        entrants, source = [backtest.fit(policy) for policy in entrants], backtest.later()
-        setting = setting.rules(setting.step)  # the rows go with the parts
+        backtest = problem.backtest(setting, made, fit_share)
+        # Each part carries its own rows, so the setting that goes to every worker has none.
+        without_rows = setting.rules(setting.step)
+        contest = problem.contest([backtest.fit(p) for p in made], without_rows, seed, upfront)
+        parts = contest.parts(backtest.later())
     elif fit_share is None:
         count = EPISODES if episodes is None else episodes
-        source = whole("episodes", count, 1, MAX_RATIOS // len(entrants))
-        entrants = [fitted(policy, setting) for policy in entrants]
+        count = whole("episodes", count, 1, MAX_RATIOS // len(made))
+        contest = problem.contest([fitted(p, setting) for p in made], setting, seed, upfront)
+        parts = contest.parts(count)
     else:
         raise InputError(f"fit_share is for a backtest: {problem.backtest.needs}.")
-
-    contest = problem.contest(entrants, setting, seed, upfront)
-    return tally(contest, contest.parts(source), labels, jobs, scheduler, progress)
+    return tally(contest, parts, labels, jobs, scheduler, progress)

@@ -2,7 +2,7 @@
 
 import copy
 import functools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, Protocol
 
 import numpy as np
@@ -37,34 +37,13 @@ def tally(
     scheduler: str | None,
     progress: bool,
 ) -> list[Result]:
-    """Play all the parts, with the results of playing them here, in order.
-
-    A worker starts each part from a fresh copy of the policies. So one that turns out to remember
-    earlier episodes is played again, here.
-    """
+    """Play all the parts, and give each policy's ratios with their mean."""
     policies, count = contest.policies, parts[-1].stop
-    ratios, money = np.empty((len(policies), count)), np.empty((len(parts), len(policies) + 1))
-    everyone, again = list(range(len(policies))), set[int]()
-
-    def record(number: int, rows: list[int], spent: Floats, opt: Floats) -> None:
+    ratios = np.empty((len(policies), count))
+    money = np.empty((len(parts), len(policies) + 1))  # each policy's total in a part, then OPT's
+    for number, rows, spent, opt in _played(contest, parts, jobs, scheduler, progress):
         ratios[rows, parts[number].start : parts[number].stop] = spent / opt
         money[number, rows], money[number, -1] = spent.sum(axis=1), opt.sum()
-        advance(len(opt))
-
-    elsewhere = jobs != 1 or scheduler is not None
-    suspects = [i for i in everyone if elsewhere and not extras(policies[i]).memoryless]
-    probes = [part.head(PROBE) if suspects else None for part in parts[1:]]
-    tasks = list(zip(range(len(parts)), parts, [*probes, None], strict=True))
-    with progress_bar("Evaluating", count, progress) as advance:
-        work = functools.partial(_play, contest, _only(contest, suspects))
-        for (number, *_), (played, remembering) in workers.run(work, tasks, jobs, scheduler):
-            record(number, everyone, *played)
-            again.update(suspects[i] for i in remembering)
-    if rows := sorted(again):
-        in_order = _only(contest, rows)
-        with progress_bar("Evaluating in order", count, progress) as advance:
-            for number, part in enumerate(parts):
-                record(number, rows, *in_order.play(part))
 
     *totals, optimum = money.sum(axis=0).tolist()
     results = [
@@ -78,6 +57,35 @@ def tally(
     return results
 
 
+def _played(
+    contest: Playable, parts: Sequence[Any], jobs: int, scheduler: str | None, progress: bool
+) -> Iterator[tuple[int, list[int], Floats, Floats]]:
+    """Yield a part's number, some policies' rows, what those paid in it, and what OPT paid.
+
+    The outcome must not depend on the workers, though each starts from a fresh copy of the
+    policies. So they look out for a policy that remembers earlier episodes. Its parts are then
+    played again in this process, in order.
+    """
+    everyone, count = list(range(len(contest.policies))), parts[-1].stop
+    on_workers = jobs != 1 or scheduler is not None
+    suspects = [i for i in everyone if on_workers and not extras(contest.policies[i]).memoryless]
+    probes = [part.head(PROBE) if suspects else None for part in parts[1:]]
+    tasks = list(zip(range(len(parts)), parts, [*probes, None], strict=True))
+    work = functools.partial(_play, contest, _only(contest, suspects))
+    remembering: set[int] = set()
+    with progress_bar("Evaluating", count, progress) as advance:
+        for task, (spent, opt, found) in workers.run(work, tasks, jobs, scheduler):
+            yield task[0], everyone, spent, opt
+            remembering.update(suspects[i] for i in found)
+            advance(len(opt))
+    if rows := sorted(remembering):
+        in_order = _only(contest, rows)
+        with progress_bar("Evaluating in order", count, progress) as advance:
+            for number, part in enumerate(parts):
+                yield number, rows, *in_order.play(part)
+                advance(part.stop - part.start)
+
+
 def _only(contest: Playable, rows: list[int]) -> Playable:
     fewer = copy.copy(contest)
     fewer.policies = [contest.policies[row] for row in rows]
@@ -86,19 +94,19 @@ def _only(contest: Playable, rows: list[int]) -> Playable:
 
 def _play(
     contest: Playable, suspects: Playable, task: tuple[int, Any, Any]
-) -> tuple[tuple[Floats, Floats], list[int]]:
+) -> tuple[Floats, Floats, list[int]]:
     """Play a part. Also list the suspects that then play the probe unlike a fresh copy."""
     _, part, probe = task
     if probe is None:
-        return contest.play(part), []
+        return *contest.play(part), []
     import cloudpickle
 
     fresh = cloudpickle.loads(cloudpickle.dumps(suspects))
     played = contest.play(part)
     differs = (suspects.play(probe)[0] != fresh.play(probe)[0]).any(axis=1)
-    for i, twins in enumerate(zip(suspects.policies, fresh.policies, strict=True)):
+    for i, copies in enumerate(zip(suspects.policies, fresh.policies, strict=True)):
         try:
-            differs[i] |= len(set(map(cloudpickle.dumps, twins))) > 1
+            differs[i] |= len(set(map(cloudpickle.dumps, copies))) > 1
         except Exception:  # it now holds something that cannot be compared
             differs[i] = True
-    return played, np.flatnonzero(differs).tolist()
+    return *played, np.flatnonzero(differs).tolist()

@@ -9,7 +9,7 @@ from baselines.players import Player, ScheduledPlayer
 from baselines.policy import spend_by_schedule
 from baselines.schedule import BILLINGS
 from baselines.scoring.contest import BaseContest, spans
-from baselines.trip.playing import CompiledPlayer, as_player
+from baselines.trip.playing import as_player
 from ski_env.plumbing.checks import Floats, InputError, Ints, one_of
 from ski_env.trip.records import Trips
 from ski_env.trip.setting import Episodes, Setting
@@ -68,8 +68,9 @@ class Contest(BaseContest):
 
     def play(self, part: Part) -> tuple[Floats, Floats]:
         episodes, seeds = self.episodes(part)
-        # The built-in algorithms, such as doubling-pred, all run in one compiled pass with OPT.
-        compiled = [player for player in self.players if isinstance(player, CompiledPlayer)]
+        # The built-in algorithms, such as doubling-pred, play no game. One compiled pass lists
+        # their purchases, and prices those and OPT's up to the end of each trip.
+        compiled = [player for player in self.players if player.compiled]
         algorithms = [player.policy for player in compiled]
         *rows, opt = spend_together(algorithms, self.setting.menu, episodes, seeds, self.upfront)
         known: dict[Player, Floats] = dict(zip(compiled, rows, strict=True))

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from baselines.algorithms.base import Algorithm
-from baselines.claims import holds
+from baselines.claims import plays_as_built_in
 from baselines.players import GamePlayer, Player, ScheduledPlayer, game_player
 from baselines.policy import extras
 from baselines.schedule import from_options
@@ -14,17 +14,14 @@ from ski_env.trip.game import Game
 from ski_env.trip.setting import Setting
 
 
-class CompiledPlayer(ScheduledPlayer):
-    """A built-in algorithm, which a contest runs on many trips in one compiled loop."""
-
-
 def as_player(policy: Any, setting: Setting) -> Player:
     """The quickest way to play this policy in this setting."""
     offers = extras(policy)
-    if setting.robustness is None and offers.schedule:  # a shield may not let it keep to that
-        compiled = isinstance(policy, Algorithm) and holds(policy, "spend_in")
-        return (CompiledPlayer if compiled else ScheduledPlayer)(policy, offers, setting)
-    return game_player(policy, setting, Game)
+    if setting.robustness is not None or not offers.schedule:  # a shield may overrule a schedule
+        return game_player(policy, setting, Game)
+    player = ScheduledPlayer(policy, offers, setting)
+    player.compiled = isinstance(policy, Algorithm) and plays_as_built_in(policy)
+    return player
 
 
 def purchases(policy: Any, setting: Setting, prediction: int, seed: int) -> Floats:

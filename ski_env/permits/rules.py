@@ -16,7 +16,7 @@ from ski_env.plumbing.compiled import inlined_kernel, inner_kernel, lean_kernel
 
 
 @inlined_kernel
-def step(game: Arrays, i: int, action: int, calendar: Bits, jump: bool, reward: int) -> None:
+def step(game: Arrays, i: int, action: int, calendar: Bits, jump: bool, reward_kind: int) -> None:
     """Take one step in copy i. `now` is its state, and `opt[t]` the least cost up to day t."""
     now, opt = game.state[i], game.tables[i, OPT]
 
@@ -29,16 +29,17 @@ def step(game: Arrays, i: int, action: int, calendar: Bits, jump: bool, reward: 
         now.spent += payment
 
     _go_to_next_morning(game, i, calendar, jump)
-    finished = now.day - 1
-    ratio = now.spent / opt[finished] if now.spent else 0.0
-    now.done = finished == len(calendar)
+    last_day = now.day - 1
+    ratio = now.spent / opt[last_day] if now.spent else 0.0
+    now.done = last_day == len(calendar)
 
     # Over an episode, each kind of reward sums to minus the competitive ratio.
-    if reward == COST and buying:
+    now.reward = 0.0
+    if reward_kind == COST and buying:
         now.reward = -payment / now.optimum
-    elif reward == INCREMENT:
+    elif reward_kind == INCREMENT:
         now.reward = now.ratio - ratio
-    elif reward == TERMINAL and now.done:
+    elif reward_kind == TERMINAL and now.done:
         now.reward = -ratio
     now.ratio = ratio
 
@@ -64,7 +65,7 @@ def _go_to_next_morning(game: Arrays, i: int, calendar: Bits, jump: bool) -> Non
 
 
 @lean_kernel
-def advance(fields: Fields, calendars: Bits, jump: bool, reward: int, actions: Ints) -> int:
+def advance(fields: Fields, calendars: Bits, jump: bool, reward_kind: int, actions: Ints) -> int:
     """Take one step in every copy that has not reached the horizon.
 
     Returns:
@@ -76,9 +77,11 @@ def advance(fields: Fields, calendars: Bits, jump: bool, reward: int, actions: I
             return i
     for i in range(len(actions)):
         now = game.state[i]
-        now.reward, now.bought = 0.0, -1
-        if not now.done:
-            step(game, i, actions[i], calendars[i], jump, reward)
+        now.bought = -1
+        if now.done:
+            now.reward = 0.0
+        else:
+            step(game, i, actions[i], calendars[i], jump, reward_kind)
     return -1
 
 

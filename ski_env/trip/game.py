@@ -47,7 +47,7 @@ class Game(BaseGame):
             masks=self.masks,
             robustness=self.setting.robustness or 0.0,
             jump=self.setting.step == "purchase",
-            reward=REWARDS.index(self.setting.reward),
+            reward_kind=REWARDS.index(self.setting.reward),
         )
         return tuple(arrays)
 

@@ -36,21 +36,22 @@ def step(game: Arrays, i: int, action: int) -> None:
         _show_next_decision(game, i)
 
     # Today passes; or with step="purchase", all the covered days do. The trip may end there.
-    finished = int(min(now.covered, now.trip)) if game.jump else now.day
-    ratio = now.spent / opt[finished]
-    now.day = finished + 1
-    now.done = finished == now.trip
+    last_day = int(min(now.covered, now.trip)) if game.jump else now.day
+    ratio = now.spent / opt[last_day]
+    now.day = last_day + 1
+    now.done = last_day == now.trip
 
     # Over an episode, each kind of reward sums to minus the competitive ratio.
-    if game.reward == COST and buying:
+    now.reward = 0.0
+    if game.reward_kind == COST and buying:
         now.reward = -payment / opt[now.trip]
-    elif game.reward == INCREMENT:
+    elif game.reward_kind == INCREMENT:
         now.reward = now.ratio - ratio
-    elif game.reward == TERMINAL and now.done:
+    elif game.reward_kind == TERMINAL and now.done:
         now.reward = -ratio
     now.ratio = ratio
 
-    paid_ahead = now.covered - finished
+    paid_ahead = now.covered - last_day
     game.observations[i, GLOBAL.ahead] = ahead(paid_ahead)
     if buying or not paid_ahead:  # between those two days the mask stays as it is
         _show_mask(game.masks, i, paid_ahead > 0)
@@ -69,8 +70,10 @@ def advance(fields: Fields, actions: Ints) -> int:
             return i
     for i in range(len(actions)):
         now = game.state[i]
-        now.reward, now.bought = 0.0, -1
-        if not now.done:
+        now.bought = -1
+        if now.done:
+            now.reward = 0.0
+        else:
             step(game, i, actions[i])
     return -1
 

@@ -36,7 +36,7 @@ class Episodes(NamedTuple):
 class Setting(BaseSetting):
     """The arguments of `SkiRentalEnv`, which documents them."""
 
-    scenario_names = (*SCENARIOS, "spells")
+    scenario_names = (*SCENARIOS, "spells")  # the last is there only as a hint for a misspelling
     returns = "(menu, days, prediction)"
     _past = False
 

@@ -38,7 +38,7 @@ class Arrays(NamedTuple):
     masks: Masks  # (2, N, K)
     robustness: float  # 0 without a shield
     jump: bool  # whether a step goes on to the next uncovered day
-    reward: int  # COST, INCREMENT or TERMINAL
+    reward_kind: int  # COST, INCREMENT or TERMINAL
 
 
 Fields = tuple[Any, ...]
