@@ -1,28 +1,55 @@
 """From how many days of use each option pays off."""
 
-from baselines.advice.passes import most_days
+from datetime import date
+
+import numpy as np
+
+from baselines.advice.graph import SLOW_CELLS
+from baselines.advice.passes import expiries, least_in_a_row, most_days
 from ski_env.common.prices import TOLERANCE
 from ski_env.menu import Menu
+from ski_env.plumbing.checks import Floats
+
+CENTURY = 36_525
+"""Calendar months are counted for so many days at most, and after that the menu's own days."""
 
 
-def break_even(menu: Menu, gaps: bool) -> list[int | None]:
+def break_even(menu: Menu, first: date | None = None) -> list[int | None]:
     """By option, the fewest days of use that nothing cheaper covers; None if it is never so.
 
     Args:
         menu: The options.
-        gaps: Whether the days of use are dates, which may lie apart. If there is a day ticket,
-            each option is then set against day tickets alone. Otherwise it is set against every
-            way to buy days in a row.
+        first: If the days of use are dates, which may lie apart, the first of them. Each option is
+            then set against day tickets alone, if there are any. Otherwise it is set against every
+            way to buy days in a row, with calendar months from this date.
 
     Example:
         >>> menu = Menu([(1, 10), (7, 45), (30, 130)])
-        >>> break_even(menu, gaps=False), break_even(menu, gaps=True)
+        >>> break_even(menu), break_even(menu, date(2026, 3, 2))
         ([1, 5, 18], [1, 5, 13])
     """
-    rivals = Menu(menu.pairs()[:1]) if gaps and menu.days[0] == 1 else menu
-    found: list[int | None] = []
-    for option, cost in enumerate(menu.costs):
-        for_less = rivals.reach(cost * (1 - 4 * TOLERANCE))
-        length = most_days(menu, option) if gaps else menu.days[option]
-        found.append(int(for_less) + 1 if for_less < length else None)
-    return found
+    less = menu.costs * (1 - 4 * TOLERANCE)
+    if first is None:
+        lengths, for_less = menu.days.tolist(), [menu.reach(cost) for cost in less]
+    elif menu.days[0] == 1:
+        tickets = Menu(menu.pairs()[:1])
+        lengths = [most_days(menu, option) for option in range(len(menu))]
+        for_less = [tickets.reach(cost) for cost in less]
+    else:
+        start = np.array([first.toordinal()])
+        lengths = [(expiries(menu, option, start) - start).item() for option in range(len(menu))]
+        for_less = _reach_from(menu, first, less, max(lengths))
+    return [
+        int(days) + 1 if days < length else None
+        for days, length in zip(for_less, lengths, strict=True)
+    ]
+
+
+def _reach_from(menu: Menu, first: date, budgets: Floats, longest: float) -> list[float]:
+    """The days in a row that each budget buys from that date, if that is under `longest`."""
+    span = int(min(longest, CENTURY, SLOW_CELLS // len(menu)))
+    counted = least_in_a_row(menu, first, span).searchsorted(budgets, "right")
+    return [
+        days if days < span else max(span, menu.reach(budget))
+        for days, budget in zip(counted.tolist(), budgets, strict=True)
+    ]

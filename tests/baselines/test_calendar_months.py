@@ -6,8 +6,9 @@ from datetime import date, timedelta
 
 import pytest
 
+from baselines.advice.break_even import break_even
 from baselines.advice.dates import advise_dates, advise_history, weekly_dates
-from ski_env import Menu
+from ski_env import Menu, load_menu
 
 MONTHS = {"month": 1, "3 months": 3, "year": 12}
 DAYS = {"day": 1, "30 days": 30}
@@ -85,3 +86,26 @@ def test_a_history_is_replayed_by_the_calendar():
         decision = advise_history(menu, year)
         assert {decision.optimum, *(way.spent for way in decision.backtest)} == {passes}
         assert decision.purchase.last == last
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "3 months=150, 6 months=280, 12 months=450",
+        "month=45, year=560",  # twelve months cost 540, though they are short of 365 days
+        "week=30, month=100, 3 months=290, forever=700",
+    ],
+)
+@pytest.mark.parametrize("first", [date(2027, 1, 4), date(2027, 1, 31), date(2028, 2, 1)])
+def test_break_evens_for_dates_in_a_row_count_calendar_months(text, first):
+    menu = load_menu(text)
+
+    def least(days):
+        return advise_dates(menu, [first + timedelta(day) for day in range(days)]).cost
+
+    for option, days in enumerate(break_even(menu, first)):
+        cost = menu.costs[option]
+        if days is None:
+            assert least((first.replace(year=first.year + 1) - first).days) < cost
+        else:
+            assert least(days) == cost and (days == 1 or least(days - 1) < cost)

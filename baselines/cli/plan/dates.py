@@ -30,7 +30,7 @@ def passes_as_dict(known: Passes, menu: Menu) -> dict[str, Any]:
         "cost": known.cost,
         "needed": len(known.dates),
         "alone": known.alone,
-        "break_even": break_even(menu, gaps=True),
+        "break_even": break_even(menu, known.dates[0]),
     }
 
 
@@ -45,7 +45,7 @@ def print_passes(known: Passes, menu: Menu, notes: Sequence[str], everything: bo
     first, last = dated(known.dates[0]), dated(known.dates[-1])
     days = first if first == last else f"these {len(known.dates):,} days, from {first} to {last}"
     say(
-        *break_evens(menu, True, everything),
+        *break_evens(menu, known.dates[0], everything),
         prices(menu, True, everything),
         *notes,
         f"Assumes: you need only {days}. {how_passes_run(menu)}",

@@ -37,7 +37,7 @@ def decision_as_dict(decision: Decision, menu: Menu) -> dict[str, Any]:
         ],
         "recent": decision.recent,
         "gap": decision.gap and [str(day) for day in decision.gap],
-        "break_even": break_even(menu, gaps=True),
+        "break_even": break_even(menu, first),
     }
 
 
@@ -45,6 +45,7 @@ def print_decision(
     decision: Decision, menu: Menu, notes: Sequence[str], today_given: bool, everything: bool
 ) -> None:
     """Today's purchase and what it rests on. With `everything`, also the whole backtest."""
+    today = decision.purchase.first
     say(_sentence(decision, menu))
     if not today_given:
         say(*_not_really_today(decision))
@@ -55,9 +56,9 @@ def print_decision(
     say("  Ask again on the next needed day that is not covered.", "")
     if len(decision.dates) >= FEW_DAYS:
         say(_backtest_in_short(decision, menu))
-    say(*break_evens(menu, True, everything), prices(menu, True, everything), *notes)
+    say(*break_evens(menu, today, everything), prices(menu, True, everything), *notes)
     if decision.later:
-        say(f"Left out: {decision.later:,} of your dates, from {decision.purchase.first} on.")
+        say(f"Left out: {decision.later:,} of your dates, from {today} on.")
     say(
         "Assumes: no pass covers today yet. Your use may stop, and lasts at most "
         f"{period(decision.horizon)} more (see --horizon). {how_passes_run(menu)}"

@@ -27,7 +27,7 @@ def advice_as_dict(advice: Advice, menu: Menu) -> dict[str, Any]:
         "notes": advice.notes,
         "audits": [audit.as_dict(ratios=False) for audit in advice.audits],
         "cheapest": advice.cheapest and _plan_as_dict(advice.cheapest, menu),
-        "break_even": break_even(menu, gaps=False),
+        "break_even": break_even(menu),
     }
 
 
@@ -65,7 +65,7 @@ def print_advice(
         _print_both(advice, advice.cheapest, menu, everything)
     say(
         *comparisons.losses(advice, menu, predicted),
-        *break_evens(menu, False, everything),
+        *break_evens(menu, None, everything),
         prices(menu, False, everything),
         *(trips.notes if trips else ()),
         *advice.notes,

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from datetime import date
 
 from baselines.advice.break_even import break_even
 from baselines.cli.shell import table
@@ -49,11 +50,14 @@ def prices(menu: Menu, dated: bool, everything: bool) -> str:
     return f"Prices: {'; '.join(_first(parts, everything))}."
 
 
-def break_evens(menu: Menu, gaps: bool, everything: bool) -> list[str]:
-    """A line on when each pass pays off; or none, if the menu has only one option."""
+def break_evens(menu: Menu, first: date | None, everything: bool) -> list[str]:
+    """A line on when each pass pays off; or none, if the menu has only one option.
+
+    `first` is the first date of use, or None for a trip.
+    """
     paying: list[str] = []
     never: list[str] = []
-    for option, days in list(enumerate(break_even(menu, gaps)))[1:]:
+    for option, days in list(enumerate(break_even(menu, first)))[1:]:
         name = named(menu, option)
         if days is None:
             never.append(f"{name} never pays off")
@@ -63,7 +67,7 @@ def break_evens(menu: Menu, gaps: bool, everything: bool) -> list[str]:
             paying.append(f"{name} pays off from {period(days)} of use")
     if not paying and not never:
         return []
-    basis = f"against {named(menu, 0)}" if gaps and menu.days[0] == 1 else "for days in a row"
+    basis = f"against {named(menu, 0)}" if first and menu.days[0] == 1 else "for days in a row"
     return [f"Break-even, {basis}: {'; '.join(_first(paying + never, everything))}."]
 
 
