@@ -1,5 +1,6 @@
 """What a buyer could misread in the default answer of `ski-rental plan`."""
 
+import random
 import re
 from datetime import date, timedelta
 
@@ -108,3 +109,17 @@ def test_a_table_with_runs_of_day_tickets_fits_80_columns():
     output = CliRunner().invoke(app, ["plan", "--menu", "day=14, month=180", *flags.split()]).stdout
     rows = [line for line in output.splitlines() if " 14 x " in line]
     assert rows and max(map(len, rows)) <= 80
+
+
+def test_a_second_plan_that_is_better_in_the_backtest_alone_is_shown():
+    rng = random.Random(9)
+    write_trips(int(rng.lognormvariate(2, 1)) + 1 for _ in range(20))
+    flags = f"{TOOL} --durations trips.csv"
+    assert "For the least mean ratio on past trips: buy" in run(flags)
+
+
+def test_a_history_says_when_its_horizon_rules_an_option_out():
+    write_dates(weekly_dates("mon-fri", "2026-01-05", "2026-03-27"))
+    flags = "--menu 'day=5, lifetime=2500' --history days.csv"
+    assert '"lifetime" cannot pay off within 365 days. If' in run(flags)
+    assert "cannot pay off" not in run(f"{flags} --horizon 500")

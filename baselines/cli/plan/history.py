@@ -7,7 +7,7 @@ from typing import Any
 from baselines.advice.break_even import break_even
 from baselines.advice.dates import RECENT_DAYS, Decision, Way
 from baselines.cli.plan.dates import dated, how_passes_run
-from baselines.cli.plan.words import break_evens, named, prices, spoken
+from baselines.cli.plan.words import break_evens, listed, named, prices, spoken
 from baselines.cli.shell import say, table
 from ski_env.menu import Menu, period
 
@@ -18,6 +18,8 @@ WAYS = {
 }
 FEW_DAYS = 10
 """With fewer needed days than this, a backtest says too little to lead with."""
+FEW_NAMES = 3
+"""More options than this are counted in a remark, and not named."""
 
 
 def decision_as_dict(decision: Decision, menu: Menu) -> dict[str, Any]:
@@ -57,6 +59,7 @@ def print_decision(
     if len(decision.dates) >= FEW_DAYS:
         say(_backtest_in_short(decision, menu))
     say(*break_evens(menu, today, everything), prices(menu, True, everything), *notes)
+    say(*_ruled_out(decision, menu))
     if decision.later:
         say(f"Left out: {decision.later:,} of your dates, from {today} on.")
     say(
@@ -83,7 +86,8 @@ def _not_really_today(decision: Decision) -> list[str]:
         return []
     last = "last past date" if decision.later else "last date"
     when = f"is {period(ahead)} ahead" if ahead > 0 else f"was {period(-ahead)} ago"
-    return [f"  That is the day after your {last}, and it {when}. For now, add --today today."]
+    way_out = "For the real date, add --today today."
+    return [f"  That is the day after your {last}, and it {when}. {way_out}"]
 
 
 def _grounds(decision: Decision) -> list[str]:
@@ -100,6 +104,17 @@ def _grounds(decision: Decision) -> list[str]:
     if after == decision.purchase.first:
         return [needed, f"  Today comes after {gap}: your last use was on {before}."]
     return [needed, f"  Your use began anew on {after}, after {gap}."]
+
+
+def _ruled_out(decision: Decision, menu: Menu) -> list[str]:
+    """A line if the horizon alone keeps an option from being advised, however steady the use."""
+    needs = enumerate(break_even(menu, decision.purchase.first))
+    late = [named(menu, option) for option, days in needs if days and days > decision.horizon]
+    if not late:
+        return []
+    names = listed(late) if len(late) <= FEW_NAMES else f"{len(late):,} options"
+    way_out = "If your use may go on longer, raise --horizon."
+    return [f"{names} cannot pay off within {period(decision.horizon)}. {way_out}"]
 
 
 def _label(way: Way, menu: Menu) -> str:

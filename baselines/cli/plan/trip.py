@@ -84,14 +84,13 @@ def _print_both(advice: Advice, cheapest: Advice, menu: Menu, everything: bool) 
     """The cheapest plan; and the other, unless it has nothing to add."""
     shown, remarks = [(cheapest, "Cheapest on average: buy")], []
     safer = advice.worst[0] < cheapest.worst[0] * (1 - GAIN)
-    better = advice.choices["plan"].score < cheapest.choices["plan"].score * (1 - GAIN)
     if (advice.purchases, advice.then) == (cheapest.purchases, cheapest.then):
         remarks.append(f"  It is also the plan for {_aim(advice)}.")
     elif safer:
         shown.append((advice, "Safer: buy"))
     elif not (advice.expected or advice.from_past):
         remarks.append("  That is within 5% of the least worst case.")
-    elif better or everything:
+    elif everything or _does_better(advice, cheapest):
         shown.append((advice, f"For {_aim(advice)}: buy"))
     else:
         remarks.append(f"  It is as good as the plan for {_aim(advice)}.")
@@ -107,6 +106,13 @@ def _print_both(advice: Advice, cheapest: Advice, menu: Menu, everything: bool) 
             steps.print_table(answer, menu, everything)
         else:
             say("")
+
+
+def _does_better(advice: Advice, cheapest: Advice) -> bool:
+    """Whether a plan beats the cheapest by its own aim, or paid less in the backtest."""
+    if advice.backtest and advice.backtest[0].spent < cheapest.backtest[0].spent * (1 - GAIN):
+        return True
+    return advice.choices["plan"].score < cheapest.choices["plan"].score * (1 - GAIN)
 
 
 def _aim(advice: Advice) -> str:
