@@ -5,7 +5,6 @@ of that is about the class as it was written. A subclass that overrides anything
 otherwise, so it inherits none of them: it is scored by `act`, until it states its own.
 """
 
-import inspect
 from collections.abc import Sequence
 from typing import Any
 
@@ -21,16 +20,21 @@ DESCRIPTIONS = frozenset(
 """These make or describe a policy, and have no part in its choices. Anything else may have."""
 OUR_PACKAGES = ("baselines", "agents")
 """Their classes are tested against the claims that they inherit."""
+ABOUT_CHOICES = ("deterministic", "memoryless")
+"""A base class cannot know these of whatever fills in its abstract methods."""
 
 
 def still_holds(policy: Any, claim: str) -> bool:
     """Whether nothing has changed the policy's play since its attribute `claim` was defined."""
-    owners = [policy, *type(policy).__mro__]
-    for place, owner in enumerate(owners):
-        if claim in _own(owner):
-            return True
-        if _changes_play(owner, owners[place + 1 :]):
-            return False
+    classes, strict = type(policy).__mro__, claim in ABOUT_CHOICES
+    if claim in _own(policy):  # it is the claim of the class whose `__init__` sets it, if any
+        author = next((kind for kind in classes if _init_sets(kind, claim)), None)
+        return author is None or not _changed_since(author, policy, strict)
+    author = next((kind for kind in classes if claim in vars(kind)), object)
+    if _changes_play(policy, classes) or _changed_since(author, policy, strict):
+        return False
+    if author is not object:
+        return True
     # The claim is passed on by `__getattr__`, so it is that of the object which really plays.
     inner = getattr(getattr(policy, "act", None), "__self__", policy)
     return inner is policy or still_holds(inner, claim)
@@ -38,13 +42,11 @@ def still_holds(policy: Any, claim: str) -> bool:
 
 def plays_as_built_in(policy: Any) -> bool:
     """Whether all that it does is done by one of the project's own policies."""
-    owners = [policy, *type(policy).__mro__]
-    for place, owner in enumerate(owners):
-        if _is_ours(owner):
-            return not inspect.isabstract(owner)
-        if _changes_play(owner, owners[place + 1 :]):
-            break
-    return False
+    classes = type(policy).__mro__
+    ours = next(filter(_is_ours, classes), None)
+    return not (
+        ours is None or _changes_play(policy, classes) or _changed_since(ours, policy, True)
+    )
 
 
 def is_nearer(policy: Any, name: str, other: str) -> bool:
@@ -55,34 +57,43 @@ def is_nearer(policy: Any, name: str, other: str) -> bool:
     return False
 
 
-def _is_ours(owner: Any) -> bool:
-    return isinstance(owner, type) and owner.__module__.partition(".")[0] in OUR_PACKAGES
+def _is_ours(kind: type) -> bool:
+    return kind.__module__.partition(".")[0] in OUR_PACKAGES
 
 
 def _own(owner: Any) -> dict[str, Any]:
     return getattr(owner, "__dict__", {})
 
 
-def _changes_play(owner: Any, parents: Sequence[type]) -> bool:
-    """Whether an object or a class defines anything that may make it play unlike its parents."""
-    is_class = isinstance(owner, type)
-    if _is_ours(owner):
-        return False
+def _init_sets(kind: type, name: str) -> bool:
+    code = getattr(vars(kind).get("__init__"), "__code__", None)
+    return code is not None and name in code.co_names
+
+
+def _changed_since(author: type, policy: Any, strict: bool) -> bool:
+    """Whether any class of the policy that `author` does not build on changes the play."""
+    classes = type(policy).__mro__
+    return any(
+        _changes_play(kind, classes[place + 1 :], strict)
+        for place, kind in enumerate(classes)
+        if kind not in author.__mro__ and not _is_ours(kind)
+    )
+
+
+def _changes_play(owner: Any, parents: Sequence[type], strict: bool = False) -> bool:
+    """Whether an object or a class defines anything that may make it play unlike its parents.
+
+    To fill in an abstract method counts only if `strict`.
+    """
     for name, value in _own(owner).items():
         if name in DESCRIPTIONS:
             continue
         if name in WAYS_TO_PLAY and callable(value):
             return True
         # An object's data is its state, and a class's dunder data is Python's bookkeeping.
-        counts = callable(value) or (is_class and not name.startswith("__"))
-        if counts and _overrides(name, parents):
+        counts = callable(value) or (isinstance(owner, type) and not name.startswith("__"))
+        inherited = [vars(parent)[name] for parent in parents if name in vars(parent)]
+        fills_in = bool(inherited) and getattr(inherited[0], "__isabstractmethod__", False)
+        if counts and inherited and (strict or not fills_in):
             return True
-    return False
-
-
-def _overrides(name: str, parents: Sequence[type]) -> bool:
-    """Whether a parent defines it. To fill in an abstract method is not to override it."""
-    for parent in parents:
-        if name in vars(parent):
-            return not getattr(vars(parent)[name], "__isabstractmethod__", False)
     return False

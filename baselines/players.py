@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from baselines.claims import is_nearer
 from baselines.policy import Extras, extras, spend_by_schedule
 from ski_env.common.game import BaseGame
 from ski_env.plumbing.checks import Floats, Ints
@@ -99,8 +100,9 @@ class SteppedPlayer(GamePlayer):
         return spent
 
 
-def game_player(policy: Any, setting: Any, game_type: GameType) -> GamePlayer:
-    """The quickest way for this policy to play the game itself."""
+def game_player(policy: Any, setting: Any, game_type: GameType, alone: bool = False) -> GamePlayer:
+    """The quickest way for this policy to play the game itself, on many episodes or one `alone`."""
     offers = extras(policy)
-    kind = BatchedPlayer if offers.act_batch else SteppedPlayer
+    can_step = hasattr(policy, "act") and not is_nearer(policy, "act_batch", "act")
+    kind = BatchedPlayer if offers.act_batch and not (alone and can_step) else SteppedPlayer
     return kind(policy, offers, setting, game_type)

@@ -116,10 +116,12 @@ def extras(policy: Any) -> Extras:
 
 
 def _batches_stand_for_steps(policy: Any) -> bool:
-    if still_holds(policy, "act_batch") or not hasattr(policy, "act"):
+    """Whether to play by `act_batch` is to play as `reset` and `act` would."""
+    if not hasattr(policy, "act"):
         return True
-    # Something has changed, and `act` decides, unless `act_batch` was written in its place.
-    return is_nearer(policy, "act_batch", "act") and not is_nearer(policy, "reset", "act_batch")
+    if is_nearer(policy, "reset", "act") and is_nearer(policy, "reset", "reset_batch"):
+        return False  # a subclass has a `reset` of its own, which a batch would skip
+    return still_holds(policy, "act_batch") or is_nearer(policy, "act_batch", "act")
 
 
 def takes(policy: Any, method: str, *arguments: Any, **keywords: Any) -> bool:

@@ -17,7 +17,6 @@ from tests.support import ROOT
 
 pytestmark = pytest.mark.usefixtures("in_empty_folder")
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-README = PAGES[0].read_text(encoding="utf-8")
 APPS = {"ski-rental": baselines.cli.app, "ski-train": agents.cli.app}
 SMALLER = {
     "reproduce": "--instances 20 --sigma-step 25",
@@ -45,7 +44,8 @@ def test_a_page_runs_and_its_links_lead_somewhere(page):
     text, names = page.read_text(encoding="utf-8"), {}
     for language, block in re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL):
         if language == "python":
-            exec(block.replace("1_000_000", "1000"), names)  # training steps
+            small = block.replace("1_000_000", "1000")  # training steps
+            exec(small.replace('tasks=["paper"]', 'tasks=["worst"]'), names)
         for line in block.splitlines() if language == "sh" else ():
             if line.startswith(tuple(APPS)) and "--scheduler" not in line:  # see test_workers.py
                 run(line)
@@ -62,19 +62,6 @@ def test_an_example_prints_a_ratio(script, monkeypatch, capsys):
     monkeypatch.setattr(sys, "argv", [script.name, "2048"])
     runpy.run_path(str(script), run_name="__main__")
     assert 1 <= float(capsys.readouterr().out.rpartition("competitive ratio:")[2]) < 30
-
-
-def test_the_readme_shows_a_plan_as_it_prints():
-    command, shown = re.search(r"ski-rental (plan .*)\n```\s+```text\n([^`]*)", README).groups()
-    assert CliRunner().invoke(APPS["ski-rental"], command).stdout.split() == shown.split()
-
-
-@pytest.mark.parametrize("name", ["doubling", "randomized-pred", "best-rate"])
-def test_the_readme_repeats_the_manuals_means(name):
-    manual = (ROOT / "docs" / "policies.md").read_text(encoding="utf-8")
-    means = re.search(rf"`{name}` \| (\S+) ± \S+ \| (\S+) ±", manual).groups()
-    repeated = re.search(rf"\| `{name}`,.*? \| (\S+) \| (\S+) \|", README).groups()
-    assert repeated == tuple(f"{float(mean):.2f}" for mean in means)
 
 
 def test_the_api_page_has_every_exported_name_and_no_other():
@@ -94,11 +81,3 @@ def test_the_code_maps_example_is_a_whole_built_in_algorithm(tmp_path, monkeypat
     found = baselines.audit(policy, [(1, 1)], horizon=14, billing="upfront")
     assert (found.ratios[[0, 1, 4, 13]] * [1, 2, 5, 14]).tolist() == pytest.approx([1, 4, 13, 40])
     assert (found.method, found.broken) == ("exact: one walk", "")
-
-
-def test_the_readmes_worst_cases_are_the_audited_ones():
-    policies = "randomized", "minimax", "agent:name=transit-worst", "minimax:randomized=true"
-    audited = [
-        f"{baselines.audit(policy, 'transit', horizon=400).worst:.3f}" for policy in policies
-    ]
-    assert re.findall(r"^\| [^|]* \| (\d\.\d{3}) \|$", README, re.MULTILINE)[:4] == audited

@@ -31,7 +31,7 @@ SEARCH_DAYS, STEPPED_SEARCH_DAYS = 6_000_000, 600_000
 ROUND_SIZE, ROUNDS = 256, 64
 """The most calendars in one round of a search, and the most rounds."""
 PROBED = 512
-"""The worst calendars that must agree under other seeds, before a policy is assumed
+"""The worst calendars that must agree under other seeds, before a policy is taken to be
 deterministic."""
 
 
@@ -181,9 +181,12 @@ def audit_permits(label: str, policy: Any, terms: AuditTerms) -> CalendarAudit:
             played = _searched(trial, menu, size, rounds)
             method = f"worst found: a search of {trial.count:,} calendars"
         worst = played.best(max(2, min(PROBED, budget // 32)))
-        deterministic = player.offers.deterministic
-        if deterministic is None and (trial(worst.calendars).bought == worst.bought).all():
-            deterministic, method = True, f"assumed deterministic: {method}"
+        claimed = player.offers.deterministic
+        deterministic = (
+            claimed is not False and (trial(worst.calendars).bought == worst.bought).all()
+        )
+        if deterministic and claimed is None:
+            method = f"assumed deterministic: {method}"
         elif deterministic and horizon <= EXACT_DAYS:
             method = f"exact: {method}"
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from baselines.policy import extras
 from baselines.progress import progress_bar
 from baselines.registry import resolve
 from baselines.scoring.results import mean_and_ci95
@@ -70,6 +71,10 @@ def benchmark(
         ('shortest', 3.0, '+101%')
     """
     methods, names = _as_methods(policies), _as_tasks(tasks)
+    taken = {label for name in names for label in TASKS[name].references}
+    methods = {
+        f"{label} (yours)" if label in taken else label: runs for label, runs in methods.items()
+    }
     rows = []
     with progress_bar("Benchmarking", len(names), progress) as advance:
         for name in names:
@@ -126,10 +131,22 @@ def _own_row(
     name: str, task: Task, label: str, runs: list[Any], best: float | None, where: dict[str, Any]
 ) -> Row:
     try:
-        return _row(name, label, task.scores(runs, **where), best)
+        return _row(name, label, task.scores([_fresh(run) for run in runs], **where), best)
     except Exception as error:  # a policy that was written for other tasks may fail in any way
         why = str(error) if isinstance(error, InputError) else f"It raised {error!r}."
         return Row(name, label, None, None, None, why)
+
+
+def _fresh(policy: Any) -> Any:
+    """A copy, so that a policy which learns as it plays begins every task alike."""
+    if extras(policy).memoryless:
+        return policy
+    import cloudpickle
+
+    try:
+        return cloudpickle.loads(cloudpickle.dumps(policy))  # which copies its closures too
+    except Exception:  # it holds something that cannot be copied, such as an open file
+        return policy
 
 
 def _row(name: str, label: str, scores: Sequence[Score], best: float | None) -> Row:

@@ -6,9 +6,12 @@ from typing import Any, NamedTuple
 
 import gymnasium
 
+from baselines.policy import for_problem
+from baselines.registry import resolve
 from baselines.scoring.auditing import audit
 from baselines.scoring.evaluation import evaluate
 from ski_env import datasets
+from ski_env.problems import TRIP
 
 VERSION = 1
 SEED = 7_305_196_482_113
@@ -75,7 +78,7 @@ class WorstCaseTask(Task):
         given, scores = self.arguments(), []
         terms = given["menu"], given["predictions"][0], max(given["durations"])
         for policy in policies:
-            found = audit(policy, *terms, seed=SEED)
+            found = audit(for_problem(TRIP, *resolve(policy)), *terms, seed=SEED)
             ci95 = found.accuracy if found.ci95 is None else found.ci95[found.worst_days - 1]
             scores.append(Score(found.worst, float(ci95), found.method))
         return scores

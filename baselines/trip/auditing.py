@@ -130,7 +130,7 @@ def audit_trips(label: str, policy: Any, terms: AuditTerms) -> Audit:
     horizon = default_horizon(menu, prediction) if terms.horizon is None else terms.horizon
     setting = Setting(menu=menu, horizon=horizon, robustness=terms.robustness)
     upfront = Contest.is_upfront(terms.billing, setting)
-    player = as_player(fitted(policy, setting), setting)
+    player = as_player(fitted(policy, setting), setting, alone=True)
     found = _stated(player, terms, upfront) or _walked(player, terms, upfront)
     opt, proven = menu.opts(setting.horizon)[1:], guarantee_in(setting, player.policy)
     ci95 = None if found.ci95 is None else found.ci95 / opt
@@ -180,7 +180,11 @@ def _walked(player: Player, terms: AuditTerms, upfront: bool) -> _Spending:
             return _Spending(first, f"assumed deterministic: one walk, the same for {count} seeds")
     variance = np.maximum(squares - total**2 / count, 0) / (count - 1)
     ci95 = t95(count) * np.sqrt(variance / count)
-    return _Spending(first + total / count, f"sampled: {count:,} walks", ci95)
+    method = f"sampled: {count:,} walks"
+    if not np.array_equal(first, _one_walk(player, terms, upfront, seeds[0])):
+        # It has randomness of its own; or it remembers, and then the walks are not independent.
+        method += " in a row, which its seed does not repeat"
+    return _Spending(first + total / count, method, ci95)
 
 
 def _one_walk(player: Player, terms: AuditTerms, upfront: bool, seed: int) -> Floats:

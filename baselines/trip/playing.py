@@ -14,11 +14,11 @@ from ski_env.trip.game import Game
 from ski_env.trip.setting import Setting
 
 
-def as_player(policy: Any, setting: Setting) -> Player:
-    """The quickest way to play this policy in this setting."""
+def as_player(policy: Any, setting: Setting, alone: bool = False) -> Player:
+    """The quickest way to play this policy in this setting, on many trips or one `alone`."""
     offers = extras(policy)
     if setting.robustness is not None or not offers.schedule:  # a shield may overrule a schedule
-        return game_player(policy, setting, Game)
+        return game_player(policy, setting, Game, alone)
     player = ScheduledPlayer(policy, offers, setting)
     player.compiled = isinstance(policy, Algorithm) and plays_as_built_in(policy)
     return player
@@ -26,7 +26,7 @@ def as_player(policy: Any, setting: Setting) -> Player:
 
 def purchases(policy: Any, setting: Setting, prediction: int, seed: int) -> Floats:
     """The schedule of one walk to the horizon, on the setting's fixed menu."""
-    return walked(game_player(policy, setting, Game), prediction, seed)
+    return walked(game_player(policy, setting, Game, alone=True), prediction, seed)
 
 
 def walked(player: GamePlayer, prediction: int, seed: int) -> Floats:

@@ -10,6 +10,7 @@ import pytest
 import baselines
 from baselines import schedule
 from baselines.algorithms.doubling import Doubling
+from baselines.algorithms.scattered import Habit, Meyerson, ScatteredPolicy
 from baselines.optimal import Bayes
 from baselines.trip import contest
 from tests.baselines.test_written import randomized
@@ -251,3 +252,66 @@ def test_a_policy_that_is_not_deterministic_as_it_claims_is_sampled():
     policy = BlackBox("random")
     policy.deterministic = True
     assert baselines.audit(policy, "transit", horizon=60).method == "sampled: 1,000 walks"
+
+
+class BuysShort(ScatteredPolicy):
+    def act(self, obs, info):
+        return 0
+
+
+class MixedInSecond(Meyerson, BuysShort):
+    pass
+
+
+def test_a_mixin_voids_the_claims_wherever_it_stands():
+    found = baselines.audit(MixedInSecond(), [(1, 1), (6, 2)], horizon=6)
+    assert (found.worst, found.guarantee.robustness) == (3, math.inf)
+
+
+def test_filling_in_an_abstract_method_inherits_no_claim_to_be_deterministic():
+    class Coin(ScatteredPolicy):
+        name = "coin"
+
+        def choose_from(self, game):
+            return np.zeros(len(game.state), int)
+
+    assert baselines.audit(Coin(), "ski", horizon=3).method.startswith("assumed")
+
+
+def test_a_claim_that_a_parents_init_sets_is_the_parents():
+    class Parent(Explores):
+        def __init__(self):
+            self.deterministic = True
+
+    class Child(Parent):
+        def act(self, obs, info):
+            return 0
+
+    methods = [baselines.audit(kind(), "ski", horizon=1).method[:5] for kind in (Parent, Child)]
+    assert methods == ["exact", "assum"]
+
+
+def test_a_false_claim_to_be_deterministic_is_found_out_on_calendars_too():
+    policy = Explores()
+    rng = random.Random(0)
+    policy.deterministic, policy.act = True, lambda obs, info: rng.randrange(2)
+    found = baselines.audit(policy, "ski", horizon=4, scenario="spells", samples=20)
+    assert "sampled" in found.method
+
+
+def test_a_reset_of_ones_own_is_called_though_act_batch_is_overridden_too():
+    class OnePass(Habit):
+        def reset(self, info, seed=None):
+            self.option = 2
+
+        def act_batch(self, observations, infos):
+            option, self.option = self.option, 0
+            return np.full(len(infos["day"]), option)
+
+    (result,) = baselines.evaluate(OnePass(), menu="ski", calendars=[[1, 0], [0, 1]])
+    assert result.spent == 2 * 90
+
+
+def test_an_audit_says_when_walks_depend_on_more_than_the_seed():
+    found = baselines.audit(Remembers(), "ski", horizon=9, samples=20)
+    assert found.method == "sampled: 20 walks in a row, which its seed does not repeat"

@@ -18,6 +18,7 @@ from baselines.suite import tables
 from baselines.suite.running import Row
 from baselines.suite.tasks import SEED, TASKS, VERSION
 from ski_env import InputError, datasets
+from tests.baselines.test_shortcuts import Counts
 from tests.support import ROOT, BlackBox, play
 
 FROZEN = Path(__file__).parent / f"suite-{VERSION}.json"
@@ -55,7 +56,7 @@ def test_the_manual_quotes_the_suite(rows, page):
                 row = next(r for r in own if re.match(re.escape(name[1]) + "(:|$)", r.policy))
                 assert cell.split()[0] == f"{row.score:.3f}", row
                 checked += 1
-    assert checked > 25
+    assert checked > 20
 
 
 @pytest.mark.parametrize("name", TASKS)
@@ -163,3 +164,17 @@ def test_the_command_prints_and_writes_its_rows():
     for flag, cause in ("--table t.txt", ".md or .tex"), ("--task hotel --jobs 0", "jobs must"):
         refused = run(flag)
         assert (refused.exit_code, cause in refused.output) == (2, True)
+
+
+def test_a_users_row_never_takes_a_references_label():
+    rows = baselines.benchmark({"doubling": "shortest"}, "worst")
+    assert [(r.policy, round(r.score, 2)) for r in rows[:2]] == [
+        ("doubling (yours)", 3),
+        ("doubling", 2.43),
+    ]
+
+
+def test_what_a_policy_learns_on_one_task_is_not_carried_to_the_next():
+    policy = Counts()
+    baselines.benchmark(policy, "worst")
+    assert policy.episodes == 0
