@@ -41,7 +41,7 @@ def text(cell: Cell) -> str:
     if not value.isascii():
         value = unicodedata.normalize("NFKC", value).replace("\u2212", "-")
         value = value.replace("\u200b", "").replace("\ufeff", "")
-    return value.strip()
+    return value.rstrip("\0").strip()  # some exports pad with NULs
 
 
 def quote(cell: Cell) -> str:

@@ -55,7 +55,8 @@ def read_menu(
         filled = [cell for cell in cells if text(cell)]
         if len(filled) < 2 or (any(map(layouts.is_priced, filled)) and not chosen):
             return 0
-        periods = sum(map(layouts.is_price_of_period, filled))
+        worded = [cell for cell in filled if text(cell).lower() not in ("inf", "infinity")]
+        periods = sum(map(layouts.is_price_of_period, worded))  # "inf" may be a broken price
         prices = sum(map(layouts.is_price, filled))
         known = prices + any(map(names.PERIOD.fits, filled))
         if periods == 1 and not prices:

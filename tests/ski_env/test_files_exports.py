@@ -192,3 +192,7 @@ def test_a_subtotal_does_not_hide_the_total(saved):
     path = saved("who,kind,days", "a,x,3", "Subtotal,,3", "b,x,4", "all,Total,7")
     with pytest.warns(FileWarning, match="left out 2"):
         assert read_trips(path, skip_bad_rows=True).days.tolist() == [3, 4]
+
+
+def test_the_padding_of_a_fixed_width_export_makes_no_second_id(saved):
+    assert read_calendars(saved("id,date", "Al\0,2026-03-02", "Al,2026-03-04")).ids == ["Al"]

@@ -172,3 +172,13 @@ def test_a_mention_of_weekends_does_not_make_a_whole_week(read, words):
 def test_a_price_of_inf_under_a_header_of_periods_is_named(read):
     with pytest.raises(InputError, match="line 2: the price 'inf' is not a number"):
         read("Daily,Weekly\ninf,90\n")
+
+
+def test_a_row_with_a_price_of_inf_does_not_outrank_the_header(read):
+    content = "Pass,Price\nDay pass,inf\n7-day pass,48\n"
+    with pytest.raises(InputError, match="line 2: the price 'inf' is not a number"):
+        read(content)
+    with pytest.warns(FileWarning, match="left out 1"):
+        assert read(content, skip_bad_rows=True).pairs() == [(7, 48)]
+    assert read("1 day,7 days,inf\n5,20,90\n").pairs() == [(1, 5), (7, 20), (None, 90)]
+    assert read("Day,inf\n5,90\n").pairs() == [(1, 5), (None, 90)]
