@@ -76,7 +76,8 @@ def wrap(
         normalize: Its VecNormalize, or the file (a pickle) in which that was saved; or False, to
             say that its observations were not normalized.
         step: The step mode that it trained in, which matters only if it is recurrent.
-        harmless: Take your word that no wrapper changed its observations or actions.
+        harmless: Take your word that no wrapper, nor its own `predict`, changes an observation
+            or an action.
     """
     require("stable_baselines3")
     name = type(model).__name__

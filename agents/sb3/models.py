@@ -49,7 +49,7 @@ class ModelAgent(Agent):
             )
         self._memory: tuple[np.ndarray, ...] | None = None
         noted = getattr(model, "robustness", None)  # our own checkpoints note their shield
-        masked = "action_masks" in inspect.signature(model.predict).parameters
+        masked = "action_masks" in inspect.signature(model.policy.predict).parameters
         super().__init__(name, robustness or noted or self._trained.robustness, masked)
 
     @property
@@ -131,10 +131,15 @@ class ModelAgent(Agent):
 
 def _checked_problem(name: str, model: Any, harmless: bool) -> AgentProblem:
     """The problem that a model is for. It is refused if it saw or did other things than ours."""
-    from agents.sb3.wrappers import check_wrappers
+    from agents.sb3.wrappers import LIBRARIES, check_wrappers
 
     if not (hasattr(model, "policy") and hasattr(model, "get_env")):
         raise InputError(f"{name} is not a stable-baselines3 model.")
+    if getattr(model.predict, "__module__", "").partition(".")[0] not in LIBRARIES and not harmless:
+        raise InputError(
+            f"{name} has a predict of its own, which wrap would not call. Score a policy of your "
+            "own whose act(obs, info) calls it; or if it changes no action, say harmless=True."
+        )
     if model.get_env() is not None and not harmless:
         check_wrappers(name, model)
     seen, actions = model.policy.observation_space, model.policy.action_space

@@ -37,7 +37,8 @@ HARMLESS = frozenset(
     | {"RecordVideo", "VecVideoRecorder", "HumanRendering", "RenderCollection"}
 )
 """Classes of those libraries that need no trial. Some must have none, as they write files."""
-TRIAL_STEPS = 200
+TRIAL_STEPS = 2000
+"""Enough to go far into some long episodes. A change that is rarer than that goes unseen."""
 Spare = tuple[VecEnv, BaseGame]
 """An environment to try, and the game inside it."""
 
@@ -50,8 +51,8 @@ def check_wrappers(name: str, model: Any) -> None:
         for env in alike.values():
             _check_single(name, env)
     elif isinstance(base, SubprocVecEnv):
-        for text in set() if base.closed else set(base.env_method("__str__")):
-            _check_by_names(name, text)
+        if not base.closed:
+            _check_subprocesses(name, base)
     elif not isinstance(base, SkiRentalVecEnv):
         raise _untried(name, type(base).__name__, "it is not one of this project's environments")
     elif not _is_harmless(type(base)):
@@ -107,7 +108,7 @@ def _spare_under(wrapper: VecEnvWrapper) -> Spare:
         raise ValueError("the environment inside it has other spaces than ours")
     menu = [(days, days**0.7) for days in range(1, inner.action_space.n + 1)]
     scenario = PROBLEMS[problem.name].setting.scenario_names[0]
-    spare = SkiRentalVecEnv(wrapper.num_envs, scenario=scenario, menu=menu, horizon=50)
+    spare = SkiRentalVecEnv(wrapper.num_envs, scenario=scenario, menu=menu)
     return _copy_around(wrapper, wrapper.venv, spare), spare.env.game
 
 
@@ -129,11 +130,7 @@ def _try(
     except Exception as error:  # a user's code can fail in any way
         raise _untried(name, type(layer).__name__, f"a copy of it failed: {error!r}") from error
     if changed:
-        raise InputError(
-            f"{name} trained under {type(layer).__name__}, which changes {changed}. Train without "
-            "it (VecNormalize is supported), or score a policy of your own whose act(obs, info) "
-            "makes the same change."
-        )
+        raise _changing(name, type(layer).__name__, changed)
 
 
 def _what_changes(env: VecEnv, game: BaseGame, live: BaseGame | None) -> str | None:
@@ -153,10 +150,12 @@ def _what_changes(env: VecEnv, game: BaseGame, live: BaseGame | None) -> str | N
     game.advance = record  # type: ignore[method-assign]
     env.seed(0)
     seen: Any = env.reset()
-    for actions in generator.integers(options, size=(TRIAL_STEPS, env.num_envs)):
+    has_masks = env.has_attr("action_masks")
+    steps = min(TRIAL_STEPS, max(200, 32 * TRIAL_STEPS // env.num_envs))  # fewer, of many copies
+    for actions in generator.integers(options, size=(steps, env.num_envs)):
         if not np.array_equal(seen, game.observations):
             return "its observations"
-        if env.has_attr("action_masks"):
+        if has_masks:
             masks, due = np.array(env.env_method("action_masks")) != 0, must_buy(game.infos())
             ours = (own.masks[MASK][due] != 0 for own in (game, live or game))
             if not any(np.array_equal(masks[due], own) for own in ours):
@@ -166,6 +165,20 @@ def _what_changes(env: VecEnv, game: BaseGame, live: BaseGame | None) -> str | N
         if taken != [actions.tolist()]:
             return "its actions"
     return None
+
+
+def _check_subprocesses(name: str, env: SubprocVecEnv) -> None:
+    """Nothing there can be copied, so layers are judged by name, and masks as they stand."""
+    texts = set(env.env_method("__str__"))
+    for text in texts:
+        _check_by_names(name, text)
+    if not any("<ActionMasker<" in text for text in texts):
+        return
+    for i, game in enumerate(env.get_attr("game")):
+        if must_buy(game.infos())[0]:
+            (mask,) = env.env_method("action_masks", indices=i)
+            if not np.array_equal(np.asarray(mask) != 0, game.masks[MASK, 0] != 0):
+                raise _changing(name, "ActionMasker", "which actions it may take")
 
 
 def _check_by_names(name: str, text: str) -> None:
@@ -187,6 +200,13 @@ def _passes_all_on(kind: Any) -> bool:
     """Whether a Gymnasium wrapper has no step or reset of its own, but perhaps a reward."""
     plain_steps = gym.Wrapper.step, gym.RewardWrapper.step
     return kind.step in plain_steps and kind.reset is gym.Wrapper.reset
+
+
+def _changing(name: str, layer: str, what: str) -> InputError:
+    return InputError(
+        f"{name} trained under {layer}, which changes {what}. Train without it (VecNormalize is "
+        "supported), or score a policy of your own whose act(obs, info) makes the same change."
+    )
 
 
 def _untried(name: str, layer: str, why: str) -> InputError:

@@ -42,6 +42,11 @@ class NoPrediction(gym.Wrapper):
         return obs * (np.arange(len(obs)) != 2), *rest
 
 
+class LateRule(gym.Wrapper):
+    def step(self, action):
+        return self.env.step(3 if self.unwrapped.game.state["day"][0] > 250 else action)
+
+
 class Counting(gym.Wrapper):
     steps = 0
 
@@ -90,6 +95,7 @@ CHANGING = {
     "NoPrediction, which changes its obs": lambda: Counting(NoPrediction(Halved(plain()))),
     "StickyAction, which changes its actions": lambda: wrappers.StickyAction(plain(), 0.1),
     "Reversed, which changes its actions": lambda: Reversed(plain()),
+    "LateRule, which changes its actions": lambda: LateRule(gym.make(TRIP, menu="ski")),
     "ReversedEnv, which changes its actions": lambda: ReversedEnv(**TERMS),
     "ActionMasker, which changes which": lambda: ActionMasker(plain(), lambda _: np.arange(4) < 3),
     "VecFrameStack, which changes its obs": lambda: vec_env.VecFrameStack(copies(), 4),
@@ -146,6 +152,31 @@ def test_subprocesses_open_and_closed():
     with pytest.raises(InputError, match="under Reversed"):
         agents.wrap(PPO("MlpPolicy", env))
     env.close()
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_mask_in_another_process_is_compared_with_the_environments():
+    def wrapped(mask):
+        env = vec_env.SubprocVecEnv([lambda: ActionMasker(plain(step="purchase"), mask)], "fork")
+        try:
+            return agents.wrap(MaskablePPO("MlpPolicy", env, **SHORT).learn(16))
+        finally:
+            env.close()
+
+    assert wrapped(lambda env: env.unwrapped.action_masks()).masked
+    with pytest.raises(InputError, match="ActionMasker, which changes which actions"):
+        wrapped(lambda env: np.arange(4) < 1)
+
+
+def test_a_model_with_a_predict_of_its_own_is_refused():
+    class Capped(MaskablePPO):
+        def predict(self, *arguments, **keywords):
+            actions, state = super().predict(*arguments, **keywords)
+            return np.minimum(actions, 1), state
+
+    with pytest.raises(InputError, match="predict of its own"):
+        agents.wrap(Capped("MlpPolicy", plain()))
+    assert agents.wrap(Capped("MlpPolicy", plain()), harmless=True).masked
 
 
 @pytest.mark.parametrize(
