@@ -72,7 +72,8 @@ class Agent(BasePolicy, ABC):
     def act_batch(self, observations: Observations, infos: Info) -> Ints:
         """Choose an action for each episode of the batch."""
         check_problem(self, infos)
-        infos = with_every_copy(observations, infos, self._last)
+        last = self._last if AGENT_PROBLEMS[problem_of_info(infos)].foreseeable else None
+        infos = with_every_copy(observations, infos, last)
         observations, masks = self._see(np.asarray(observations), infos)
         wanted = np.flatnonzero(must_buy(infos) & ~infos.get("done", np.False_))
         actions = np.zeros(len(masks), np.int64)

@@ -31,6 +31,8 @@ class AgentProblem:
     """Given an agent's horizon and shield, it shows the agent episodes of other horizons."""
     log_today: tuple[str, int]
     """The feature that is the logarithm of today, and what such logarithms are divided by."""
+    foreseeable: bool
+    """Whether a copy's next info follows from its last info and action, as it does on a trip."""
 
     @property
     def observation(self) -> Any:
@@ -59,7 +61,12 @@ class AgentProblem:
 
 AGENT_PROBLEMS = {
     TRIP: AgentProblem(
-        TRIP, kinds=(None, WORST), view=View, own_horizon=TripHorizon, log_today=("today", 1)
+        TRIP,
+        kinds=(None, WORST),
+        view=View,
+        own_horizon=TripHorizon,
+        log_today=("today", 1),
+        foreseeable=True,
     ),
     PERMITS: AgentProblem(
         PERMITS,
@@ -67,6 +74,7 @@ AGENT_PROBLEMS = {
         view=Observer,
         own_horizon=CalendarHorizon,
         log_today=("days_seen", 3),
+        foreseeable=False,
     ),
 }
 BY_KIND = {kind: problem for problem in AGENT_PROBLEMS.values() for kind in problem.kinds}

@@ -7,7 +7,6 @@ from ski_env.common.observation import Observations
 from ski_env.common.state import ALLOWED, Masks
 from ski_env.menu import Menu
 from ski_env.plumbing.checks import Floats, InputError, Ints
-from ski_env.problems import TRIP, problem_of_info
 from ski_env.trip.game import Game
 from ski_env.trip.observation import GLOBAL
 from ski_env.trip.setting import Episodes, Setting
@@ -69,8 +68,7 @@ def with_every_copy(
     blank = infos["day"] == 0
     if not blank.any():
         return infos
-    on_trips = problem_of_info(infos) == TRIP  # on scattered days, the needs since are unknown
-    if last is None or last[0]["costs"].shape != infos["costs"].shape or not on_trips:
+    if last is None or last[0]["costs"].shape != infos["costs"].shape:
         raise InputError(
             "These infos come from a reset of some copies, and are blank for the others. For those "
             "copies, keep the values from the infos of the last step."

@@ -111,6 +111,10 @@ def test_infos_that_do_not_describe_the_observation_are_refused():
     env.reset()
     with pytest.raises(InputError, match="blank"):
         agent.act_batch(*env.reset(options={"reset_mask": np.array([True, False])}))
+    permit, env = agents.load(name="permit"), gym.make_vec(PERMITS, 2)
+    permit.act_batch(*env.reset())
+    with pytest.raises(InputError, match="blank"):
+        permit.act_batch(*env.reset(options={"reset_mask": np.array([True, False])}))
     env = agents.SkiRentalVecEnv(1, durations=[1])
     env.reset()
     obs, *_, infos = env.step(np.zeros(1, int))
