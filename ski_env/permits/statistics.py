@@ -91,7 +91,10 @@ def long_run_rate(count: float, days: int) -> float:
 @inner_kernel
 def weekday_weight(counts: Floats, day: int) -> float:
     """How far to believe the weekdays' own rates: from 0, if chance explains them, to 1."""
-    rate = counts.sum() / day
+    needed = 0.0
+    for count in counts:  # numba's sum() would have every start-up import scipy.linalg
+        needed += count
+    rate = needed / day
     between = 0.0  # the variance between the weekdays, and below that within them
     for weekday in range(7):
         seen = times_seen(weekday, day)
