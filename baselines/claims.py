@@ -43,7 +43,7 @@ def still_holds(policy: Any, claim: str) -> bool:
 def plays_as_built_in(policy: Any) -> bool:
     """Whether all that it does is done by one of the project's own policies."""
     classes = type(policy).__mro__
-    ours = next(filter(_is_ours, classes), None)
+    ours = next(filter(is_ours, classes), None)
     return not (
         ours is None or _changes_play(policy, classes) or _changed_since(ours, policy, True)
     )
@@ -57,7 +57,8 @@ def is_nearer(policy: Any, name: str, other: str) -> bool:
     return False
 
 
-def _is_ours(kind: type) -> bool:
+def is_ours(kind: type) -> bool:
+    """Whether a class is one of the project's own."""
     return kind.__module__.partition(".")[0] in OUR_PACKAGES
 
 
@@ -76,7 +77,7 @@ def _changed_since(author: type, policy: Any, strict: bool) -> bool:
     return any(
         _changes_play(kind, classes[place + 1 :], strict)
         for place, kind in enumerate(classes)
-        if kind not in author.__mro__ and not _is_ours(kind)
+        if kind not in author.__mro__ and not is_ours(kind)
     )
 
 

@@ -11,7 +11,7 @@ from typing import Any, ClassVar, NamedTuple, Protocol
 import numpy as np
 
 from baselines import schedule
-from baselines.claims import is_nearer, still_holds
+from baselines.claims import is_nearer, is_ours, still_holds
 from ski_env.common.setting import BaseSetting
 from ski_env.menu import Menu
 from ski_env.plumbing.checks import Floats, InputError, Ints, whole
@@ -136,13 +136,24 @@ def takes(policy: Any, method: str, *arguments: Any, **keywords: Any) -> bool:
 
 
 class _Bound:
-    """One of a policy's two bounds on every menu. Unlike a property, a subclass may assign it."""
+    """One of a policy's two bounds on every menu. Only a user's subclass may assign it."""
 
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name
 
     def __get__(self, policy: Any, owner: type) -> Any:
-        return self if policy is None else getattr(guarantee_of(policy), self.name)
+        if policy is None:
+            return self
+        if self.name in vars(policy):
+            return vars(policy)[self.name]
+        return getattr(guarantee_of(policy), self.name)
+
+    def __set__(self, policy: Any, bound: float) -> None:
+        if is_ours(type(policy)):
+            raise AttributeError(
+                f"{self.name} is proven, and cannot be assigned. Make a new policy."
+            )
+        vars(policy)[self.name] = bound
 
 
 class BasePolicy:

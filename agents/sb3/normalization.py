@@ -70,7 +70,9 @@ def normalization_of(name: str, model: Any, problem: str, given: Any) -> Normali
             "out the VecNormalize."
         )
     # Statistics that followed the training have counted about as many steps as the model has.
-    if scaled is None and given is None and source.obs_rms.count < model.num_timesteps / 2:
+    # They may have been frozen early, so fewer are refused only if unused, or if nothing vouches.
+    doubtful = source.obs_rms.count < source.num_envs + 1 or (scaled is None and given is None)
+    if doubtful and source.obs_rms.count < model.num_timesteps / 2:
         raise InputError(
             f"{name} has a new VecNormalize, without the statistics of its training. "
             + _NAME_THE_FILE

@@ -48,7 +48,7 @@ class Randomized(Algorithm):
         return (self.base,)
 
     def guarantee(self, menu: Menu | None = None) -> Guarantee:
-        return Guarantee(math.e, math.e)
+        return Guarantee(math.e, math.e) if self.base == math.e else Guarantee()
 
     def cuts(self, menu: Menu, prediction: int, horizon: int) -> Floats:
         return _budget_cuts(menu, menu.opt(1), self.base, horizon)

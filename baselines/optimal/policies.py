@@ -103,15 +103,15 @@ class Optimal(Scheduled):
         return programs.best_odds(menu, robustness, belief, _vague(horizon))
 
     def _forget(self, problem: Any) -> None:
-        """Drop the stored solutions. Those to come are for this menu and horizon."""
+        """Drop the stored solutions. Those to come are for this menu, horizon and cap."""
         self._problem, self._bytes = problem, 0
         self._solutions: dict[int, Floats] = {}
 
     def _solution(self, menu: Menu, prediction: float, horizon: float) -> Floats:
-        """What `solve` gives, kept for each prediction until the menu or horizon changes."""
+        """What `solve` gives, kept for each prediction until the menu, horizon or cap changes."""
         if horizon > MAX_DAYS:
             raise InputError(f"{self.name} is limited to a horizon of {MAX_DAYS:,} days.")
-        problem = menu.days.tobytes(), menu.costs.tobytes(), horizon
+        problem = menu.days.tobytes(), menu.costs.tobytes(), horizon, self.cap
         if problem != self._problem or self._bytes > CACHE_BYTES:
             paths.check_size(menu, int(horizon))
             self._forget(problem)

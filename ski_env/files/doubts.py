@@ -152,7 +152,10 @@ def check_dates(columns: Columns, first: Floats, last: Floats) -> None:
 def doubt_strays(columns: Columns, rows: Ints, first: Floats, last: Floats, *, trips: bool) -> None:
     """Warn of a date or two about a year or more from the bulk, as one with a wrong year is."""
     days = np.unique([first[rows], last[rows]])
-    runs = np.split(days, np.flatnonzero(np.diff(days) > 330) + 1)
+    if len(days) < 4:
+        return
+    gaps = np.diff(days)
+    runs = np.split(days, np.flatnonzero(gaps > max(330, 3 * np.median(gaps))) + 1)
     if max(map(len, runs)) < max(3, 0.75 * len(days)):  # dates so sparse have no bulk
         return
     strays = [day for run in runs if len(run) <= 2 for day in run]

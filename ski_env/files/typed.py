@@ -16,7 +16,7 @@ _GAP = (
     r"|(?<=[a-z)])-\s*|\s+"
 )
 """What may stand between a period and its price."""
-_CLAUSE = rf"(?:{SIGN}) ?\d.* \w+, (?!all |.*\bincl)"
+_CLAUSE = rf"(?:{SIGN}) ?\d.* \w+, (?!all |.*\bincl)|^(?i:then)\b"
 """A clause after a price, which may change its meaning unless it says what is included."""
 _TITLE = r"(?i)\b(?:prices?|pricing|rates|list|menu|tariffs?|hire|rentals?|updated|valid"
 _TITLE += r"|tickets|passes|fares|fees|charges)\b"
@@ -77,9 +77,11 @@ def _pieces(content: str, inline: bool = False) -> Iterator[tuple[int, str]]:
 
 def _offer(place: int, piece: str) -> Offer | None:
     """The best way to cut a piece into a period and a price."""
-    if len(piece) > 200 or re.search(_CLAUSE, piece) or named_days(piece) >= 1:
-        return None  # the number in "1 week" is no price
-    piece = re.sub(r"(?i)^(?:(?:or|and|only|just|then) )+|(?<=\w)\.$", "", piece)
+    if len(piece) > 200 or re.search(_CLAUSE, piece):
+        return None
+    if named_days(piece) >= 1 and not re.search("[=:]", piece):
+        return None  # the numbers in "1 week" and "Annual 2026" are no prices
+    piece = re.sub(r"(?i)^(?:(?:or|and|only|just) )+|(?<=\w)\.$", "", piece)
     piece = re.sub(rf"\(((?:{SIGN})[\d.,]+)\)$", r"\1", piece)  # "Day pass (£4)"
     ranked = []
     for gap in re.finditer(_GAP, piece):

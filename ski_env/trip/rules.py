@@ -41,7 +41,7 @@ def step(game: Arrays, i: int, action: int) -> None:
     now.day = last_day + 1
     now.done = last_day == now.trip
 
-    # Over an episode, each kind of reward sums to minus the competitive ratio.
+    # Over an episode, each kind of reward sums to minus the ratio. COST is the default.
     now.reward = 0.0
     if game.reward_kind == COST and buying:
         now.reward = -payment / opt[now.trip]

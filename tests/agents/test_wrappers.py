@@ -206,6 +206,8 @@ def test_a_model_that_is_loaded_with_an_environment_needs_its_statistics(algorit
     np.testing.assert_array_equal(ratios(agents.wrap(model, normalize="both.pkl")), expected)
     with pytest.raises(InputError, match="a new VecNormalize"):
         agents.wrap(algorithm.load("both", env=vec_env.VecNormalize(copies())))
+    with pytest.raises(InputError, match="a new VecNormalize"):
+        agents.wrap(algorithm.load("both"), normalize=vec_env.VecNormalize(copies()))
     restored = algorithm.load("both", env=vec_env.VecNormalize.load("both.pkl", copies()))
     np.testing.assert_array_equal(ratios(agents.wrap(restored)), expected)
     with pytest.raises(InputError, match="needs the statistics"):

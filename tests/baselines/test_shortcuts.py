@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import baselines
+import ski_env
 from baselines import schedule
 from baselines.algorithms.doubling import Doubling
 from baselines.algorithms.scattered import Habit, Meyerson, ScatteredPolicy
@@ -315,3 +316,16 @@ def test_a_reset_of_ones_own_is_called_though_act_batch_is_overridden_too():
 def test_an_audit_says_when_walks_depend_on_more_than_the_seed():
     found = baselines.audit(Remembers(), "ski", horizon=9, samples=20)
     assert found.method == "sampled: 20 walks in a row, which its seed does not repeat"
+
+
+def test_a_stated_bound_follows_the_policy():
+    pareto, wider = baselines.make("pareto"), baselines.make("randomized")
+    with pytest.raises(AttributeError, match="cannot be assigned"):
+        pareto.robustness = 2.0
+    terms = ski_env.Menu([(1, 5), (7, 20), (30, 60)]), 30, 400, False
+    pareto.payments(*terms)
+    pareto.cap = 2.5
+    tighter = baselines.make("pareto", robustness=2.5)
+    np.testing.assert_array_equal(pareto.payments(*terms), tighter.payments(*terms))
+    wider.base = 20.0
+    assert wider.robustness == math.inf

@@ -293,3 +293,13 @@ def test_load_menu_tells_names_from_files(tmp_path):
         load_menu("day=5, week")
     with pytest.raises(InputError, match="Did you mean 'sheet'"):
         load_menu(path, shet=1)
+
+
+@pytest.mark.parametrize("typed", ["day=10, year=2000", "day: 10, year: 2000"])
+def test_a_price_may_look_like_a_year(typed):
+    assert load_menu(typed) == Menu([(1, 10), (365, 2000)])
+
+
+def test_a_price_that_depends_on_another_is_refused(read):
+    with pytest.raises(InputError, match="then \\$5 per day"):
+        read("Month: $150\nWeek: $50, then $5 per day\n")
