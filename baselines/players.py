@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from baselines.claims import is_nearer
-from baselines.policy import Extras, extras, spend_by_schedule
+from baselines.policy import Extras, extras
+from baselines.scheduled import spend_by_schedule
 from ski_env.common.game import BaseGame
 from ski_env.plumbing.checks import Floats, Ints
 

@@ -20,7 +20,8 @@ from baselines.algorithms import (
     single_option,
     wary,
 )
-from baselines.policy import Policy, Scheduled, takes
+from baselines.policy import Policy, takes
+from baselines.scheduled import Scheduled
 from baselines.trip.fitting import FittedLam
 from ski_env.common.given import imported
 from ski_env.plumbing.checks import InputError, known_arguments, unknown
@@ -98,7 +99,8 @@ def make(name: str, /, **arguments: Any) -> Any:
         if inspect.isgeneratorfunction(factory):
             raise InputError(f"{name} is a generator: put @baselines.algorithm above it.")
     else:
-        raise InputError(unknown("policy", name, names()) + " Your own is module:factory.")
+        own = "Your own is module:factory, or agent:path=FILE for a saved model."
+        raise InputError(f"{unknown('policy', name, names())} {own}")
 
     arguments = _parse(name, rest) | arguments
     signature = inspect.signature(factory)

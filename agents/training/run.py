@@ -45,7 +45,7 @@ MODELS: dict[str, tuple[Any, Any]] = {
     "soap-ppo": (MaskablePPO, torch_network.SoapPolicy),
 }
 """Each algorithm's class in stable-baselines3, and its policy."""
-TRAINING, SCORING = range(2)
+FOR_TRAINING, FOR_SCORING = range(2)
 """What a seed is for."""
 
 
@@ -122,7 +122,7 @@ class Run:
 
     def score(self, policies: list[Any]) -> list[Result]:
         """Score on episodes that training never meets: another seed's, or a file's later rows."""
-        return self.data.score(policies, self.recipe.episodes, self._seed(SCORING))
+        return self.data.score(policies, self.recipe.episodes, self._seed(FOR_SCORING))
 
     def _environment(self) -> VecEnv:
         if self.recipe.wide:
@@ -139,12 +139,12 @@ class Run:
             learning_rate=partial(_falling, rate),
             gamma=1.0,
             policy_kwargs={"net_arch": [self.recipe.width]},
-            seed=self._seed(TRAINING) % 2**32,
+            seed=self._seed(FOR_TRAINING) % 2**32,
             device="cpu",
             **self.recipe.hyperparameters(),
         )
         if self.recipe.algorithm == "soap-ppo":
-            seen = _random_observations(env, np.random.default_rng(self._seed(TRAINING)))
+            seen = _random_observations(env, np.random.default_rng(self._seed(FOR_TRAINING)))
             model.policy.mlp_extractor.standardize(torch.as_tensor(seen))
         return model
 
@@ -175,7 +175,7 @@ class Run:
         else:
             model = self._new_model(env)
             model.masked, model.robustness = self.record["masked"], self.setting.robustness
-        seed = self._seed(TRAINING, model.num_timesteps)
+        seed = self._seed(FOR_TRAINING, model.num_timesteps)
         model.set_random_seed(seed % 2**32)
         env.seed(seed)
         return model

@@ -67,4 +67,4 @@ class Trust(ForSeveralProblems, DoublingPred):
     bounds = "1, none"
     counterparts = MappingProxyType({PERMITS: TrustForecast})
     lam = 0.0
-    __init__ = Algorithm.__init__
+    __init__ = Algorithm.__init__  # which takes no lam

@@ -11,7 +11,8 @@ import numpy as np
 from baselines import schedule
 from baselines.optimal import flows, paths, programs
 from baselines.optimal.beliefs import Past, belief_in
-from baselines.policy import Guarantee, Scheduled
+from baselines.policy import Guarantee
+from baselines.scheduled import Scheduled
 from ski_env.common.given import as_robustness
 from ski_env.menu import Menu
 from ski_env.plumbing.checks import MAX_DAYS, Floats, InputError, one_of

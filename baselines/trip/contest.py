@@ -6,8 +6,8 @@ import numpy as np
 
 from baselines.algorithms.base import spend_together
 from baselines.players import Player, ScheduledPlayer
-from baselines.policy import spend_by_schedule
 from baselines.schedule import BILLINGS
+from baselines.scheduled import spend_by_schedule
 from baselines.scoring.contest import BaseContest, spans
 from baselines.trip.playing import as_player
 from ski_env.plumbing.checks import Floats, InputError, Ints, one_of

@@ -166,4 +166,5 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "ski_env.files.trips:read_dates": "ski_env.files.log_columns:read_dates",
     "agents.playing.worst_case:WORST": "agents.playing.problems:WORST",
     "agents.training.torch_network:_SoapPolicy": "agents.training.torch_network:SoapPolicy",
+    "baselines.policy:Scheduled": "baselines.scheduled:Scheduled",
 }

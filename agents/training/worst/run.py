@@ -19,7 +19,7 @@ from agents.playing.problems import WORST
 from agents.playing.worst_case import WorstCaseAgent, observations_by_day
 from agents.sb3.vec_env import SkiRentalVecEnv
 from agents.training.recipe import Recipe
-from agents.training.run import TRAINING, Run
+from agents.training.run import FOR_TRAINING, Run
 from agents.training.worst.ppo import FlowPolicy, TableCritic
 from baselines.optimal import flows
 from baselines.scoring.auditing import audit
@@ -162,7 +162,7 @@ class WorstCaseRun(Run):
             max_grad_norm=1,
             rollout_buffer_class=TableCritic,
             policy_kwargs={"net_arch": [self.recipe.width], "table": table},
-            seed=self._seed(TRAINING) % 2**32,
+            seed=self._seed(FOR_TRAINING) % 2**32,
             device="cpu",
         )
 
