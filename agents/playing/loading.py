@@ -44,6 +44,8 @@ def load(
     if folder.suffix.lower() == ".zip" and not folder.is_dir():
         require("stable_baselines3", "sb3_contrib")
         return ModelAgent(label, open_zip(folder), robustness, normalize, step=step)
+    if not folder.exists() and Path(f"{folder}.zip").is_file():  # a pickle must be named in full
+        raise InputError(f"There is no {folder}. If you mean the model {folder}.zip, name it so.")
     if robustness is not None:
         raise InputError("A saved agent has its own shield: robustness= is for a .zip model.")
     if normalize is not None:

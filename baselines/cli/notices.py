@@ -37,7 +37,7 @@ class _Compiling(event.Listener):
         now = time.monotonic()
         if self.began is None:
             self.began = now
-            _tell("Compiling for first use. This can take a minute; later runs start at once.")
+            _tell("Compiling for first use. This can take a minute, once for each kind of work.")
         elif now < self.due or not os.isatty(2):
             return
         else:

@@ -71,7 +71,8 @@ def _blocks(rows: list[Row]) -> Blocks:
         if task.yardstick is None:
             del headers[3]
         yield Table(headers, map(_cells, scored), left=(0, len(headers) - 1))
-        yield from (f"{row.policy} cannot play {name}. {row.note}" for row in own if not row.score)
+        if unable := [f"{r.policy} cannot play {name}. {r.note}" for r in own if not r.score]:
+            yield from (*unable, "")
 
 
 def _cells(row: Row) -> list[str]:

@@ -135,3 +135,9 @@ def test_no_pickle_is_opened_unasked(tmp_path):
 def test_agents_that_are_not_there(name, cause):
     with pytest.raises(InputError, match=cause):
         baselines.make(name)
+
+
+def test_a_model_named_without_its_suffix_is_pointed_out_and_not_opened(tmp_path):
+    (tmp_path / "model.zip").write_bytes(b"")
+    with pytest.raises(InputError, match=r"If you mean the model .*model\.zip"):
+        agents.load(tmp_path / "model")

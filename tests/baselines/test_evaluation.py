@@ -24,7 +24,7 @@ REFERENCE = {
     "bayes": ((1.082, 0.003), (1.409, 0.009)),
     "bayes:robustness=4": ((1.11, 0.005), (1.43, 0.01)),
 }
-TWO_OPTIONS = ("break-even", "karlin", "kumar-det", "kumar-rand")
+TWO_OPTIONS = ("break-even", "karlin", "kumar-det", "kumar-rand", "angelopoulos", "antoniadis")
 
 
 class Longest:
