@@ -42,21 +42,25 @@ def test_no_reference_beats_a_yardstick_by_more_than_chance(rows):
         assert row.score >= best.score - best.ci95
 
 
+def cells_of(page):
+    """(policy, task, cell) for each figure in a page's tables of policies by tasks."""
+    for table in re.findall(r"^\| policy \| `.*?\n(?=\n)", page, re.MULTILINE | re.DOTALL):
+        header, _, *lines = (line.split("|")[1:-1] for line in table.splitlines())
+        for label, *cells in lines:
+            for task, cell in zip(header[1:], cells, strict=True):
+                if cell.strip():
+                    yield label.split("`")[1], task.strip(" `"), cell.strip()
+
+
 @pytest.mark.parametrize("page", ["README.md", "docs/results.md"])
 def test_the_manual_quotes_the_suite(rows, page):
     text = (ROOT / page).read_text(encoding="utf-8")
-    table = re.search(r"^\| policy \| `paper` .*?\n\n", text, re.MULTILINE | re.DOTALL)[0]
-    header, _, *lines = (re.findall(r"\|([^|]*)", line)[:-1] for line in table.strip().split("\n"))
-    checked = 0
-    for label, *cells in lines:
-        name = re.search("`(.*?)`", label)
-        for task, cell in zip(header[1:], cells, strict=True):
-            if cell.strip() and name:
-                own = (r for r in rows if f"`{r.task}`" in task)
-                row = next(r for r in own if re.match(re.escape(name[1]) + "(:|$)", r.policy))
-                assert cell.split()[0] == f"{row.score:.3f}", row
-                checked += 1
-    assert checked > 20
+    quoted = list(cells_of(text))
+    for name, task, cell in quoted:
+        named = (r for r in rows if r.task == task and f"{r.policy}:".startswith(f"{name}:"))
+        row = min(named, key=lambda r: len(r.policy))
+        assert cell in (f"{row.score:.3f}", f"{row.score:.3f} ±{row.ci95 or 0:.3f}"), row
+    assert len(quoted) > 20
 
 
 @pytest.mark.parametrize("name", TASKS)
