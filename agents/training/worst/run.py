@@ -1,6 +1,16 @@
 """Training for the worst case: PPO against an adversary that reweighs the trip lengths.
 
-docs/worst-case.md explains the method.
+The two move in turn, and neither sees the linear program that finds the best possible worst case.
+The `adversary` works out the agent's expected ratio for every trip length, and weighs the worst
+ever more as its sharpness rises. The agent then plays `ROLLOUT` steps of `WeighedTrips`, which has
+the expected return of a drawn trip and far less noise, and learns by one update.
+
+Three things differ from ordinary PPO:
+
+- The critic is a table: see `ppo.TableCritic`.
+- The chances begin inverse to the prices, and a fading bonus pulls them back there. Otherwise a
+  dear option is dropped early and never tried again.
+- The first episodes are under way at different days, so that each update meets the whole horizon.
 """
 
 import math
