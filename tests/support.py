@@ -6,12 +6,17 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
+import pytest
 from hypothesis import strategies as st
 
 import baselines
 
 ROOT = Path(__file__).parent.parent
 INF = math.inf
+NUMPY_2 = pytest.mark.skipif(
+    np.__version__.startswith("1."), reason="numpy 1 cannot open what numpy 2 pickled"
+)
 AWKWARD = [
     [(1, 1)],
     [(INF, 7)],

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 import baselines
-from tests.support import ROOT
+from tests.support import NUMPY_2, ROOT
 
 RELEASED = ROOT / "tests" / "released"
 BASES = "ski_env._shared.single:SingleEnv", "ski_env._shared.vector:NativeVectorEnv"
@@ -58,6 +58,7 @@ def test_an_old_path_is_the_module_itself():
     assert baselines.published.Doubling is type(baselines.make("doubling"))
 
 
+@NUMPY_2
 def test_the_pickles_of_4108a94_open_and_play_on():
     old = pickle.loads((RELEASED / "4108a94" / "objects.pickle").read_bytes())
     env, vector = old["env"], old["vector"]
@@ -78,6 +79,7 @@ def saved():
     return pickle.loads((RELEASED / "3469e07" / "objects.pickle").read_bytes())
 
 
+@NUMPY_2
 def test_the_environments_of_3469e07_play_on(saved):
     for env, action, expected in saved["envs"]:
         assert "After day" in str(env.unwrapped.render())
@@ -87,6 +89,7 @@ def test_the_environments_of_3469e07_play_on(saved):
                 np.testing.assert_allclose(own, recorded, rtol=1e-6)
 
 
+@NUMPY_2
 def test_the_policies_of_3469e07_score_as_they_did(saved):
     for policies, arguments, results in saved["contests"]:
         for now, then in zip(baselines.evaluate(policies, **arguments), results, strict=True):
@@ -94,6 +97,7 @@ def test_the_policies_of_3469e07_score_as_they_did(saved):
             assert then.as_dict()["spent"] == pytest.approx(now.spent)
 
 
+@NUMPY_2
 def test_the_data_audits_and_advice_of_3469e07_open_whole(saved):
     menu, trips, calendars = saved["data"]
     assert (menu.names, menu.opt(16), trips.median(), len(calendars)) == (

@@ -14,7 +14,7 @@ from agents.training.recipe import Recipe
 from agents.training.run import Run
 from ski_env import InputError
 from tests.agents.test_training import record, run
-from tests.support import ROOT
+from tests.support import NUMPY_2, ROOT
 
 pytestmark = pytest.mark.usefixtures("in_empty_folder")
 
@@ -28,6 +28,7 @@ class Stopping(Run):
 ON_3_11 = pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="it holds 3.11's bytecode")
 
 
+@NUMPY_2
 @pytest.mark.parametrize(
     "saved",
     [

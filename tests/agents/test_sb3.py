@@ -13,7 +13,7 @@ from stable_baselines3.common.vec_env import DummyVecEnv, SubprocVecEnv, VecNorm
 import agents
 import baselines
 import ski_env
-from ski_env import InputError
+from ski_env import InputError, SkiRentalEnv
 
 ID = "MultiSkiRental-v0"
 SHORT = {"n_steps": 32, "batch_size": 32, "n_epochs": 1}
@@ -171,6 +171,7 @@ def test_each_copy_of_the_adapter_takes_its_own_options():
 
 
 def test_the_adapter_has_the_attributes_of_single_environments():
+    SkiRentalEnv.metadata.pop("autoreset_mode", None)  # an old SyncVectorEnv leaves it there
     ours, theirs = twins(menu="ski", step="purchase", robustness=2.5, render_mode="rgb_array")
     for env in ours, theirs:
         env.reset(), env.step(np.array([0, 1, 0, 1])), env.set_attr("label", "mine", [1, 3])
