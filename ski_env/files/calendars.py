@@ -107,6 +107,7 @@ def read_calendars(
         fix = f"Name the column of ids, or 'none', with {flag('id_column')}."
         table.warn(f"every row has its own id, and so its own calendar. {fix}")
 
+    doubts.doubt_spellings(table, ids)
     doubts.doubt_strays(columns, rows, first, last, trips=False)
     owner, since, until = (values[rows].astype(np.int64) for values in (owners, first, last))
     if unused := [i for i in rest if i not in used and any(map(text, columns.distinct[i]))]:

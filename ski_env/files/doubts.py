@@ -273,3 +273,13 @@ def doubt_ids(columns: Columns, unused: list[int], rows: Ints, day: Ints) -> Non
                 f"Name the column of ids, or 'none', with {flag('id_column')}."
             )
             return
+
+
+def doubt_spellings(table: Table, ids: Iterable[str]) -> None:
+    """Warn of two ids that differ only in capitals, or in a full stop."""
+    seen: dict[str, str] = {}
+    for name in ids:
+        if (first := seen.setdefault(name.casefold().rstrip("."), name)) != name:
+            fix = "If they are one, spell it one way."
+            table.warn(f"{quote(first)} and {quote(name)} count as two ids. {fix}")
+            return

@@ -183,3 +183,11 @@ def test_dates_within_twelve_months_share_those_months(tmp_path, last, days):
     calendars = read_calendars(path)
     assert [str(start) for start in calendars.starts] == ["2025-03-01"] * 2
     assert [len(needed) for needed in calendars.needed] == [days] * 2
+
+
+@pytest.mark.parametrize("other", ["Ann", "ann."])
+def test_two_spellings_of_one_id_get_a_warning(tmp_path, other):
+    path = tmp_path / "days.csv"
+    path.write_text(f"id,date\nann,2026-01-14\nbob,2026-01-14\n{other},2026-01-15\n")
+    with pytest.warns(FileWarning, match=f"'ann' and '{other}' count as two ids"):
+        assert len(read_calendars(path)) == 3
