@@ -107,6 +107,8 @@ def _columns(
         raise table.missing("column of days or periods", days_flag)
     priced = [i for i in priced if i != days]
     prices = [i for i in priced if _NOT_PRICES.isdisjoint(names.words(header[i]))]
+    if len(prices) == 1 < len(priced) and not amount(filled[prices[0]][0]).currency:
+        prices = []  # beside a deposit, a lone "Adults" of bare numbers may be a head count
     if cost is None and prices and all(_is_price_of_group(header[i]) for i in prices):
         return days, prices
     if cost is None and len(priced) == 1:

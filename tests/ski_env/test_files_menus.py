@@ -303,3 +303,9 @@ def test_a_price_may_look_like_a_year(typed):
 def test_a_price_that_depends_on_another_is_refused(read):
     with pytest.raises(InputError, match="then \\$5 per day"):
         read("Month: $150\nWeek: $50, then $5 per day\n")
+
+
+def test_a_head_count_is_not_taken_for_a_price(read):
+    with pytest.raises(InputError, match="no column of prices"):
+        read("Days,Adults,Deposit\n1,2,50\n7,4,100\n")
+    assert read("Days,Adults,Deposit\n1,$20,$50\n7,$90,$100\n") == Menu([(1, 20), (7, 90)])
