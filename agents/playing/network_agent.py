@@ -16,6 +16,8 @@ class NetworkAgent(Agent):
     """The shared network, run with numpy. `record` is the content of its agent.json."""
 
     deterministic = memoryless = True
+    rows_apart = True
+    """Each row's action depends on that row alone, and no user's code sees the batch."""
 
     def __init__(self, name: str, record: dict[str, Any], weights: network.Weights) -> None:
         super().__init__(name, record["environment"]["robustness"], record["masked"])

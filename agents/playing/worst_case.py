@@ -51,6 +51,8 @@ class WorstCaseAgent(Agent):
 
     deterministic = uses_prediction = False
     memoryless = skips_covered_days = True
+    rows_apart = True
+    """Each row's action depends on that row alone, and no user's code sees the batch."""
 
     def __init__(self, name: str, record: dict[str, Any], weights: network.Weights) -> None:
         super().__init__(name, None, False)
