@@ -7,22 +7,16 @@ from typing import Any, TypeVar
 import numba
 from numba.extending import register_jitable
 
-try:
-    from ski_env.plumbing.cache import Cache
-except (ImportError, AttributeError):  # numba has moved the internals that it builds on
-    Cache = None  # type: ignore[assignment, misc]
-
 F = TypeVar("F", bound=Callable[..., Any])
 
 
 def kernel(function: F, **options: Any) -> F:
     """Compile on first use, and cache wherever numba finds a writable folder."""
     compiled = numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function)
-    with contextlib.suppress(RuntimeError):  # Neither the install folder nor the user's is one.
-        try:
-            compiled._cache = Cache(function)
-        except (AttributeError, TypeError):
-            getattr(compiled, "enable_caching", lambda: None)()
+    with contextlib.suppress(Exception):  # no folder is writable, or numba's internals have moved
+        from ski_env.plumbing.cache import Cache
+
+        Cache(function).attach(compiled)
     return compiled
 
 
