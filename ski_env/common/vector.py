@@ -1,7 +1,7 @@
 """Many copies of a game as a Gymnasium vector environment."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from gymnasium.error import ResetNeeded
@@ -21,6 +21,8 @@ from ski_env.common.state import MASK
 from ski_env.plumbing.checks import InputError, whole
 
 Flags = NDArray[np.bool_]
+UNSEEDED = -1
+"""What Gymnasium reports as the seed of an environment that was given a generator."""
 
 
 class BaseVectorEnv(PlainSpec, VectorEnv):
@@ -29,6 +31,8 @@ class BaseVectorEnv(PlainSpec, VectorEnv):
     metadata = {**METADATA, "autoreset_mode": AutoresetMode.NEXT_STEP}  # noqa: RUF012
     _viewer = BaseViewer(None, 0)  # Gymnasium 1.1 closes even an instance whose __init__ raised
     _keyed_by: np.random.Generator | None = None
+    _seeds: tuple[int, ...] = ()
+    """Each copy's seed, or `UNSEEDED`; empty if no copy has one."""
     max_episode_steps: int | None = None
 
     def __init__(
@@ -93,15 +97,18 @@ class BaseVectorEnv(PlainSpec, VectorEnv):
         if len(seeds) != self.num_envs:
             raise InputError(f"Give one seed, or a list of {self.num_envs}.")
         self._follow_generator()
+        known = list(self.get_attr("np_random_seed"))
         for i, own in enumerate(seeds):
             if chosen[i] and own is not None:
                 generator = seeding.np_random(int(own))[0]
                 self.game.keys[i], self.game.numbers[i] = new_key(generator), 0
+                known[i] = int(own)
+        self._seeds = tuple(known)
 
     def _follow_generator(self) -> None:
         """Take every copy's later episodes from `np_random`, if that is a new one."""
         if self._keyed_by is not self.np_random:
-            self._keyed_by = self.np_random
+            self._keyed_by, self._seeds = self.np_random, ()
             self.game.keys[:] = [new_key(self.np_random) for _ in range(self.num_envs)]
             self.game.numbers[:] = 0
 
@@ -182,6 +189,8 @@ class BaseVectorEnv(PlainSpec, VectorEnv):
         if name in ("action_masks", "render"):
             results = getattr(self, name)(*args, **kwargs)
             return (None,) * self.num_envs if results is None else tuple(results)
+        if name == "np_random_seed":
+            return self._seeds or (UNSEEDED,) * self.num_envs
         if name == "metadata":
             return (METADATA,) * self.num_envs
         value = getattr(self, f"single_{name}" if name.endswith("_space") else name)
@@ -192,6 +201,13 @@ class BaseVectorEnv(PlainSpec, VectorEnv):
     def get_attr(self, name: str) -> tuple[Any, ...]:
         """Each copy's value of an attribute."""
         return self.call(name)
+
+    def set_attr(self, name: str, values: Any) -> NoReturn:
+        """Refuse, and say why."""
+        raise InputError(
+            f"{name} cannot be set, as the copies are rows of shared arrays and not objects. Give "
+            "it to make_vec, or to reset in options; or make_vec with vectorization_mode='sync'."
+        )
 
     def close_extras(self, **kwargs: Any) -> None:
         """Close the window, if one is open."""

@@ -10,6 +10,7 @@ from gymnasium.vector import AutoresetMode
 
 import ski_env
 from ski_env import InputError, Menu, Trips
+from ski_env.ids import PERMIT_IDS, TRIP_IDS
 from tests.ski_env.test_own_scenario import weekends
 
 ID = "MultiSkiRental-v0"
@@ -35,6 +36,13 @@ def test_a_spec_survives_json_for_minari(arguments):
     assert "Infinity" not in text
     np.testing.assert_equal(gym.make(EnvSpec.from_json(text)).reset(seed=1), env.reset(seed=1))
     assert gym.make_vec(ID, 2, **arguments).spec.to_json()
+
+
+@pytest.mark.parametrize("env_id", [*TRIP_IDS, *PERMIT_IDS])
+def test_every_id_has_a_twin_in_purchase_steps_for_cleanrl(env_id):
+    own, twin = gym.spec(env_id), gym.spec(env_id.removesuffix("-v0") + "Purchase-v0")
+    assert twin.kwargs == own.kwargs | {"step": "purchase"} != own.kwargs
+    assert (twin.entry_point, twin.vector_entry_point) == (own.entry_point, own.vector_entry_point)
 
 
 def test_the_class_takes_a_dict_for_rllib():

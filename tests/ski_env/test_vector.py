@@ -73,6 +73,23 @@ def test_it_equals_single_environments_side_by_side(mode, env_id, arguments):
 
 
 @both
+def test_each_copy_reports_its_seed_as_a_single_environment_does(env_id):
+    native, peer = (gym.make_vec(env_id, 3, mode, horizon=9) for mode in (None, "sync"))
+    assert native.get_attr("np_random_seed") == (-1, -1, -1)
+    middle = {"reset_mask": np.array([False, True, False])}
+    for seed, options in (5, {}), (None, {}), ([None, 1, 2], {}), (20, middle):
+        for env in native, peer:
+            env.reset(seed=seed, options=dict(options))
+        assert native.get_attr("np_random_seed") == peer.get_attr("np_random_seed")
+    assert native.get_attr("np_random_seed") == (5, 21, 2)
+    native.np_random = np.random.default_rng(0)
+    native.reset()
+    assert native.get_attr("np_random_seed") == (-1, -1, -1)
+    with pytest.raises(InputError, match=r"horizon cannot be set.*vectorization_mode='sync'"):
+        native.set_attr("horizon", 5)
+
+
+@both
 def test_gymnasium_wrappers_work(env_id):
     env = NormalizeObservation(RecordEpisodeStatistics(gym.make_vec(env_id, 32, horizon=20)))
     env.reset(seed=0)
