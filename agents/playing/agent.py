@@ -27,7 +27,7 @@ class Agent(BasePolicy, ABC):
 
     skips_covered_days = True
     problem: str | None = TRIP
-    """Which environment it is for: "trip", or "permits" for scattered days."""
+    """Which environment it is for: "trip", or "permits" for scattered days, or None for both."""
     _shielded_view: View | Observer | None = None
     _own_horizon: TripHorizon | CalendarHorizon | None = None
     _last: tuple[Info, Ints] | None = None
@@ -87,10 +87,11 @@ class Agent(BasePolicy, ABC):
         """The observations and masks that the agent acts on, which are like those it trained on."""
         problem, masks = AGENT_PROBLEMS[problem_of_info(infos)], infos["action_mask"]
         if self.shield is not None:
-            if self._shielded_view is None or self._shielded_view.robustness != self.shield:
-                self._shielded_view = problem.view(self.shield)
+            view = self._shielded_view
+            if not isinstance(view, problem.view) or view.robustness != self.shield:
+                view = self._shielded_view = problem.view(self.shield)
             ahead = observations[:, problem.observation.GLOBAL.ahead]  # a trip's view has only 0
-            observations, allowed = self._shielded_view.see(infos)
+            observations, allowed = view.see(infos)
             observations[:, problem.observation.GLOBAL.ahead], masks = ahead, masks & allowed
         horizon = self.trained_horizon
         if horizon is not None and (infos["horizon"] != horizon).any():

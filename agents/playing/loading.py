@@ -1,4 +1,4 @@
-"""The two ways to get an agent: `load` a saved one, or `wrap` a stable-baselines3 model."""
+"""The two ways to get an agent: `load` a saved one, or `wrap` a network of your own."""
 
 import os
 from pathlib import Path
@@ -7,6 +7,7 @@ from typing import Any
 from agents.extra import require
 from agents.playing import storage
 from agents.playing.agent import Agent
+from agents.playing.function_agent import FunctionAgent
 from agents.playing.network_agent import NetworkAgent
 from agents.playing.problems import WORST
 from agents.playing.worst_case import WorstCaseAgent
@@ -28,11 +29,13 @@ def load(
     robustness: float | None = None,
     normalize: str | os.PathLike[str] | None = None,
     step: str | None = None,
+    harmless: bool = False,
+    sample: bool = False,
 ) -> Agent:
     """An agent from a run's folder, or a shipped one by `name`.
 
     A path that ends in .zip is opened as a stable-baselines3 model. That is a pickle, which can
-    run any code: name only files that you trust. The last three arguments are for such a model,
+    run any code: name only files that you trust. The arguments after `name` are for such a model,
     as in `wrap`.
     """
     if (path is None) == (name is None):
@@ -43,15 +46,14 @@ def load(
     folder = SHIPPED / one_of("agent", name, shipped_names()) if path is None else Path(path)
     if folder.suffix.lower() == ".zip" and not folder.is_dir():
         require("stable_baselines3", "sb3_contrib")
-        return ModelAgent(label, open_zip(folder), robustness, normalize, step=step)
+        model = open_zip(folder)
+        return ModelAgent(
+            label, model, robustness, normalize, step=step, harmless=harmless, sample=sample
+        )
     if not folder.exists() and Path(f"{folder}.zip").is_file():  # a pickle must be named in full
         raise InputError(f"There is no {folder}. If you mean the model {folder}.zip, name it so.")
-    if robustness is not None:
-        raise InputError("A saved agent has its own shield: robustness= is for a .zip model.")
-    if normalize is not None:
-        raise InputError("A saved agent has no VecNormalize: normalize= is for a .zip model.")
-    if step is not None:
-        raise InputError("A saved agent plays alike in both step modes: step= is for a .zip model.")
+    _only_for("a .zip model", robustness=robustness, normalize=normalize, step=step)
+    _only_for("a .zip model", harmless=harmless or None, sample=sample or None)
     folder = folder.parent if folder.name == storage.RECORD else folder
     record = storage.read_record(folder)
     weights = storage.read_weights(folder, record["training"]["width"], record.get("kind"))
@@ -66,21 +68,40 @@ def wrap(
     *,
     step: str | None = None,
     harmless: bool = False,
+    sample: bool = False,
 ) -> Agent:
-    """Any stable-baselines3 model that was trained on the environment, as a policy.
+    """A function, a torch module or a stable-baselines3 model, as a policy.
 
-    The model is shown what it trained on. That is found out from the environment attached to it,
-    or else from the last observations that it saved. If it cannot be, the model is refused.
+    A function takes observations of shape (n, features), from n episodes that need a purchase
+    today. It returns n actions, or scores of shape (n, options), of which the highest allowed one
+    is bought. It must remember nothing between calls. A torch module is called likewise, but on a
+    tensor, without gradients and out of training mode.
+
+    A stable-baselines3 model is shown what it trained on. That is found out from the environment
+    attached to it, or else from the last observations that it saved. If a doubt remains, there is
+    one warning, and the doubt stands in the `note` of every result.
 
     Args:
-        model: The model.
-        robustness: The shield that it keeps; by default, the one that it trained under.
-        normalize: Its VecNormalize, or the file (a pickle) in which that was saved; or False, to
-            say that its observations were not normalized.
-        step: The step mode that it trained in, which matters only if it is recurrent.
-        harmless: Take your word that no wrapper, nor its own `predict`, changes an observation
-            or an action.
+        model: The function, the module or the model.
+        robustness: The shield that it keeps; by default, the one that a model trained under.
+        normalize: A model's VecNormalize, or the file (a pickle) in which that was saved; or
+            False, to say that its observations were not normalized.
+        step: The step mode that a model trained in, which matters only if it is recurrent.
+        harmless: Take your word that a model needs neither its wrappers nor its own `predict`.
+        sample: Draw each purchase by the softmax of the scores, from the episode's seed.
     """
-    require("stable_baselines3")
-    name = type(model).__name__
-    return ModelAgent(name, model, robustness, normalize, step=step, harmless=harmless)
+    name = getattr(model, "__name__", type(model).__name__)
+    if hasattr(model, "policy") and hasattr(model, "get_env"):
+        return ModelAgent(
+            name, model, robustness, normalize, step=step, harmless=harmless, sample=sample
+        )
+    if isinstance(model, type) or not callable(model):
+        raise InputError(f"{model!r:.80} is no function, torch module or stable-baselines3 model.")
+    _only_for("a stable-baselines3 model", normalize=normalize or None, step=step)
+    return FunctionAgent(name, model, robustness, sample)
+
+
+def _only_for(what: str, **arguments: Any) -> None:
+    for name, value in arguments.items():
+        if value is not None:
+            raise InputError(f"{name}= is for {what}. Leave it out here.")

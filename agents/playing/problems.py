@@ -25,7 +25,7 @@ class AgentProblem:
     name: str
     kinds: tuple[str | None, ...]
     """What agent.json may call its agents. The first is the one that trains for the mean."""
-    view: Callable[[float | None], View | Observer]
+    view: type[View] | type[Observer]
     """Given a shield, it works out observations and masks from infos."""
     own_horizon: Callable[[int, float | None], TripHorizon | CalendarHorizon]
     """Given an agent's horizon and shield, it shows the agent episodes of other horizons."""

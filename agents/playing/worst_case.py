@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from agents.playing import network
-from agents.playing.agent import Agent, must_buy
+from agents.playing.agent import must_buy
+from agents.playing.drawing import DrawingAgent, softmax
 from agents.playing.view import View
 from baselines.optimal import flows
-from baselines.policy import Info, as_key
-from ski_env.common.draws import uniform
+from baselines.policy import Info
 from ski_env.common.observation import Observations
 from ski_env.common.state import Masks
 from ski_env.menu import Menu
@@ -39,7 +39,7 @@ def prior(observations: Observations) -> Observations:
     return -observations[:, GLOBALS + OPTION.cost_over_opt_today :: PER_OPTION]
 
 
-class WorstCaseAgent(Agent):
+class WorstCaseAgent(DrawingAgent):
     """Draws each purchase with chances that depend only on the menu and the days covered.
 
     It keeps the horizon that it trained on, whatever the environment's, so that its worst case
@@ -59,8 +59,6 @@ class WorstCaseAgent(Agent):
         self.record, self.weights = record, weights
         self.horizon: int = record["environment"]["horizon"]
         self._view = View(None)
-        # For each copy: the key of its random numbers, and how many of them it has drawn.
-        self._keys, self._draws = np.zeros((2, 0), np.int64)
 
     @property
     def trained_horizon(self) -> int:
@@ -75,31 +73,10 @@ class WorstCaseAgent(Agent):
         """The exact expected payment on each day. It appends no plans, so billing is lazy."""
         return flows.payments(*menu.arrays, self.odds(menu, horizon), horizon)
 
-    def reset(self, info: Info, seed: int | None = None) -> None:
-        """Begin an episode, whose draws are fixed by the seed."""
-        super().reset(info, seed)
-        self._keys[0] = as_key(seed)
-
-    def reset_batch(self, infos: Info, seeds: Ints | None = None) -> None:
-        """Begin a batch of episodes. Until the next reset, each copy draws on from its seed."""
-        super().reset_batch(infos, seeds)
-        self._make_room(len(infos["day"]))
-        for i in np.flatnonzero(infos["day"]):  # the others are blank, and their episodes go on
-            self._keys[i], self._draws[i] = as_key(None if seeds is None else seeds[i]), 0
-
     def choose(self, observations: Observations, masks: Masks, wanted: Ints) -> Ints:
         if not len(wanted):
             return wanted
-        self._make_room(len(masks))
-        below = self._chances(observations[wanted], masks.shape[1]).cumsum(axis=1)[:, :-1]
-        draws = np.fromiter(map(uniform, self._keys[wanted], self._draws[wanted]), float)
-        self._draws[wanted] += 1
-        return (below <= draws[:, None]).sum(axis=1)
-
-    def _make_room(self, copies: int) -> None:
-        if len(self._keys) != copies:
-            self._keys = np.array([as_key(None) for _ in range(copies)])
-            self._draws = np.zeros(copies, np.int64)
+        return self._draw(self._chances(observations[wanted], masks.shape[1]), wanted, len(masks))
 
     def _see(self, observations: Observations, infos: Info) -> tuple[Observations, Masks]:
         covered = np.where(must_buy(infos), infos["covered"], 0) % self.horizon
@@ -108,6 +85,4 @@ class WorstCaseAgent(Agent):
 
     def _chances(self, observations: Observations, options: int) -> Floats:
         """The chance of each of so many options, a row per observation."""
-        scores = network.scores(self.weights, observations) + prior(observations)
-        chances = np.exp(scores - scores.max(axis=1, keepdims=True))
-        return chances / chances.sum(axis=1, keepdims=True)
+        return softmax(network.scores(self.weights, observations) + prior(observations))

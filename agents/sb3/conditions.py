@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from agents.playing.problems import AgentProblem
-from ski_env.plumbing.checks import Floats, InputError
+from ski_env.plumbing.checks import Floats
 
 
 class Conditions(NamedTuple):
@@ -29,20 +29,21 @@ def conditions_of(model: Any, problem: AgentProblem) -> Conditions:
         return Conditions(
             horizon=_shared([setting.horizon for setting in settings]),
             step=_shared([setting.step for setting in settings]),
-            robustness=settings[0].robustness,
+            robustness=_shared([setting.robustness for setting in settings]),
             shielded=any(setting.robustness for setting in settings),
         )
-    observations = _last_unscaled(model)
+    observations = last_unscaled(model)
     horizons = None if observations is None else problem.horizons_in(observations)
     if observations is None or horizons is None:
         return Conditions()
     seen = dict(zip(problem.observation.GLOBAL_FEATURES, observations.T, strict=False))
     inverses, nothing_to_buy = seen["1/robustness"], (seen["ahead"] > 0) | (seen.get("needed") == 0)
+    inverse = _shared(inverses.tolist())
     return Conditions(
         horizon=_shared(horizons.tolist()),
         # Only day steps stop on a day that needs no purchase. The other mode leaves no such sign.
         step="day" if nothing_to_buy.any() else None,
-        robustness=_as_typed(inverses[0]) if inverses[0] else None,
+        robustness=_as_typed(inverse) if inverse else None,
         shielded=bool(inverses.any()),
     )
 
@@ -57,23 +58,12 @@ def _as_typed(inverse: float) -> float:
     return next((own for own in candidates if np.float32(1 / own) == inverse), 1 / inverse)
 
 
-def _last_unscaled(model: Any) -> Floats | None:
+def last_unscaled(model: Any) -> Floats | None:
     """The last observations, as they were before any VecNormalize."""
     for observations in model._last_original_obs, model._last_obs:
         if observations is not None:
             return np.asarray(observations, float)
     return None
-
-
-def check_last_observations(name: str, model: Any, problem: AgentProblem) -> None:
-    """Refuse a model whose last observations are not the environment's, VecNormalize aside."""
-    observations = _last_unscaled(model)
-    if observations is not None and problem.horizons_in(observations) is None:
-        raise InputError(
-            f"{name} trained on observations that a wrapper changed. Gymnasium's "
-            "NormalizeObservation is one that does. Train without it (VecNormalize is supported), "
-            "or score a policy of your own whose act(obs, info) makes the same change."
-        )
 
 
 def saw_normalized(model: Any, problem: AgentProblem) -> bool | None:
@@ -86,4 +76,9 @@ def saw_normalized(model: Any, problem: AgentProblem) -> bool | None:
         return False
     if model._last_obs is None:  # loading a model with an environment clears them
         return None
-    return problem.horizons_in(np.asarray(model._last_obs, float)) is None
+    if problem.horizons_in(np.asarray(model._last_obs, float)) is not None:
+        return False
+    # If they were not ours before any VecNormalize either, some other wrapper changed them.
+    return (
+        None if problem.horizons_in(np.asarray(model._last_original_obs, float)) is None else True
+    )

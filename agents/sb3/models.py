@@ -8,22 +8,25 @@ from typing import Any
 
 import numpy as np
 
-from agents.playing.agent import Agent
+from agents.playing.agent import must_buy
+from agents.playing.drawing import DrawingAgent, softmax
+from agents.playing.function_agent import not_training
 from agents.playing.problems import AgentProblem, problem_with_spaces
-from agents.sb3.conditions import Conditions, check_last_observations, conditions_of
+from agents.sb3.conditions import Conditions, conditions_of
 from agents.sb3.normalization import normalization_of
 from baselines.policy import Info
 from ski_env.common.observation import Observations
 from ski_env.common.setting import STEPS
 from ski_env.common.state import Masks
-from ski_env.plumbing.checks import InputError, Ints, one_of
+from ski_env.plumbing.checks import Floats, InputError, Ints, one_of
 
 
-class ModelAgent(Agent):
-    """Plays a model's most likely action. `agents.wrap` describes the arguments."""
+class ModelAgent(DrawingAgent):
+    """Plays a model's most likely action, or draws one. `agents.wrap` describes the arguments."""
 
     deterministic = memoryless = True
-    _trained = Conditions(step="day")  # for agents that an earlier release pickled
+    sample = False
+    _trained = Conditions()  # for agents that an earlier release pickled
 
     def __init__(
         self,
@@ -34,23 +37,31 @@ class ModelAgent(Agent):
         *,
         step: str | None = None,
         harmless: bool = False,
+        sample: bool = False,
     ) -> None:
-        problem = _checked_problem(name, model, harmless)
+        from agents.sb3.doubts import noted_doubts
+
+        problem = _checked_problem(name, model)
         self.problem, self._policy = problem.name, model.policy
         self._normalize = normalization_of(name, model, problem.name, normalize)
         self._trained = conditions_of(model, problem)
         if step is not None:
             self._trained = self._trained._replace(step=one_of("step", step, STEPS))
         self._recurrent = hasattr(model.policy, "lstm_actor")
-        if self._recurrent and self._trained.step is None:
-            raise InputError(
-                f"{name} is recurrent, and its step mode is not known. Say which it trained with, "
-                'as in agent:path=model.zip,step=purchase or wrap(model, step="day").'
-            )
         self._memory: tuple[np.ndarray, ...] | None = None
+        if sample and not hasattr(model.policy, "get_distribution"):
+            raise InputError(
+                f"{name} gives its actions no chances, so there are none to sample. To draw by the "
+                "softmax of a DQN's values, say wrap(model.q_net, sample=True)."
+            )
+        if sample:
+            self.sample, self.deterministic = True, False
         noted = getattr(model, "robustness", None)  # our own checkpoints note their shield
         masked = "action_masks" in inspect.signature(model.policy.predict).parameters
-        super().__init__(name, robustness or noted or self._trained.robustness, masked)
+        if robustness := robustness or noted:
+            self._trained = self._trained._replace(robustness=robustness)
+        super().__init__(name, self._trained.robustness, masked)
+        self.note = noted_doubts(name, model, problem, self._trained, normalize, harmless)
 
     @property
     def trained_horizon(self) -> int | None:
@@ -58,7 +69,7 @@ class ModelAgent(Agent):
 
     @property
     def skips_covered_days(self) -> bool:
-        """All do, but a recurrent model that trained on every day."""
+        """All do, but a recurrent model that may have trained on every day."""
         return vars(self).get("skips_covered_days", not self._reads_every_day())
 
     @skips_covered_days.setter
@@ -66,7 +77,7 @@ class ModelAgent(Agent):
         vars(self)["skips_covered_days"] = skips
 
     def _reads_every_day(self) -> bool:
-        return self._recurrent and self._trained.step == "day"
+        return self._recurrent and self._trained.step != "purchase"
 
     def _trained_without_shield(self) -> bool:
         shielded = self._trained.shielded
@@ -74,16 +85,7 @@ class ModelAgent(Agent):
 
     def reset_batch(self, infos: Info, seeds: Ints | None = None) -> None:
         super().reset_batch(infos, seeds)
-        self._check_size(infos)
         self._forget(infos["day"] > 0)  # the others are blank, and their episodes go on
-
-    def _check_size(self, infos: Info) -> None:
-        options, own = infos["costs"].shape[1], self._policy.action_space.n
-        if options != own:
-            raise InputError(
-                f"{self.name} plays menus of {own} options, not {options}. Use a menu of the size "
-                "that it was trained on."
-            )
 
     def _forget(self, beginning: np.ndarray) -> None:
         """Clear a recurrent model's memory of the copies that begin an episode."""
@@ -91,6 +93,14 @@ class ModelAgent(Agent):
             self._memory = None
         else:
             self._memory = tuple(part * ~beginning[:, None] for part in self._memory)
+
+    def _beginning(self, infos: Info) -> np.ndarray:
+        """The copies at an episode's first step, which on scattered days need not be on day 1."""
+        unspent = infos["spent"] == 0
+        if self._last is None or self._last[1].shape != unspent.shape:
+            return unspent
+        waited = (self._last[0]["spent"] == 0) & ~must_buy(self._last[0])
+        return unspent & (~waited | (infos["day"] == 1))
 
     def _check_no_day_missed(self, infos: Info) -> None:
         days = infos["day"]
@@ -105,21 +115,30 @@ class ModelAgent(Agent):
             )
 
     def _see(self, observations: Observations, infos: Info) -> tuple[Observations, Masks]:
-        self._check_size(infos)
-        if self._reads_every_day():
+        options, own = infos["costs"].shape[1], self._policy.action_space.n
+        if options != own:
+            raise InputError(
+                f"{self.name} plays menus of {own} options, not {options}. Use a menu of the size "
+                "that it was trained on."
+            )
+        if self._recurrent and self._trained.step == "day":
             self._check_no_day_missed(infos)
-            self._forget(infos["day"] == 1)
-        else:  # it is first asked when nothing has been spent
-            self._forget(infos["spent"] == 0)
+        if self._memory is not None:
+            self._forget(self._beginning(infos))
         return super()._see(observations, infos)
 
     def choose(self, observations: Observations, masks: Masks, wanted: Ints) -> Ints:
         if self._normalize is not None:
             observations = self._normalize.normalize_obs(observations)
         extra = {"action_masks": masks.astype(bool)} if self.masked else {}
-        actions, memory = self._policy.predict(
-            observations, self._memory, deterministic=True, **extra
-        )
+        with not_training(self._policy):
+            actions, memory = self._policy.predict(
+                observations, self._memory, deterministic=True, **extra
+            )
+            if self.sample:
+                scores = self._scores(observations, memory)
+                scores = np.where(masks, scores, -np.inf) if self.masked else scores
+                actions[wanted] = self._draw(softmax(scores[wanted]), wanted, len(masks))
         if self._recurrent and not self._reads_every_day():
             # It trained on purchases alone, so any other day must leave no trace in its memory.
             asked = np.isin(np.arange(len(masks)), wanted)[:, None]
@@ -128,29 +147,31 @@ class ModelAgent(Agent):
         self._memory = memory
         return actions[wanted]
 
+    def _scores(self, observations: Observations, memory: Any) -> Floats:
+        """The logarithms of the model's chances. `memory` serves only for its shape."""
+        import torch
 
-def _checked_problem(name: str, model: Any, harmless: bool) -> AgentProblem:
-    """The problem that a model is for. It is refused if it saw or did other things than ours."""
-    from agents.sb3.wrappers import LIBRARIES, check_wrappers
+        tensor = self._policy.obs_to_tensor(observations)[0]
+        with torch.no_grad():
+            if self._recurrent:
+                before = self._memory or map(np.zeros_like, memory)
+                states = [torch.as_tensor(part).to(tensor) for part in before]
+                drawn, _ = self._policy.get_distribution(tensor, states, 0 * tensor[:, 0])
+            else:
+                drawn = self._policy.get_distribution(tensor)
+        return drawn.distribution.logits.cpu().double().numpy()
 
-    if not (hasattr(model, "policy") and hasattr(model, "get_env")):
-        raise InputError(f"{name} is not a stable-baselines3 model.")
-    if getattr(model.predict, "__module__", "").partition(".")[0] not in LIBRARIES and not harmless:
-        raise InputError(
-            f"{name} has a predict of its own, which wrap would not call. Score a policy of your "
-            "own whose act(obs, info) calls it; or if it changes no action, say harmless=True."
-        )
-    if model.get_env() is not None and not harmless:
-        check_wrappers(name, model)
+
+def _checked_problem(name: str, model: Any) -> AgentProblem:
+    """The problem that a model is for. It is refused if its spaces are not ours."""
     seen, actions = model.policy.observation_space, model.policy.action_space
     problem = problem_with_spaces(seen, actions)
     if problem is None:
         raise InputError(
             f"{name} trained on other observations or actions than ours. It takes the shape "
-            f"{seen.shape} and gives {actions}, as after a wrapper such as VecFrameStack. Train "
-            "without that, or score a policy of your own that makes the same change."
+            f"{seen.shape} and gives {actions}, as after a wrapper such as VecFrameStack. Wrap a "
+            "function that makes the same change; or if that needs a memory, write a policy."
         )
-    check_last_observations(name, model, problem)
     return problem
 
 

@@ -51,11 +51,6 @@ def normalization_of(name: str, model: Any, problem: str, given: Any) -> Normali
             raise InputError(f"normalize={given} has no statistics of observations for {name}.")
         if scaled:
             raise InputError(f"{name} needs the statistics of its VecNormalize. {_NAME_THE_FILE}")
-        if scaled is None and source is None and given is None:
-            raise InputError(
-                f"{name} may have trained under VecNormalize. Loading it with env= erased the "
-                f"signs of that. If it did not, say wrap(model, normalize=False). {_NAME_THE_FILE}"
-            )
         return None
 
     shape = source.observation_space.shape
@@ -69,10 +64,7 @@ def normalization_of(name: str, model: Any, problem: str, given: Any) -> Normali
             f"{name} did not train on normalized observations. Say normalize=False, or leave "
             "out the VecNormalize."
         )
-    # Statistics that followed the training have counted about as many steps as the model has.
-    # They may have been frozen early, so fewer are refused only if unused, or if nothing vouches.
-    doubtful = source.obs_rms.count < source.num_envs + 1 or (scaled is None and given is None)
-    if doubtful and source.obs_rms.count < model.num_timesteps / 2:
+    if source.obs_rms.count < min(source.num_envs + 1, model.num_timesteps / 2):
         raise InputError(
             f"{name} has a new VecNormalize, without the statistics of its training. "
             + _NAME_THE_FILE

@@ -47,15 +47,9 @@ class SkiRentalVecEnv(VecEnv):
         native = PROBLEMS[problem_of(arguments)].vector_env
         self.env = native(num_envs, autoreset_mode=AutoresetMode.SAME_STEP, **arguments)
         self._brief = brief_infos
-        metadata = {k: v for k, v in self.env.metadata.items() if k != "autoreset_mode"}
-        self._shared = {
-            "observation_space": self.env.single_observation_space,
-            "action_space": self.env.single_action_space,
-            "metadata": metadata,
-        }
         self._own: list[dict[str, Any]] = [{} for _ in range(self.env.num_envs)]
         super().__init__(num_envs, self.env.single_observation_space, self.env.single_action_space)
-        self.metadata = metadata
+        self.metadata = {k: v for k, v in self.env.metadata.items() if k != "autoreset_mode"}
         self._lengths, self._returns = np.zeros(num_envs, int), np.zeros(num_envs)
         self._began = time.perf_counter()
         self._started = False
@@ -142,7 +136,8 @@ class SkiRentalVecEnv(VecEnv):
             return self._own[i][name]
         if name in _METHODS:
             return self._method_of_one(name, i)
-        return self._shared[name] if name in self._shared else getattr(self.env, name)
+        is_of_one = name in ("observation_space", "action_space", "metadata")
+        return getattr(self if is_of_one else self.env, name)
 
     def _method_of_one(self, name: str, i: int) -> Callable[[], Any]:
         return lambda: self.env_method(name, indices=i)[0]

@@ -88,7 +88,7 @@ class ScoreReport(ABC):
 
     @classmethod
     def scores(cls, results: Sequence[Result], menu: Menu | None) -> Blocks:
-        """The table, with money if all episodes share a menu, and what fitted policies learned."""
+        """The table, with money if all episodes share a menu, and the policies' notes."""
         results = [cls._labelled(result, menu) for result in results]
         columns = {
             "policy": [r.policy for r in results],
@@ -110,7 +110,7 @@ class ScoreReport(ABC):
             )
         if menu is not None:
             yield f"With hindsight, OPT pays {menu.price(results[0].optimum)}."
-        yield from (f"Fitted: {r.policy} {r.note}." for r in results if r.note)
+        yield from (f"Note: {r.policy} {r.note}." for r in results if r.note)
 
     def picture(self) -> "Figure":
         """The means and their intervals."""

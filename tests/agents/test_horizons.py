@@ -7,7 +7,9 @@ from stable_baselines3 import PPO
 
 import agents
 import baselines
+from agents.playing.horizon import TripHorizon
 from agents.playing.network_agent import NetworkAgent
+from ski_env.trip.observation import GLOBAL, GLOBALS, OPTION, PER_OPTION
 
 TRIP, PERMITS = "MultiSkiRental-v0", "ParkingPermit-v0"
 
@@ -40,6 +42,21 @@ def test_a_trip_within_its_own_horizon_is_played_as_it_is_there(name, horizon):
     own = baselines.audit(agent, menu, 20, agent.record["environment"]["horizon"]).ratios
     other = baselines.audit(agent, menu, 20, horizon).ratios
     np.testing.assert_array_equal(own[:horizon], other[: len(own)])
+
+
+@pytest.mark.parametrize(("prediction", "left"), [(199, 40), (121, -40)])
+def test_a_longer_trip_is_shown_in_a_longer_unit(prediction, left):
+    envs = gym.make_vec(TRIP, 1, menu=[(159, 9), (200, 10)], horizon=200, step="purchase")
+    envs.reset(options={"days": 200, "prediction": prediction})
+    real, *_, infos = envs.step([0])
+    (seen,), _ = TripHorizon(50, None).see(real, infos["action_mask"], infos)
+    # Day 160 of 200 is day 40 of 50, and 40 days before or after the prediction are 10.
+    times = [GLOBAL.today, GLOBAL.days_left, GLOBAL.predicted_days_left]
+    np.testing.assert_allclose(np.exp(seen[times]), [40, 11, 10 if left > 0 else 1 / 10], 1e-5)
+    assert seen[GLOBAL.today_over_horizon] == pytest.approx(0.8)
+    # Either option covers the last 41 days. Past the prediction, those are counted in the unit.
+    days = np.exp(seen[GLOBALS + OPTION.days_over_predicted_days_left :: PER_OPTION])
+    np.testing.assert_allclose(days, 41 / 40 if left > 0 else 41 / 4, 1e-5)
 
 
 def reckless(robustness, horizon, choice):

@@ -13,6 +13,7 @@ from stable_baselines3.common.vec_env import DummyVecEnv, SubprocVecEnv, VecNorm
 import agents
 import baselines
 import ski_env
+from agents.sb3.normalization import normalization_of
 from ski_env import InputError, SkiRentalEnv
 
 ID = "MultiSkiRental-v0"
@@ -110,6 +111,25 @@ def test_a_model_saved_under_vec_normalize_needs_its_statistics(algorithm, setti
     for file, cause in wrong.items():
         with pytest.raises(InputError, match=cause):
             ratios(f"{name},normalize={tmp_path / file}")
+
+
+def test_observations_are_clipped_as_vec_normalize_clips_them():
+    env = VecNormalize(make_vec_env(made(menu="transit"), 2), clip_obs=0.5)
+    model = PPO("MlpPolicy", env, seed=0, device="cpu", **SHORT).learn(64)
+    rows = np.array([gym.make(ID, menu="ski").reset(seed=seed)[0] for seed in range(5)])
+    shown = normalization_of("PPO", model, "trip", None).normalize_obs(rows)
+    np.testing.assert_array_equal(shown, env.normalize_obs(rows))
+    assert (shown.min(), shown.max()) == (-0.5, 0.5)
+
+
+@pytest.mark.parametrize("training", [False, True])
+def test_scoring_leaves_a_model_in_the_mode_that_it_had(training):
+    model = DQN("MlpPolicy", gym.make(ID, horizon=9), buffer_size=9)
+    model.policy.set_training_mode(training)  # its target network never trains
+    before = [part.training for part in model.policy.modules()]
+    baselines.evaluate(agents.wrap(model), 3, horizon=9)
+    assert [part.training for part in model.policy.modules()] == before
+    assert any(before) == training
 
 
 def test_a_wrapped_model_that_trains_on_keeps_up_with_its_statistics():

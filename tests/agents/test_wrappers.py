@@ -1,6 +1,6 @@
-"""Whatever stood between the environment and a model, it is played truly or refused."""
+"""Whatever stood between the environment and a model, it is played truly, or its result says so."""
 
-from pathlib import Path
+import warnings
 
 import gymnasium as gym
 import numpy as np
@@ -11,9 +11,11 @@ from sb3_contrib.common.wrappers import ActionMasker
 from stable_baselines3 import DQN, PPO
 from stable_baselines3.common import vec_env
 from stable_baselines3.common.monitor import Monitor
+from typer.testing import CliRunner
 
 import agents
 import baselines
+from baselines.cli import app
 from ski_env import InputError, SkiRentalEnv
 from tests.support import play
 
@@ -31,46 +33,28 @@ def ratios(policy):
     return baselines.evaluate([policy], 20, scenario="hard", **TERMS)[0].ratios
 
 
+def doubted(make, cause, way_out):
+    """The ratios of an agent that gives one warning, and whose result has the doubt."""
+    with pytest.warns(UserWarning, match=f"{cause}.*{way_out}") as warned:
+        agent = make()
+    (result,) = baselines.evaluate([agent], 20, scenario="hard", **TERMS)
+    assert (len(warned), warned[0].filename) == (1, __file__)
+    assert cause in result.note
+    return result.ratios
+
+
 class Reversed(gym.ActionWrapper):
     def action(self, action):
         return 3 - action
 
 
-class NoPrediction(gym.Wrapper):
-    def step(self, action):
-        obs, *rest = self.env.step(action)
-        return obs * (np.arange(len(obs)) != 2), *rest
-
-
-class LateRule(gym.Wrapper):
-    def step(self, action):
-        return self.env.step(3 if self.unwrapped.game.state["day"][0] > 250 else action)
-
-
-class Counting(gym.Wrapper):
-    steps = 0
-
-    def step(self, action):
-        self.steps += 1
-        obs, reward, *rest = self.env.step(action)
-        return obs, 10 * reward, *rest
-
-
-class Halved(gym.RewardWrapper):
-    def reward(self, reward):
-        return reward / 2
-
-
-class VecScaledRewards(vec_env.VecEnvWrapper):
+class VecReversed(vec_env.VecEnvWrapper):
     def reset(self):
         return self.venv.reset()
 
     def step_wait(self):
-        observations, rewards, *rest = self.venv.step_wait()
-        return observations, 10 * rewards, *rest
+        return self.venv.step_wait()
 
-
-class VecReversed(VecScaledRewards):
     def step_async(self, actions):
         self.venv.step_async(3 - actions)
 
@@ -89,107 +73,100 @@ def copies():
     return agents.SkiRentalVecEnv(2, **TERMS)
 
 
-CHANGING = {
-    "NormalizeObservation, which changes its obs": lambda: wrappers.NormalizeObservation(plain()),
-    "DelayObservation, which changes its obs": lambda: wrappers.DelayObservation(plain(), 1),
-    "NoPrediction, which changes its obs": lambda: Counting(NoPrediction(Halved(plain()))),
-    "StickyAction, which changes its actions": lambda: wrappers.StickyAction(plain(), 0.1),
-    "Reversed, which changes its actions": lambda: Reversed(plain()),
-    "LateRule, which changes its actions": lambda: LateRule(gym.make(TRIP, menu="ski")),
-    "ReversedEnv, which changes its actions": lambda: ReversedEnv(**TERMS),
-    "ActionMasker, which changes which": lambda: ActionMasker(plain(), lambda _: np.arange(4) < 3),
-    "VecFrameStack, which changes its obs": lambda: vec_env.VecFrameStack(copies(), 4),
-    "VecNormalize, which changes": lambda: vec_env.VecNormalize(vec_env.VecNormalize(copies())),
-    "VecReversed, which changes its actions": lambda: vec_env.VecMonitor(VecReversed(copies())),
-    "ReversedVecEnv, which changes its actions": lambda: ReversedVecEnv(2, **TERMS),
+class TimeLimit(wrappers.TimeLimit):
+    """A namesake and a subclass of a harmless wrapper."""
+
+
+UNKNOWN = {
+    "NormalizeObservation": lambda: wrappers.NormalizeObservation(plain()),
+    "StickyAction": lambda: wrappers.StickyAction(plain(), 0.1),
+    "Reversed": lambda: vec_env.DummyVecEnv([plain, lambda: Monitor(Reversed(plain()))]),
+    "ReversedEnv": lambda: ReversedEnv(**TERMS),
+    "TimeLimit": lambda: TimeLimit(plain(), 50),
+    "ActionMasker": lambda: ActionMasker(plain(), lambda _: np.arange(4) < 3),
+    "VecNormalize": lambda: vec_env.VecNormalize(vec_env.VecNormalize(copies())),
+    "VecReversed": lambda: vec_env.VecCheckNan(VecReversed(copies())),
+    "ReversedVecEnv": lambda: ReversedVecEnv(2, **TERMS),
 }
 
 
-@pytest.mark.parametrize("cause", CHANGING)
-@pytest.mark.filterwarnings("ignore:The environment is already wrapped")
-def test_a_wrapper_that_changes_observations_or_actions_is_named(cause):
-    with pytest.raises(InputError, match=f"under {cause}.* Train without it"):
-        agents.wrap(PPO("MlpPolicy", CHANGING[cause]()))
+@pytest.mark.parametrize("name", UNKNOWN)
+def test_an_unknown_wrapper_is_named_in_the_result_until_the_user_vouches_for_it(name):
+    model = PPO("MlpPolicy", UNKNOWN[name]())
+    found = doubted(lambda: agents.wrap(model), f"scored without {name}", "harmless=True")
+    vouched = agents.wrap(model, harmless=True)
+    np.testing.assert_array_equal(found, ratios(vouched))
+    assert not vouched.note
 
 
-def test_harmless_wrappers_change_no_score_and_are_left_as_they_were():
-    counting = Counting(Halved(wrappers.NormalizeReward(wrappers.TimeLimit(plain(), 50))))
-    env = wrappers.FlattenObservation(wrappers.RecordEpisodeStatistics(counting))
-    env = ActionMasker(Monitor(env, "log"), lambda inner: inner.unwrapped.action_masks())
-    env = VecScaledRewards(vec_env.VecCheckNan(vec_env.DummyVecEnv([lambda: env])))
+def test_harmless_wrappers_change_no_score_and_raise_no_doubt():
+    env = wrappers.NormalizeReward(wrappers.TimeLimit(plain(), 50))
+    env = Monitor(wrappers.FlattenObservation(wrappers.RecordEpisodeStatistics(env)))
+    env = vec_env.VecCheckNan(vec_env.DummyVecEnv([lambda: env]))
     model = MaskablePPO("MlpPolicy", vec_env.VecNormalize(env, norm_obs=False), **SHORT).learn(16)
     model.save("model.zip")
     np.testing.assert_array_equal(ratios(agents.wrap(model)), ratios("agent:path=model.zip"))
-    assert counting.steps == 16
-    env.close()
-
-
-def test_a_mask_may_be_read_from_the_environment_by_its_name():
-    env = plain(robustness=2)
-    masked = ActionMasker(env, lambda _: env.unwrapped.action_masks())
-    assert agents.wrap(MaskablePPO("MlpPolicy", masked)).robustness == 2
-
-
-def test_a_wrapper_that_cannot_be_tried_needs_the_users_word():
-    with Path("log").open("w") as log:
-        env = Counting(plain())
-        env.log = log
-        model = PPO("MlpPolicy", env)
-        with pytest.raises(InputError, match=r"under Counting, which may.*harmless=True"):
-            agents.wrap(model)
-        assert agents.wrap(model, harmless=True).trained_horizon == 20
+    assert not agents.wrap(model).note
 
 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
-def test_subprocesses_open_and_closed():
-    env = vec_env.SubprocVecEnv([lambda: Monitor(Halved(plain(robustness=2.3)))], "fork")
+def test_subprocesses_are_a_doubt_whether_open_or_closed():
+    env = vec_env.SubprocVecEnv([lambda: Reversed(plain(robustness=2.3))], "fork")
     model = PPO("MlpPolicy", env, **SHORT).learn(16)
-    before = agents.wrap(model)
-    env.close()
-    for agent in before, agents.wrap(model):
+    for _ in "open", "closed":
+        doubted(lambda: agents.wrap(model), "inside its SubprocVecEnv", "harmless=True")
+        agent = agents.wrap(model, harmless=True)
         assert (agent.robustness, agent.trained_horizon) == (2.3, 20)
-    env = vec_env.SubprocVecEnv([lambda: Reversed(plain())], "fork")
-    with pytest.raises(InputError, match="under Reversed"):
-        agents.wrap(PPO("MlpPolicy", env))
-    env.close()
+        env.close()
 
 
-@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
-def test_a_mask_in_another_process_is_compared_with_the_environments():
-    def wrapped(mask):
-        env = vec_env.SubprocVecEnv([lambda: ActionMasker(plain(step="purchase"), mask)], "fork")
-        try:
-            return agents.wrap(MaskablePPO("MlpPolicy", env, **SHORT).learn(16))
-        finally:
-            env.close()
-
-    assert wrapped(lambda env: env.unwrapped.action_masks()).masked
-    with pytest.raises(InputError, match="ActionMasker, which changes which actions"):
-        wrapped(lambda env: np.arange(4) < 1)
-
-
-def test_a_model_with_a_predict_of_its_own_is_refused():
+def test_all_the_doubts_share_one_warning():
     class Capped(MaskablePPO):
         def predict(self, *arguments, **keywords):
             actions, state = super().predict(*arguments, **keywords)
             return np.minimum(actions, 1), state
 
-    with pytest.raises(InputError, match="predict of its own"):
-        agents.wrap(Capped("MlpPolicy", plain()))
+    env = vec_env.DummyVecEnv([lambda: Reversed(plain(robustness=3)), plain])
+    cause = "without Reversed or its own predict, and without its copies' shields"
+    doubted(lambda: agents.wrap(Capped("MlpPolicy", env)), cause, "harmless=True.*robustness=")
     assert agents.wrap(Capped("MlpPolicy", plain()), harmless=True).masked
 
 
-@pytest.mark.parametrize(
-    ("make", "cause"),
-    [
-        (lambda: wrappers.NormalizeObservation(plain()), "NormalizeObservation"),
-        (lambda: vec_env.VecFrameStack(copies(), 4), "VecFrameStack"),
-    ],
-)
-def test_a_saved_model_that_saw_other_observations_is_refused(make, cause):
-    PPO("MlpPolicy", make(), **SHORT).learn(16).save("model.zip")
-    with pytest.raises(InputError, match=cause):
+@pytest.mark.parametrize("shields", [(3, 6), (6, 3), (None, 3)])
+def test_copies_with_different_shields_give_a_model_none_of_them(shields):
+    env = vec_env.DummyVecEnv([lambda r=r: plain(robustness=r) for r in shields])
+    model = PPO("MlpPolicy", env, **SHORT).learn(16)
+    model.save("model.zip")
+    for given, make in (model, agents.wrap), ("model.zip", agents.load):
+        with pytest.warns(UserWarning, match="shields, which differed"):
+            assert make(given).robustness == np.inf
+        assert make(given, robustness=6).robustness == 6
+
+
+def test_a_saved_model_that_saw_other_observations_says_so_under_the_table():
+    PPO("MlpPolicy", wrappers.NormalizeObservation(plain()), **SHORT).learn(16).save("model.zip")
+    command = "evaluate --menu transit --horizon 20 --episodes 9 --policy agent:path=model.zip"
+    said = "model.zip was scored without the wrapper that changed its observations"
+    with pytest.warns(UserWarning):
         agents.load("model.zip")
+    with warnings.catch_warnings(action="ignore"):
+        assert said in CliRunner().invoke(app, command).output
+    vouched = CliRunner().invoke(app, f"{command},harmless=true")
+    assert (vouched.exit_code, "was scored" in vouched.output) == (0, False)
+
+
+def test_a_model_with_other_spaces_is_refused():
+    with pytest.raises(InputError, match="VecFrameStack"):
+        agents.wrap(PPO("MlpPolicy", vec_env.VecFrameStack(copies(), 4)), harmless=True)
+
+
+def test_a_function_scores_a_model_with_the_change_that_its_wrapper_made():
+    env = wrappers.NormalizeObservation(plain(step="purchase"))
+    model = PPO("MlpPolicy", env, **SHORT).learn(64)
+    env.update_running_mean = False
+    expected = [by_hand(model, env, seed=seed) for seed in [0, *[None] * 19]]
+    agent = agents.wrap(lambda rows: model.predict(env.observation(rows), deterministic=True)[0])
+    np.testing.assert_allclose(ratios(agent), expected)
 
 
 @pytest.mark.parametrize(("algorithm", "settings"), [(PPO, SHORT), (DQN, {"buffer_size": 99})])
@@ -201,13 +178,16 @@ def test_a_model_that_is_loaded_with_an_environment_needs_its_statistics(algorit
         return ratios(agents.wrap(model))
 
     expected, model = trained("both"), algorithm.load("both", env=plain())
-    with pytest.raises(InputError, match="may have trained under VecNormalize"):
-        agents.wrap(model)
+    doubted(lambda: agents.wrap(model), "without statistics that it may need", "normalize=FILE")
     np.testing.assert_array_equal(ratios(agents.wrap(model, normalize="both.pkl")), expected)
     with pytest.raises(InputError, match="a new VecNormalize"):
         agents.wrap(algorithm.load("both", env=vec_env.VecNormalize(copies())))
     with pytest.raises(InputError, match="a new VecNormalize"):
         agents.wrap(algorithm.load("both"), normalize=vec_env.VecNormalize(copies()))
+    briefly_used = vec_env.VecNormalize(copies())
+    briefly_used.reset(), briefly_used.reset()
+    loaded = algorithm.load("both", env=briefly_used)
+    doubted(lambda: agents.wrap(loaded), "without statistics that it may need", "normalize=FILE")
     restored = algorithm.load("both", env=vec_env.VecNormalize.load("both.pkl", copies()))
     np.testing.assert_array_equal(ratios(agents.wrap(restored)), expected)
     with pytest.raises(InputError, match="needs the statistics"):
@@ -268,10 +248,17 @@ def test_a_recurrent_model_of_day_steps_refuses_to_miss_days(env_id, scenario):
         baselines.evaluate([agent], 20, scenario=scenario, step="purchase", **terms)
 
 
-def test_a_saved_recurrent_model_is_asked_for_a_step_mode_that_it_does_not_show():
-    model = recurrent(plain(step="purchase")).learn(16)
+@pytest.mark.parametrize("step", ["day", "purchase"])
+@pytest.mark.parametrize(("env_id", "scenario"), [(TRIP, "hard"), (PERMITS, "spells")])
+def test_a_recurrent_model_of_unknown_steps_takes_those_of_the_environment(env_id, scenario, step):
+    terms = {"menu": [(1, 1), (2, 1.8), (3, 2.5), (5, 4)], "horizon": 30, "step": step}
+    env = gym.make(env_id, **terms)
+    model = recurrent(env)
     model.save("model.zip")
-    with pytest.raises(InputError, match="step=purchase"):
-        agents.load("model.zip")
-    expected = ratios(agents.wrap(model))
-    np.testing.assert_array_equal(ratios("agent:path=model.zip,step=purchase"), expected)
+    with pytest.warns(UserWarning, match="step mode that may not be its own.*step='purchase'"):
+        unsure = agents.load("model.zip")
+    expected = [by_hand(model, env, seed=seed) for seed in [0, *[None] * 11]]
+    policies = [unsure, f"agent:path=model.zip,step={step}"]
+    results = baselines.evaluate(policies, 12, scenario=scenario, **terms)
+    np.testing.assert_allclose([result.ratios for result in results], [expected] * 2)
+    assert [bool(result.note) for result in results] == [True, False]
