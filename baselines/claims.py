@@ -5,6 +5,7 @@ of that is about the class as it was written. A subclass that overrides anything
 otherwise, so it inherits none of them: it is scored by `act`, until it states its own.
 """
 
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,14 +13,42 @@ WAYS_TO_PLAY = frozenset({"act", "reset", "act_batch", "reset_batch", "schedule"
 """Defining one of these changes the play, even where it overrides nothing."""
 DESCRIPTIONS = frozenset(
     {"name", "note", "source", "bounds", "problem", "uses_prediction", "accuracy"}
-    | {"deterministic", "memoryless", "skips_covered_days", "yardstick"}
+    | {"deterministic", "memoryless", "skips_covered_days", "yardstick", "rows_apart"}
     | {"guarantee", "consistency", "robustness"}
     | {"__init__", "__repr__", "__str__", "__eq__", "__hash__", "__getstate__", "__setstate__"}
     | {"_abc_impl", "_is_protocol"}
 )
 """These make or describe a policy, and have no part in its choices. Anything else may have."""
-OUR_PACKAGES = ("baselines", "agents")
-"""Their classes are tested against the claims that they inherit."""
+SHIPPED = {
+    "agents.playing.agent": "Agent",
+    "agents.playing.drawing": "DrawingAgent",
+    "agents.playing.function_agent": "FunctionAgent",
+    "agents.playing.network_agent": "NetworkAgent",
+    "agents.playing.worst_case": "WorstCaseAgent",
+    "agents.sb3.models": "ModelAgent",
+    "baselines.advice.learners": "Learner CheapestLearner",
+    "baselines.algorithms.anand": "Anand AnandPred",
+    "baselines.algorithms.base": "Algorithm WithLam",
+    "baselines.algorithms.doubling": "Doubling DoublingPred Trust",
+    "baselines.algorithms.geometric": "Randomized RandomizedPred GeometricPred",
+    "baselines.algorithms.given_consistency": "WithRho Angelopoulos Antoniadis",
+    "baselines.algorithms.rent_or_buy": "RentOrBuy RentOrBuyAtRandom BreakEven Karlin KumarDet "
+    "KumarRand",
+    "baselines.algorithms.scattered": "ScatteredPolicy Meyerson TrustForecast Informed Habit Blend "
+    "BestDailyRate",
+    "baselines.algorithms.simple": "Shortest BestRate Follow Random",
+    "baselines.algorithms.single_option": "Always BestSingle",
+    "baselines.algorithms.wary": "Wary",
+    "baselines.algorithms.written": "Written",
+    "baselines.optimal.policies": "Optimal Minimax Pareto Bayes",
+    "baselines.permits.contest": "OptionByRow",
+    "baselines.policy": "BasePolicy ForSeveralProblems",
+    "baselines.scheduled": "Scheduled",
+}
+"""The classes that are tested against the claims that they inherit, by module.
+
+They are named one by one, as a user's class may lie in any of our folders or files.
+"""
 ABOUT_CHOICES = ("deterministic", "memoryless")
 """A base class cannot know these of whatever fills in its abstract methods."""
 
@@ -58,8 +87,29 @@ def is_nearer(policy: Any, name: str, other: str) -> bool:
 
 
 def is_ours(kind: type) -> bool:
-    """Whether a class is one of the project's own."""
-    return kind.__module__.partition(".")[0] in OUR_PACKAGES
+    """Whether a class is one of the policies that the project ships."""
+    return kind.__qualname__ in SHIPPED.get(kind.__module__, "").split()
+
+
+def warn_if_inherited(policy: Any, claim: str) -> None:
+    """Warn of a claim on the object itself, if it may be about an `act` that was overridden."""
+    owners = [policy, *type(policy).__mro__]
+    places = [i for i, owner in enumerate(owners) if _has_working_act(owner)]
+    if claim not in _own(policy) or len(places) < 2:
+        return
+    if not any(claim in _own(kind) for kind in owners[1 : places[0] + 1]):
+        warnings.warn(
+            f"{type(policy).__name__} overrides act, and is scored on trust in the {claim} that is "
+            "set on the object, perhaps by a parent. If that still holds, state it in the body of "
+            "the class too. If not, set it to None.",
+            stacklevel=1,
+        )
+
+
+def _has_working_act(owner: Any) -> bool:
+    act = _own(owner).get("act")
+    is_stub = _own(owner).get("_is_protocol") or getattr(act, "__isabstractmethod__", False)
+    return act is not None and not is_stub
 
 
 def _own(owner: Any) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
-from baselines.claims import is_nearer, is_ours, still_holds
+from baselines.claims import is_nearer, is_ours, still_holds, warn_if_inherited
 from ski_env.common.setting import BaseSetting
 from ski_env.menu import Menu
 from ski_env.plumbing.checks import Floats, InputError, Ints, whole
@@ -51,7 +51,7 @@ class Extras:
     name: str | None = None
     """Its label."""
     note: str = ""
-    """What it learned by fitting."""
+    """What it learned by fitting, or a doubt about its score. It reads on from its label."""
     problem: str | None = None
     """Either "trip" or "permits" (scattered days), if it is meant for only one of the two."""
     uses_prediction: bool = True
@@ -82,7 +82,7 @@ class Extras:
     memoryless: bool = False
     """Whether no episode affects a later one."""
     skips_covered_days: bool = False
-    """Whether it need only be asked on days that are not covered."""
+    """Whether it is asked only on days that need a purchase, and so sees no other."""
     yardstick: bool = False
     """Whether it is the best possible, so that `evaluate` gives the others' gap to it."""
     guarantee: Callable[[Menu | None], Guarantee] | None = None
@@ -99,18 +99,27 @@ def extras(policy: Any) -> Extras:
     """What a policy offers, less any shortcut or claim that no longer describes it."""
     names = [field.name for field in dataclasses.fields(Extras)]
     found = {name: getattr(policy, name) for name in names if hasattr(policy, name)}
-    # A policy may use these words for things of its own. They are shortcuts only if it has
-    # `payments`, and only if they take the four arguments that a shortcut is given.
-    for name in ("payments", "schedule", "spend"):
-        is_shortcut = "payments" in found and takes(policy, name, None, None, None, None)
-        if not is_shortcut:
-            found.pop(name, None)
+    # A policy may use these words for things of its own, as in `fitted = False`.
+    found = {name: value for name, value in found.items() if _is_extra(policy, name, value)}
     for name in _ABOUT_ITS_PLAY:
         if found.get(name) and not still_holds(policy, name):
             del found[name]
+        elif found.get(name):
+            warn_if_inherited(policy, name)
     if "act_batch" in found and not _batches_stand_for_steps(policy):
         del found["act_batch"]
     return Extras(**found)
+
+
+def _is_extra(policy: Any, name: str, value: Any) -> bool:
+    """Whether an attribute has the form of the extra whose name it has."""
+    if name in ("payments", "schedule", "spend"):  # these count only beside `payments`
+        return all(takes(policy, own, None, None, None, None) for own in {name, "payments"})
+    if name == "fitted":
+        return takes(policy, name, None)
+    if name in ("act_batch", "reset_batch", "guarantee"):
+        return callable(value)
+    return name != "note" or isinstance(value, str)
 
 
 def _batches_stand_for_steps(policy: Any) -> bool:
@@ -226,15 +235,15 @@ def fitted(policy: Any, setting: BaseSetting) -> Any:
 
     A wrapper that only passes `fitted` on would be replaced by what it wraps, so it stays as it is.
     """
-    fit = getattr(policy, "fitted", None)
-    adapted = policy if fit is None else fit(setting)
+    adapted = policy.fitted(setting) if takes(policy, "fitted", None) else policy
     return adapted if type(adapted) is type(policy) or still_holds(policy, "fitted") else policy
 
 
 def guarantee_of(policy: Any, menu: Menu | None = None) -> Guarantee:
     """The bounds that any policy states, which may be none."""
-    stated = getattr(policy, "guarantee", None)
-    return Guarantee(*stated(menu)) if stated and still_holds(policy, "guarantee") else Guarantee()
+    stated: Any = getattr(policy, "guarantee", None)
+    holds = callable(stated) and still_holds(policy, "guarantee")
+    return Guarantee(*stated(menu)) if holds else Guarantee()
 
 
 def guarantee_in(setting: BaseSetting, policy: Any) -> Guarantee:

@@ -1,18 +1,23 @@
 """What is scored is what the policy object does, whichever way it is played."""
 
+import dataclasses
 import math
+import pkgutil
 import random
 
 import gymnasium as gym
 import numpy as np
 import pytest
 
+import agents
 import baselines
 import ski_env
 from baselines import schedule
 from baselines.algorithms.doubling import Doubling
 from baselines.algorithms.scattered import Habit, Meyerson, ScatteredPolicy
+from baselines.claims import SHIPPED, is_ours
 from baselines.optimal import Bayes
+from baselines.policy import BasePolicy, extras
 from baselines.trip import contest
 from tests.baselines.test_written import randomized
 from tests.support import BlackBox, play
@@ -50,9 +55,23 @@ class Namesakes:
     """Has attributes that only share a name with the shortcuts."""
 
     act, spend, payments = Acts.act, 3.0, ()
+    fitted, guarantee, act_batch, reset_batch, note = False, 0.9, 64, True, 7
 
     def reset(self, info, seed=None):
         self.schedule = [1, 2]
+
+
+class SaysIfFitted(Namesakes):
+    def fitted(self):
+        return True
+
+
+class InOurFolder(Doubling):
+    __module__, act = "agents.mine", Acts.act
+
+
+def in_our_file():
+    return type("Mine", (Doubling,), {"act": Acts.act, "__module__": Doubling.__module__})()
 
 
 def patched():
@@ -62,16 +81,32 @@ def patched():
 
 
 @pytest.mark.parametrize(
-    "kind", [Acts, ActsInBatches, Schedules, BayesActs, Wraps, Namesakes, patched]
+    "kind",
+    [
+        *(Acts, ActsInBatches, Schedules, BayesActs, Wraps, patched),
+        *(Namesakes, SaysIfFitted, InOurFolder, in_our_file),
+    ],
 )
 def test_a_changed_policy_is_what_gets_scored(kind):
     ours, daily = baselines.evaluate([kind(), "shortest"], 20, menu="ski", horizon=60)
     np.testing.assert_allclose(ours.ratios, daily.ratios)
-    assert ours.gap is None
+    assert (ours.gap, ours.note) == (None, "")
     found = baselines.audit(kind(), "ski")
     assert (found.worst, found.guarantee.robustness) == (30, math.inf)
     assert found.method.startswith("assumed deterministic")
     assert baselines.bounds.play_buttons(kind(), [1, 2], 2).forced
+
+
+def test_the_table_of_shipped_classes_has_every_policy_of_the_packages():
+    found = set()
+    for package in agents, baselines:
+        for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
+            if not (".cli" in module.name or ".training" in module.name):
+                own = vars(pkgutil.resolve_name(module.name)).values()
+                found |= {k for k in own if isinstance(k, type) and issubclass(k, BasePolicy)}
+    assert not [kind for kind in found if not is_ours(kind)]
+    for module, names in SHIPPED.items():
+        assert all(is_ours(pkgutil.resolve_name(f"{module}:{name}")) for name in names.split())
 
 
 def test_a_changed_policy_states_no_bound_and_an_unchanged_one_does():
@@ -292,8 +327,60 @@ def test_a_claim_that_a_parents_init_sets_is_the_parents():
     assert methods == ["exact", "assum"]
 
 
+class Configured(Explores):
+    def __init__(self):
+        self.configure()
+
+    def configure(self):
+        self.skips_covered_days = True
+
+
+@dataclasses.dataclass
+class WithFields(Explores):
+    skips_covered_days: bool = True
+
+
+@pytest.mark.parametrize("parent", [Configured, WithFields])
+def test_a_claim_on_the_object_that_outlives_an_override_gets_a_warning(parent):
+    def child(**body):
+        kind = type("Child", (parent,), {"act": Acts.act} | body)
+        return (dataclasses.dataclass(kind) if parent is WithFields else kind)()
+
+    with pytest.warns(UserWarning, match="Child overrides act.*skips_covered_days"):
+        baselines.evaluate(child(), 3, menu="ski")
+    for settled in parent(), child(skips_covered_days=True):
+        assert extras(settled).skips_covered_days
+
+
+def test_to_fill_in_the_protocols_act_is_no_override():
+    class Mine(baselines.Policy):
+        act = Acts.act
+
+        def __init__(self):
+            self.deterministic = True
+
+    assert extras(Mine()).deterministic
+
+
+def test_skipping_covered_days_decides_which_days_a_policy_sees():
+    class Notes:
+        def __init__(self, skips):
+            self.skips_covered_days, self.days = skips, []
+
+        def reset(self, info, seed=None):
+            pass
+
+        def act(self, obs, info):
+            self.days.append(info["day"])
+            return 1
+
+    policies = Notes(False), Notes(True)
+    baselines.evaluate(policies, menu="ski", durations=[5])
+    assert [policy.days for policy in policies] == [[1, 2, 3, 4, 5], [1, 3, 5]]
+
+
 def test_a_false_claim_to_be_deterministic_is_found_out_on_calendars_too():
-    policy = Explores()
+    policy = BlackBox("habit")
     rng = random.Random(0)
     policy.deterministic, policy.act = True, lambda obs, info: rng.randrange(2)
     found = baselines.audit(policy, "ski", horizon=4, scenario="spells", samples=20)
