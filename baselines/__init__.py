@@ -11,15 +11,17 @@ from baselines.advice.trip import Advice, advise
 from baselines.algorithms.written import algorithm
 from baselines.policy import Guarantee, Policy
 from baselines.registry import make, names
-from baselines.scoring.auditing import audit
+from baselines.scoring.auditing import audit, certify
 from baselines.scoring.evaluation import evaluate
 from baselines.scoring.results import Result
 from baselines.suite.running import benchmark
 from baselines.trip.auditing import Audit
+from baselines.trip.certifying import Certificate
 
 __all__ = [
     "Advice",
     "Audit",
+    "Certificate",
     "Guarantee",
     "Policy",
     "Result",
@@ -30,6 +32,7 @@ __all__ = [
     "audit",
     "benchmark",
     "bounds",
+    "certify",
     "evaluate",
     "make",
     "names",

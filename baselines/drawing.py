@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -14,6 +14,17 @@ from ski_env.plumbing.atomic import atomic_write
 from ski_env.plumbing.checks import InputError
 
 FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+FAR = 4
+"""A bar stops at this many times the median bar, so that the others can be seen."""
+
+
+class Bar(NamedTuple):
+    """A ratio, with half the width of its interval."""
+
+    label: str
+    ratio: float
+    ci95: float
+    colour: str = "C0"
 
 
 def check_name(path: Path) -> None:
@@ -36,6 +47,24 @@ def canvas(title: str, x: str, y: str, height: float = 5) -> tuple[Figure, Axes]
     figure = Figure((9, height), layout="constrained")
     figure.suptitle(wrapped(title), fontsize=11)
     return figure, labelled(figure.subplots(), x, y)
+
+
+def bars(axes: Axes, given: Sequence[Bar]) -> None:
+    """Bars that start at the ratio 1, with the shortest at the top. A far longer one is cut."""
+    ranked = sorted(given, key=lambda bar: -bar.ratio)
+    median = ranked[len(ranked) // 2].ratio - 1
+    longest, right = FAR * median if median > 1e-6 else ranked[0].ratio, 0.0
+    for place, bar in enumerate(ranked):
+        length, whisker = min(bar.ratio - 1, longest), min(bar.ci95, longest)
+        if bar.ratio - 1 > longest:
+            whisker = 0.0
+            slash = [1 + 0.88 * length, 1 + 0.91 * length], [place - 0.4, place + 0.4]
+            axes.plot(*slash, color="white", linewidth=4, solid_capstyle="butt")
+        axes.barh(place, length, 0.65, 1, color=bar.colour, xerr=whisker or None)
+        axes.text(1 + length + whisker, place, f" {bar.ratio:.3f}", va="center", fontsize=8)
+        right = max(right, length + whisker)
+    axes.set_yticks(range(len(ranked)), [bar.label for bar in ranked], fontsize=8)
+    axes.set_xlim(1, 1.001 + 1.15 * right)
 
 
 def legend(axes: Axes, handles: Sequence[Any] | None = None) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from baselines.claims import is_nearer
+from baselines.claims import plays_as_built_in
 from baselines.policy import Extras, extras
 from baselines.scheduled import spend_by_schedule
 from ski_env.common.game import BaseGame
@@ -32,6 +32,10 @@ class Player(ABC):
     @abstractmethod
     def spend(self, episodes: Any, seeds: Ints) -> Floats:
         """What it pays in each episode, given a seed for each."""
+
+    def replay(self, episodes: Any, seeds: Ints) -> Floats:
+        """`spend` on a backtest's rows, of which a policy may see none before its turn."""
+        return self.spend(episodes, seeds)
 
 
 class ScheduledPlayer(Player):
@@ -67,8 +71,22 @@ class GamePlayer(Player):
 class BatchedPlayer(GamePlayer):
     """Plays all the episodes side by side, through `act_batch`."""
 
+    def replay(self, episodes: Any, seeds: Ints) -> Floats:
+        """One row at a time: the next row's prediction is made from this row's outcome.
+
+        Only our own code, where it is known to keep the rows apart, is shown them all at once.
+        """
+        if getattr(self.policy, "rows_apart", False) and plays_as_built_in(self.policy):
+            return self.spend(episodes, seeds)
+        game, spent = self.game_type(self.rules, 1), np.empty(len(seeds))
+        for i in range(len(seeds)):
+            (spent[i],) = self._play_in(game, _row(episodes, i), seeds[i : i + 1], None)
+        return spent
+
     def _play(self, episodes: Any, seeds: Ints, bought: Bought | None) -> Floats:
-        game = self.game_type(self.rules, len(seeds))
+        return self._play_in(self.game_type(self.rules, len(seeds)), episodes, seeds, bought)
+
+    def _play_in(self, game: BaseGame, episodes: Any, seeds: Ints, bought: Bought | None) -> Floats:
         game.load(episodes)
         if self.offers.reset_batch:
             self.offers.reset_batch(game.batch_infos(), seeds.copy())
@@ -90,7 +108,7 @@ class SteppedPlayer(GamePlayer):
         game, spent = self.game_type(self.rules, 1), np.empty(len(seeds))
         now = game.state[0]  # a view, which follows the game
         for i, seed in enumerate(seeds.tolist()):
-            game.load(type(episodes)(*(column[i : i + 1] for column in episodes)))
+            game.load(_row(episodes, i))
             self.policy.reset(game.info(0), seed=seed)
             while not now["done"]:
                 day, action = now["day"], self.policy.act(game.observations[0].copy(), game.info(0))
@@ -101,9 +119,12 @@ class SteppedPlayer(GamePlayer):
         return spent
 
 
-def game_player(policy: Any, setting: Any, game_type: GameType, alone: bool = False) -> GamePlayer:
-    """The quickest way for this policy to play the game itself, on many episodes or one `alone`."""
+def _row(episodes: Any, i: int) -> Any:
+    return type(episodes)(*(column[i : i + 1] for column in episodes))
+
+
+def game_player(policy: Any, setting: Any, game_type: GameType) -> GamePlayer:
+    """The quickest way for this policy to play the game itself."""
     offers = extras(policy)
-    can_step = hasattr(policy, "act") and not is_nearer(policy, "act_batch", "act")
-    kind = BatchedPlayer if offers.act_batch and not (alone and can_step) else SteppedPlayer
+    kind = BatchedPlayer if offers.act_batch else SteppedPlayer
     return kind(policy, offers, setting, game_type)

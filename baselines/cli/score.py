@@ -22,6 +22,9 @@ from baselines.problems import PROBLEMS
 from baselines.scoring import auditing, evaluation
 from baselines.scoring.report import AuditReport, ScoreReport
 from baselines.scoring.terms import PREDICTION, AuditTerms
+from baselines.trip.certifying import certify_trips
+from baselines.trip.report import TripCertificates
+from ski_env.plumbing.checks import InputError
 from ski_env.problems import problem_of
 
 
@@ -110,7 +113,9 @@ def audit(
     files: Files,
     policy: flags.Policies = None,
     menu: flags.MenuFlag = "transit",
-    prediction: flags.Prediction = PREDICTION,
+    prediction: Annotated[
+        str, Option(help="The predicted number of days; or all, for consistency and robustness.")
+    ] = str(PREDICTION),
     scenario: Annotated[str | None, Option(help="spells, to audit on scattered days.")] = None,
     forecast: Annotated[
         float | None, Option(help="On scattered days, the forecast's chance for each day: 0.5.")
@@ -127,15 +132,28 @@ def audit(
 
     On scattered days, find their worst calendars: among all up to 16 days, and by a search beyond.
     """
-    prices = files.menu(menu)
+    prices, every = files.menu(menu), prediction.strip().lower() == "all"
+    days = PREDICTION if every else _as_days(prediction)
     terms = AuditTerms(
-        prices, prediction, forecast, horizon, billing, robustness, samples, seed, progress=True
+        prices, days, forecast, horizon, billing, robustness, samples, seed, progress=True
     ).checked()
     named = [registry.resolve(name) for name in policy or ()]
     problem = auditing.problem_of_audit([given for _, given in named], scenario, forecast)
     entries = named or map(registry.resolve, problem.to_audit)
-    results = [problem.audit(label, given, terms) for label, given in entries]
-    _print(problem.audit_report(results, terms), json, plot)
+    if every:
+        auditing.check_has_predictions(problem)
+        pairs = [certify_trips(label, given, terms, None) for label, given in entries]
+        _print(TripCertificates(pairs, terms._replace(prediction="all")), json, plot)
+    else:
+        results = [problem.audit(label, given, terms) for label, given in entries]
+        _print(problem.audit_report(results, terms), json, plot)
+
+
+def _as_days(prediction: str) -> float:
+    try:
+        return float(prediction)
+    except ValueError:
+        raise InputError(f"--prediction is a number of days or all, not {prediction!r}.") from None
 
 
 def policies(json: flags.Json = False) -> None:

@@ -15,6 +15,7 @@ from baselines.cli.flags import MENU_FLAGS, Files, reads_files
 from baselines.cli.shell import print_json, say, table
 from baselines.scoring import auditing
 from baselines.scoring.report import ratio
+from baselines.scoring.results import estimate
 from baselines.studies import reproduction
 from baselines.studies.frontier import Point
 from baselines.studies.frontier import frontier as find_frontier
@@ -27,6 +28,7 @@ ROWS = 12
 @reads_files(MENU_FLAGS)
 def frontier(
     files: Files,
+    policy: flags.Policies = None,
     menu: flags.MenuFlag = "transit",
     prediction: flags.Prediction = auditing.PREDICTION,
     horizon: flags.Horizon = None,
@@ -35,15 +37,18 @@ def frontier(
     json: flags.Json = False,
     plot: flags.Plot = Path("frontier.png"),
 ) -> None:
-    """Plot a menu's exact trade-off between consistency and robustness."""
+    """Plot a menu's exact trade-off between consistency and robustness, for one prediction."""
     from baselines import drawing
     from baselines.studies import frontier_picture
 
-    found = find_frontier(files.menu(menu), prediction, horizon, billing, randomized, progress=True)
+    terms = files.menu(menu), prediction, horizon, billing, randomized
+    found = find_frontier(*terms, progress=True, policies=policy or ())
     if plot:
         drawing.save(frontier_picture.frontier(found), plot)
     if json:
-        print_json({"format": 1, "billing": billing} | vars(found) | {"menu": found.menu.pairs()})
+        own = [audit.as_dict(ratios=False) for audit in found.policies]
+        plain = vars(found) | {"menu": found.menu.pairs(), "policies": own}
+        print_json({"format": 1, "billing": billing} | plain)
         return
     say(f"Menu: {found.menu}", f"Prediction {found.prediction:,}, horizon {found.horizon:,} days.")
     rows = []
@@ -51,11 +56,18 @@ def frontier(
         points = _worth_listing(points)
         picks = np.unique(np.linspace(0, len(points) - 1, min(ROWS, len(points))).round())
         rows += [(kind, ratio(points[int(i)][1]), ratio(points[int(i)][0])) for i in picks]
-    table(("policy", "robustness", "least consistency"), dict.fromkeys(rows))
+    own_rows = [
+        (a.policy, estimate(a.worst, a.worst_ci95), ratio(a.consistency)) for a in found.policies
+    ]
+    table(("policy", "robustness", "consistency"), [*dict.fromkeys(rows), *own_rows])
     say(
         "Robustness is the worst ratio over all trip lengths, and consistency is the ratio when the"
-        " prediction is right. Lower is better for both."
+        " prediction is right. Lower is better for both. The rows deterministic and randomized have"
+        " the least consistency that such a policy can have at that robustness."
     )
+    for audit in found.policies:
+        say(f"{audit.policy} was audited at this prediction alone ({audit.method}).")
+        say(*filter(None, (audit.broken, audit.note and f"Note: {audit.policy} {audit.note}.")))
     if len(found.deterministic) == 1:
         say("Among deterministic policies there is no trade-off here: one is best on both counts.")
     say(f"Drew {plot}. --json has every point.")

@@ -46,6 +46,7 @@ class CalendarAudit:
         ci95: For a random policy, half the width of the ratio's 95% interval; else None.
         method: How the calendar was found, in words. Only "exact" rules out a worse one.
         guarantee: The policy's stated bounds. `broken` says if the ratio passes them.
+        note: What the policy says of itself, such as a doubt about how a model was trained.
     """
 
     policy: str
@@ -57,6 +58,7 @@ class CalendarAudit:
     ci95: float | None
     method: str
     guarantee: Guarantee
+    note: str = ""
 
     @property
     def horizon(self) -> int:
@@ -87,7 +89,7 @@ class CalendarAudit:
         """The findings as plain data."""
         keys = "policy", "method", "worst", "ci95", "needed", "purchases", "optimum"
         plain = {key: getattr(self, key) for key in keys} | {"proven": self.guarantee._asdict()}
-        return plain | ({"broken": self.broken} if self.broken else {})
+        return plain | {key: getattr(self, key) for key in ("broken", "note") if getattr(self, key)}
 
 
 class _Played(NamedTuple):
@@ -197,7 +199,8 @@ def audit_permits(label: str, policy: Any, terms: AuditTerms) -> CalendarAudit:
             method = f"worst found among {trial.count - samples:,} runs; sampled {samples:,} times"
     proven = guarantee_in(setting, player.policy)
     calendar, purchases = worst.calendars[0].astype(np.int8), as_purchases(worst.bought[0])
-    return CalendarAudit(label, menu, forecast, ratio, calendar, purchases, ci95, method, proven)
+    found = ratio, calendar, purchases, ci95, method
+    return CalendarAudit(label, menu, forecast, *found, proven, player.offers.note)
 
 
 def _check(label: str, policy: Any, terms: AuditTerms) -> None:

@@ -89,4 +89,5 @@ class CalendarContest(BaseContest):
             episodes = self._episodes(self.setting.truthful(), part)
         elif isinstance(player.policy, OptionByRow):
             player = self._player(OptionByRow(player.policy.options[part.start : part.stop]))
-        return player.spend(episodes, self._seeds(part))
+        play = player.spend if part.calendars is None else player.replay
+        return play(episodes, self._seeds(part))

@@ -21,6 +21,8 @@ from ski_env.problems import PERMITS
 class ArrayPlayer(BatchedPlayer):
     """A built-in policy, which reads the game's own arrays. That spares infos and observations."""
 
+    replay = BatchedPlayer.spend  # it keeps the rows apart
+
     def _act(self, game: PermitGame) -> Ints:
         return self.policy.choose_from(game.arrays)
 

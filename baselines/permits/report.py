@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from baselines.algorithms.scattered import Informed
 from baselines.permits.auditing import EXACT_DAYS, CalendarAudit
 from baselines.scoring.report import AuditReport, Blocks, ScoreReport, Table, ratio
-from baselines.scoring.results import Result
+from baselines.scoring.results import Result, estimate
 from ski_env.menu import Menu, period
 from ski_env.permits.given import FIRST_CHANCE
 from ski_env.permits.setting import SPELLS
@@ -126,9 +126,8 @@ class CalendarAudits(AuditReport):
 
 
 def _row(audit: CalendarAudit) -> tuple[str, ...]:
-    interval = "" if audit.ci95 is None else f" ±{audit.ci95:.3f}"
     bound = ratio(audit.guarantee.robustness)
-    return audit.policy, ratio(audit.worst) + interval, bound, audit.method
+    return audit.policy, estimate(audit.worst, audit.ci95), bound, audit.method
 
 
 def _calendar_lines(result: CalendarAudit, menu: Menu) -> list[str]:

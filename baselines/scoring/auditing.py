@@ -1,12 +1,14 @@
 """Finding a policy's worst case, on either problem."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from baselines.policy import Policy, extras
 from baselines.problems import PROBLEMS, Problem
 from baselines.registry import resolve
 from baselines.scoring.terms import PREDICTION, AuditTerms
-from ski_env.plumbing.checks import one_of
+from baselines.trip.certifying import Certificate, certify_trips
+from ski_env.plumbing.checks import InputError, as_prediction, one_of
 from ski_env.problems import TRIP, problem_of
 
 
@@ -62,6 +64,57 @@ def audit(
     label, given = resolve(policy)
     problem = problem_of_audit([given], scenario, forecast)
     return problem.audit(label, given, terms.checked())
+
+
+def certify(
+    policy: str | Policy,
+    menu: Any,
+    horizon: int | None = None,
+    billing: str = "lazy",
+    *,
+    predictions: Iterable[float] | None = None,
+    robustness: float | None = None,
+    samples: int = 1000,
+    seed: int = 0,
+    scenario: str | None = None,
+    forecast: Any = None,
+    progress: bool = False,
+) -> Certificate:
+    """Find a policy's consistency and robustness, by an audit at every prediction.
+
+    Consistency is the highest ratio when the prediction is right, and robustness the highest on
+    any trip. The other arguments are those of `audit`, but scattered days have no such pair.
+
+    Args:
+        predictions: By default, each from 1 to the horizon. Of those at which a policy has to be
+            sampled, it then gets at most 25, spread evenly in log days.
+
+    Example:
+        >>> found = certify("follow", [(1, 1), ("forever", 10)], horizon=20)
+        >>> found.consistency, found.robustness, found.worst_prediction, found.worst_days
+        (1.0, 10.0, 10, 1)
+    """
+    label, given = resolve(policy)
+    check_has_predictions(problem_of_audit([given], scenario, forecast))
+    listed = None
+    if predictions is not None:
+        if isinstance(predictions, str) or not isinstance(predictions, Iterable):
+            raise InputError(f"predictions must be a list of days, not {predictions!r}.")
+        listed = sorted(set(map(as_prediction, predictions)))
+        if not listed:
+            raise InputError("There is no prediction to audit: the list is empty.")
+    longest = listed[-1] if listed else PREDICTION  # which sets the default horizon
+    terms = AuditTerms(menu, longest, None, horizon, billing, robustness, samples, seed, progress)
+    return certify_trips(label, given, terms.checked(), listed)
+
+
+def check_has_predictions(problem: Problem) -> None:
+    """Refuse to certify on any problem but one trip."""
+    if problem.name != TRIP:
+        raise InputError(
+            "Only one unbroken trip has predictions to go through. On scattered days, an audit "
+            "takes one forecast."
+        )
 
 
 def problem_of_audit(policies: list[Any], scenario: str | None, forecast: Any) -> Problem:

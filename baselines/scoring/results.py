@@ -63,8 +63,32 @@ def mean_and_ci95(values: Floats) -> tuple[float, float]:
     return mean, t95(count) * math.sqrt(squares / count / (count - 1))
 
 
+def estimate(value: float | None, ci95: float | None) -> str:
+    """A ratio in a table, with its interval if it has one."""
+    if value is None:
+        return "-"
+    return f"{value:,.3f} ±{ci95:.3f}" if ci95 else f"{value:,.3f}"
+
+
 def t95(count: int) -> float:
     """The standard errors in half a 95% interval: 12.7 for two values, and near 1.96 for many."""
     from scipy.special import stdtrit
 
     return float(stdtrit(count - 1, 0.975))
+
+
+def held_together(ci95: Floats, count: int) -> Floats:
+    """95% intervals, widened by Bonferroni's rule until `count` such all hold 19 times in 20."""
+    from scipy.special import ndtri
+
+    return ci95 * ndtri(0.025 / count) / ndtri(0.025)
+
+
+def highest_and_ci95(values: Floats, margins: Floats) -> tuple[float, float]:
+    """The highest value, and half the width of its interval, from margins that hold together.
+
+    The highest of several estimates reads high, and may not be the one whose truth is highest. So
+    its own interval is too narrow, and this one reaches as far as any value's does.
+    """
+    highest = float(values.max())
+    return highest, float((values + margins).max()) - highest

@@ -14,13 +14,13 @@ class AuditTerms(NamedTuple):
 
     menu: Menu
     prediction: Any
-    forecast: Any
-    horizon: int | None
-    billing: str
-    robustness: float | None
-    samples: int
-    seed: int
-    progress: bool
+    forecast: Any = None
+    horizon: int | None = None
+    billing: str = "lazy"
+    robustness: float | None = None
+    samples: int = 1000
+    seed: int = 0
+    progress: bool = False
 
     def checked(self) -> "AuditTerms":
         """The same, with the menu read and the prediction in whole days."""

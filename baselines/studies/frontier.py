@@ -1,6 +1,6 @@
 """A menu's exact trade-off between consistency and robustness."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,9 +11,11 @@ from baselines.algorithms.base import WithLam
 from baselines.algorithms.doubling import DoublingPred
 from baselines.algorithms.geometric import GeometricPred, RandomizedPred
 from baselines.optimal import Pareto, paths, programs
+from baselines.policy import Policy
 from baselines.progress import progress_bar
-from baselines.scoring.auditing import audit
-from baselines.trip.auditing import default_horizon
+from baselines.registry import resolve
+from baselines.scoring.terms import AuditTerms
+from baselines.trip.auditing import Audit, audit_trips, default_horizon
 from ski_env.files import load_menu
 from ski_env.menu import Menu
 from ski_env.plumbing.checks import InputError, as_prediction, whole
@@ -35,6 +37,7 @@ class Frontier:
         deterministic: Every corner of the deterministic policies' staircase.
         randomized: Points on the randomized policies' convex curve; none if not asked for.
         algorithms: The published algorithms' audits, as lam rises.
+        policies: The audits of the policies that were asked for, at the same prediction.
     """
 
     menu: Menu
@@ -43,6 +46,7 @@ class Frontier:
     deterministic: list[Point]
     randomized: list[Point]
     algorithms: dict[str, list[Point]]
+    policies: Sequence[Audit] = ()
 
 
 def frontier(
@@ -52,15 +56,22 @@ def frontier(
     billing: str = "lazy",
     randomized: bool = True,
     progress: bool = False,
+    policies: Iterable[str | Policy] = (),
 ) -> Frontier:
-    """The least consistency at each robustness, beside what the published algorithms reach."""
+    """The least consistency at each robustness, for one prediction.
+
+    Beside it stands what the published algorithms reach, and any `policies` of your own.
+    """
     menu, prediction = load_menu(menu), as_prediction(prediction)
     horizon = default_horizon(menu, prediction) if horizon is None else whole("horizon", horizon)
     if prediction > horizon:
         raise InputError(f"The prediction {prediction:,} is past the horizon of {horizon:,} days.")
 
+    terms = AuditTerms(menu, prediction, horizon=horizon, billing=billing)
+    own = [audit_trips(*resolve(policy), terms) for policy in policies]
+
     def point(policy: Any) -> Point:
-        result = audit(policy, menu, prediction, horizon, billing)
+        result = audit_trips(*resolve(policy), terms)
         return float(result.ratios[prediction - 1]), result.worst
 
     steps = 3 + RANDOMIZED_POINTS if randomized else 2
@@ -85,7 +96,7 @@ def frontier(
             for solved in _curve(menu, prediction, horizon, corners[0][1], safest):
                 curve.append(solved)
                 advance(1)
-    return Frontier(menu, prediction, horizon, corners, curve, published)
+    return Frontier(menu, prediction, horizon, corners, curve, published, own)
 
 
 def _curve(

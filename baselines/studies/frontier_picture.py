@@ -23,6 +23,9 @@ def frontier(found: Frontier) -> Figure:
     _proofs(anywhere)
     for axes in here, anywhere:
         _best(axes, found)
+        for i, own in enumerate(found.policies):
+            point, label = (own.ratios[found.prediction - 1], own.worst), own.policy[-32:]
+            axes.plot(*point, f"C{5 + i % 5}*", markeredgecolor="k", markersize=13, label=label)
     legend(anywhere)
     return figure
 
@@ -33,7 +36,8 @@ def _audits(axes: Axes, found: Frontier) -> None:
     for i, algorithm in enumerate(ALGORITHMS):
         audited = np.transpose(found.algorithms[algorithm.name])
         axes.plot(*audited, f"C{i}{_MARKERS[i]}", markersize=6, fillstyle="none")
-    points = np.vstack([found.deterministic + found.randomized, *found.algorithms.values()])
+    own = [(audit.ratios[found.prediction - 1], audit.worst) for audit in found.policies]
+    points = np.vstack([found.deterministic + found.randomized + own, *found.algorithms.values()])
     (_, low), (right, high) = points.min(axis=0), points.max(axis=0)
     width, margin = max(right - 1, 0.1), max(high / low, 1.2) ** 0.05
     axes.set(xlim=(1 - 0.04 * width, 1 + 1.08 * width))

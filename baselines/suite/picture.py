@@ -6,49 +6,67 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from baselines.drawing import labelled
-from baselines.suite.running import Row
+from baselines.drawing import Bar, bars, labelled, log_scale
+from baselines.suite.rows import Row, four_figures
 from baselines.suite.tasks import TASKS, VERSION
 
-FAR = 4
-"""A bar stops at this many times the median bar of its panel, so that the others can be seen."""
+YARDSTICK, REFERENCE, OWN = "0.15", "C0", "C1"
 
 
 def scores(rows: Sequence[Row]) -> Figure:
-    """A panel for each task, with the best policy at the top."""
+    """A panel for each task, with the best policy at the top; then one for the paper's pair."""
     by_task: dict[str, list[Row]] = {}
     for row in rows:
         if row.score is not None:
             by_task.setdefault(row.task, []).append(row)
     columns, tallest = min(len(by_task), 2) or 1, max(map(len, by_task.values()), default=1)
-    lines = math.ceil(len(by_task) / columns)
-    figure = Figure((6 * columns, 0.8 + lines * (0.9 + 0.22 * tallest)), layout="constrained")
-    figure.suptitle(
-        f"Multi Ski Rental benchmark, version {VERSION}. Lower is better.\n"
-        "Black: the yardstick. Orange: your own. Whiskers: 95% intervals.",
-        fontsize=11,
-    )
-    for place, (task, own) in enumerate(by_task.items(), 1):
-        _panel(figure.add_subplot(lines, columns, place), task, own)
+    lines, four = math.ceil(len(by_task) / columns), four_figures(rows)
+    heights = [0.9 + 0.22 * tallest] * max(lines, 1) + ([5.0] if four else [])  # in inches
+    figure = Figure((6 * columns, 0.8 + sum(heights)), layout="constrained")
+    grid = figure.add_gridspec(len(heights), columns, height_ratios=heights)
+    keys = {"Black: the yardstick.": YARDSTICK, "Orange: your own.": OWN}
+    drawn = [row for own in by_task.values() for row in own]
+    key = [words for words, colour in keys.items() if colour in map(_colour, drawn)]
+    key += ["Whiskers: 95% intervals."] if any(row.ci95 for row in drawn) else []
+    title = f"Multi Ski Rental benchmark, version {VERSION}. Lower is better."
+    figure.suptitle(f"{title}\n{' '.join(key)}".strip(), fontsize=11)
+    for place, own in enumerate(by_task.values()):
+        _panel(figure.add_subplot(grid[divmod(place, columns)]), own)
+    if four:
+        _pairs(figure.add_subplot(grid[-1, :]), by_task["consistency"], by_task["robustness"])
     return figure
 
 
-def _panel(axes: Axes, name: str, rows: list[Row]) -> None:
-    task = TASKS[name]
-    rows = sorted(rows, key=lambda row: -(row.score or 0))
-    lengths = [(row.score or 1) - 1 for row in rows]
-    longest = min(lengths[0], FAR * lengths[len(rows) // 2])
-    right = 0.0
-    for place, (row, length) in enumerate(zip(rows, lengths, strict=True)):
-        colour = "C0" if row.policy in task.references else "C1"
-        colour = "0.15" if row.policy == task.yardstick else colour
-        is_cut = length > longest
-        ci95 = 0 if is_cut else min(row.ci95 or 0, longest)
-        axes.barh(place, min(length, longest), 0.65, 1, color=colour, xerr=ci95 or None)
-        label = f" {row.score:.3f}" + (" (cut)" if is_cut else "")
-        end = min(length, longest) + ci95
-        right = max(right, end)
-        axes.text(1 + end, place, label, va="center", fontsize=8)
-    axes.set_yticks(range(len(rows)), [row.policy[-32:] for row in rows], fontsize=8)
+def _colour(row: Row) -> str:
+    task = TASKS[row.task]
+    if row.policy == task.yardstick:
+        return YARDSTICK
+    return REFERENCE if row.policy in task.references else OWN
+
+
+def _panel(axes: Axes, rows: list[Row]) -> None:
+    name, task = rows[0].task, TASKS[rows[0].task]
+    bars(axes, [Bar(r.policy[-32:], r.score or 1, r.ci95 or 0, _colour(r)) for r in rows])
     labelled(axes, task.measure, "").set_title(f"{name}: {task.env_id}", fontsize=10)
-    axes.set_xlim(1, 1.001 + 1.25 * right)
+
+
+def _pairs(axes: Axes, consistencies: list[Row], robustnesses: list[Row]) -> None:
+    """Each policy's consistency against its robustness, above the least that any policy has."""
+    by_policy = {row.policy: row for row in consistencies}
+    for row in robustnesses:
+        if across := by_policy.get(row.policy):
+            point = across.score or 1, row.score or 1
+            axes.errorbar(*point, row.ci95 or None, across.ci95 or None, "o", color=_colour(row))
+            axes.annotate(row.policy[-32:], point, (5, -11), textcoords="offset points", fontsize=8)
+        elif _colour(row) == YARDSTICK:
+            axes.axhline(
+                row.score or 1, color=YARDSTICK, linewidth=1, label="least possible robustness"
+            )
+    labelled(
+        axes, "consistency (worst ratio when the prediction is right)", "robustness (worst ratio)"
+    )
+    axes.set_title("The paper's pair, over all predictions. The lower left is best.", fontsize=10)
+    axes.margins(0.1)
+    for which in "xy":
+        log_scale(axes, which)
+    axes.legend(frameon=False, fontsize=9, loc="center right")

@@ -1,46 +1,14 @@
 """Scoring the reference policies, and a user's own, on the suite."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
-
-import numpy as np
 
 from baselines.policy import extras
 from baselines.progress import progress_bar
 from baselines.registry import resolve
-from baselines.scoring.results import mean_and_ci95
-from baselines.suite.tasks import TASKS, Score, Task
+from baselines.suite.rows import Row, row_of
+from baselines.suite.tasks import TASKS, Entry
 from ski_env.plumbing.checks import InputError, one_of
-
-
-@dataclass
-class Row:
-    """One policy on one task.
-
-    Attributes:
-        score: The mean ratio, or on the task "worst" the worst case. Lower is better. It is None
-            if the policy cannot play the task.
-        ci95: Half the width of the score's 95% interval: over the episodes, or over several runs.
-        gap: The score over that of the task's yardstick, minus 1; or None, if it has none.
-        note: How the score was found, or why there is none.
-        runs: The score of each run.
-    """
-
-    task: str
-    policy: str
-    score: float | None
-    ci95: float | None
-    gap: float | None
-    note: str
-    runs: tuple[float, ...] = ()
-
-    def __str__(self) -> str:
-        start = f"{self.task:11} {self.policy:25}"
-        if self.score is None:
-            return f"{start} cannot play: {self.note}"
-        gap = "" if self.gap is None else f" {self.gap:+8.1%} to {TASKS[self.task].yardstick}"
-        return f"{start} {self.score:6.3f} ±{self.ci95:.3f}{gap}"
 
 
 def benchmark(
@@ -55,9 +23,10 @@ def benchmark(
 
     Args:
         policies: Names for `make`, or policies. Or a dict from a label to one of those, or to a
-            list of several runs of one method, over which the interval is then taken.
-        tasks: Some of "paper", "hard", "safe", "rent-or-buy", "worst", "hotel", "spells" and
-            "aircraft"; by default all. "hotel" and "aircraft" need the extra `data`.
+            list of several runs of one method, whose spread then widens the interval.
+        tasks: Some of "paper", "hard", "safe", "rent-or-buy", "worst", "hotel", "spells",
+            "aircraft", "noisy", "consistency" and "robustness"; by default all. "hotel" and
+            "aircraft" need the extra `data`.
         jobs: The number of processes, as in `evaluate`.
         scheduler: The address of a Dask scheduler to use in their place.
         progress: Whether to show a progress bar.
@@ -70,17 +39,23 @@ def benchmark(
         >>> row.policy, round(row.score, 3), f"{row.gap:+.0%}"
         ('shortest', 3.0, '+101%')
     """
+    found = by_task(policies, tasks, progress, jobs=jobs, scheduler=scheduler)
+    return [row for rows in found for row in rows]
+
+
+def by_task(policies: Any, tasks: Any, progress: bool, **where: Any) -> Iterator[list[Row]]:
+    """The rows of `benchmark`: those of each task, as soon as it is done."""
     methods, names = _as_methods(policies), _as_tasks(tasks)
-    taken = {label for name in names for label in TASKS[name].references}
-    methods = {
-        f"{label} (yours)" if label in taken else label: runs for label, runs in methods.items()
+    references = {label: Entry(label) for name in names for label in TASKS[name].references}
+    own = {
+        f"{label} (yours)" if label in references else label: list(map(Entry, runs))
+        for label, runs in methods.items()
     }
-    rows = []
-    with progress_bar("Benchmarking", len(names), progress) as advance:
-        for name in names:
-            rows += _rows(name, methods, jobs=jobs, scheduler=scheduler)
+    for done, name in enumerate(names):
+        with progress_bar(f"Scoring {name}", len(names), progress, done) as advance:
+            rows = _rows(name, own, references, where)
             advance(1)
-    return rows
+        yield rows
 
 
 def _as_tasks(tasks: Iterable[str] | str | None) -> list[str]:
@@ -113,46 +88,26 @@ def _as_list(given: Any) -> list[Any]:
     return [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
 
 
-def _rows(name: str, methods: dict[str, list[Any]], **where: Any) -> list[Row]:
+def _rows(
+    name: str, own: dict[str, list[Entry]], references: dict[str, Entry], where: dict[str, Any]
+) -> list[Row]:
     task = TASKS[name]
     try:
         task.arguments()
     except InputError as error:  # its data are not installed
-        labels = *methods, *task.references
+        labels = *own, *task.references
         return [Row(name, label, None, None, None, str(error)) for label in labels]
     # The references go first, so that a fault of the workers is not put down to a user's policy.
-    references = dict(zip(task.references, task.scores(task.references, **where), strict=True))
-    best = references[task.yardstick].value if task.yardstick else None
-    rows = [_own_row(name, task, label, runs, best, where) for label, runs in methods.items()]
-    return rows + [_row(name, label, [score], best) for label, score in references.items()]
-
-
-def _own_row(
-    name: str, task: Task, label: str, runs: list[Any], best: float | None, where: dict[str, Any]
-) -> Row:
-    try:
-        return _row(name, label, task.scores([_fresh(run) for run in runs], **where), best)
-    except Exception as error:  # a policy that was written for other tasks may fail in any way
-        why = str(error) if isinstance(error, InputError) else f"It raised {error!r}."
-        return Row(name, label, None, None, None, why)
-
-
-def _fresh(policy: Any) -> Any:
-    """A copy, so that a policy which learns as it plays begins every task alike."""
-    if extras(policy).memoryless:
-        return policy
-    import cloudpickle
-
-    try:
-        return cloudpickle.loads(cloudpickle.dumps(policy))  # which copies its closures too
-    except Exception:  # it holds something that cannot be copied, such as an open file
-        return policy
-
-
-def _row(name: str, label: str, scores: Sequence[Score], best: float | None) -> Row:
-    runs = tuple(score.value for score in scores)
-    value, ci95, note = scores[0]
-    if len(runs) > 1:
-        value, ci95 = mean_and_ci95(np.array(runs))
-        note = f"over {len(runs)} runs; {', '.join(dict.fromkeys(s.method for s in scores))}"
-    return Row(name, label, value, ci95, None if best is None else value / best - 1, note, runs)
+    found = task.scores([references[label] for label in task.references], **where)
+    scores = dict(zip(task.references, found, strict=True))
+    best = scores[task.yardstick] if task.yardstick else None
+    rows = []
+    for label, runs in own.items():
+        try:
+            notes = dict.fromkeys(str(extras(run.policy).note or "") for run in runs)
+            caveat = " ".join(f"{label} {note}." for note in notes if note)
+            rows.append(row_of(name, label, task.scores(runs, **where), best, caveat))
+        except Exception as error:  # a policy that was written for other tasks may fail in any way
+            why = str(error) if isinstance(error, InputError) else f"It raised {error!r}."
+            rows.append(Row(name, label, None, None, None, why))
+    return rows + [row_of(name, label, [score], best) for label, score in scores.items()]

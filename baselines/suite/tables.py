@@ -1,10 +1,10 @@
 """The suite's rows as a table for a paper: a row for each policy, and a column for each task."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from baselines.suite.running import Row
+from baselines.suite.rows import Row
 from baselines.suite.tasks import VERSION
 from ski_env.plumbing.atomic import atomic_write
 from ski_env.plumbing.checks import InputError
@@ -22,19 +22,21 @@ _IN_LATEX = {
 } | {sign: "\\" + sign for sign in "&%$#_{}"}
 
 
-def cells(rows: Sequence[Row]) -> list[list[str]]:
+def _figure(row: Row) -> str:
+    """The score with its interval; then the gap in brackets, if that has an interval too."""
+    score = f"{row.score:.3f} ± {row.ci95:.3f}" if row.ci95 else f"{row.score:.3f}"
+    return f"{score} ({row.gap:+.2%} ± {row.gap_ci95:.2%})" if row.gap_ci95 else score
+
+
+def cells(rows: Sequence[Row], figure: Callable[[Row], str] = _figure) -> list[list[str]]:
     """The header and the body. A policy that has no score on a task has an empty cell there."""
     scored = {(row.policy, row.task): row for row in rows if row.score is not None}
     tasks = list(dict.fromkeys(task for _, task in scored))
     table = [["policy", *tasks]]
     for policy in dict.fromkeys(policy for policy, _ in scored):
         own = (scored.get((policy, task)) for task in tasks)
-        table.append([" ".join(policy.split()), *("" if r is None else _figure(r) for r in own)])
+        table.append([" ".join(policy.split()), *("" if r is None else figure(r) for r in own)])
     return table
-
-
-def _figure(row: Row) -> str:
-    return f"{row.score:.3f} ± {row.ci95:.3f}" if row.ci95 else f"{row.score:.3f}"
 
 
 def markdown(rows: Sequence[Row]) -> str:
@@ -54,6 +56,7 @@ def latex(rows: Sequence[Row]) -> str:
     )
     lines = [
         f"% Multi Ski Rental benchmark, version {VERSION}. Lower is better; 95% intervals.",
+        "% In brackets: the gap to the task's yardstick.",
         r"\begin{tabular}{l" + "r" * (len(table[0]) - 1) + "}",
         *(r"\hline", header, r"\hline", *body, r"\hline"),
         r"\end{tabular}",

@@ -1,21 +1,32 @@
 """The suite's tasks, and how each is scored. A change that moves any score is a new `VERSION`."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import gymnasium
+import numpy as np
 
-from baselines.policy import for_problem
+from baselines.policy import extras
 from baselines.registry import resolve
-from baselines.scoring.auditing import audit
 from baselines.scoring.evaluation import evaluate
+from baselines.scoring.terms import AuditTerms
+from baselines.trip.auditing import Auditor
+from baselines.trip.certifying import Certificate, certify_trips, log_spaced
+from baselines.trip.contest import Contest, Part
 from ski_env import datasets
-from ski_env.problems import TRIP
+from ski_env.menu import Menu
+from ski_env.plumbing.checks import Floats
+from ski_env.trip.setting import Setting
 
-VERSION = 1
+VERSION = 2
 SEED = 7_305_196_482_113
 """No example or default trains on it, and it is too large for stable-baselines3 to take."""
+MOST_WALKS, MOST_DAYS = 100_000, 8_000_000
+"""The limits of a sampled score on `worst`: on its walks, and on the days of them all."""
+PAIR_MENUS, PAIR_POINTS, PAIR_WALKS = 10, 25, 250
+"""`consistency` and `robustness` have so many menus, points in their grid of predictions, and walks
+at each prediction for a policy that has to be sampled."""
 
 
 class Score(NamedTuple):
@@ -24,6 +35,28 @@ class Score(NamedTuple):
     value: float
     ci95: float
     method: str
+    ratios: Floats | None = None
+    """Each episode's ratio, if the figure is their mean."""
+
+
+@dataclass
+class Entry:
+    """One run of a policy, through all the tasks."""
+
+    policy: Any
+    certificates: list[Certificate] = field(default_factory=list)
+    """Those on the menus of `PairTask`, once either of its two tasks has found them."""
+
+    def fresh(self) -> Any:
+        """A copy, so that a policy which learns as it plays begins every task alike."""
+        if isinstance(self.policy, str) or extras(self.policy).memoryless:
+            return self.policy
+        import cloudpickle
+
+        try:
+            return cloudpickle.loads(cloudpickle.dumps(self.policy))  # with its closures
+        except Exception:  # it holds something that cannot be copied, such as an open file
+            return self.policy
 
 
 @dataclass(frozen=True)
@@ -34,26 +67,26 @@ class Task:
         env_id: The Gymnasium id to train on.
         references: The policies that it always scores.
         yardstick: The one of those that gaps are measured from, if there is one.
+        changes: The arguments in which it differs from its id.
+        measure: What the score is.
     """
 
     env_id: str
     references: Sequence[str]
     yardstick: str | None = None
     episodes: int | None = None
-
-    @property
-    def measure(self) -> str:
-        """What the score is."""
-        return "mean ratio"
+    changes: Mapping[str, Any] = field(default_factory=dict)
+    measure: str = "mean ratio"
 
     def arguments(self) -> dict[str, Any]:
         """The arguments of the environment that it is scored on."""
-        return dict(gymnasium.spec(self.env_id).kwargs)
+        return {**gymnasium.spec(self.env_id).kwargs, **self.changes}
 
-    def scores(self, policies: Sequence[Any], **where: Any) -> list[Score]:
-        """A score for each policy. `where` has the jobs or the scheduler for `evaluate`."""
+    def scores(self, entries: Sequence[Entry], **where: Any) -> list[Score]:
+        """A score for each entry. `where` has the jobs or the scheduler for `evaluate`."""
+        policies = [entry.fresh() for entry in entries]
         results = evaluate(policies, self.episodes, SEED, **where, **self.arguments())
-        return [Score(r.mean, r.ci95, f"{r.episodes:,} episodes") for r in results]
+        return [Score(r.mean, r.ci95, f"{r.episodes:,} episodes", r.ratios) for r in results]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,24 +103,51 @@ class RealTask(Task):
 class WorstCaseTask(Task):
     """A task that is scored by the highest expected ratio on any of the trips that its id deals."""
 
-    @property
-    def measure(self) -> str:
-        return "worst case"
+    def scores(self, entries: Sequence[Entry], **where: Any) -> list[Score]:
+        return [self._score(entry.fresh()) for entry in entries]
 
-    def scores(self, policies: Sequence[Any], **where: Any) -> list[Score]:
-        given, scores = self.arguments(), []
-        terms = given["menu"], given["predictions"][0], max(given["durations"])
-        for policy in policies:
-            found = audit(for_problem(TRIP, *resolve(policy)), *terms, seed=SEED)
-            ci95 = found.accuracy if found.ci95 is None else found.ci95[found.worst_days - 1]
-            scores.append(Score(found.worst, float(ci95), found.method))
-        return scores
+    def _score(self, policy: Any) -> Score:
+        given = self.arguments()
+        prediction, horizon = given["predictions"][0], max(given["durations"])
+        terms = AuditTerms(given["menu"], prediction, horizon=horizon, seed=SEED).checked()
+        auditor = Auditor(*resolve(policy), terms)
+        found = auditor.audit(prediction)
+        if found.ci95 is not None:
+            # The highest of noisy means reads high. So take many more walks, each only as far as
+            # the longest trip that could still be the worst.
+            low, high = found.ratios - found.margins(), found.ratios + found.margins()
+            days = int(np.flatnonzero(high >= low.max())[-1]) + 1
+            found = auditor.sampled(prediction, min(MOST_WALKS, MOST_DAYS // days), days)
+        return Score(found.worst, found.worst_ci95, found.method)
+
+
+class PairTask(Task):
+    """A task that is scored by `certify`: its `measure`, as a mean over its id's first menus."""
+
+    def scores(self, entries: Sequence[Entry], **where: Any) -> list[Score]:
+        setting = Setting(**self.arguments())
+        episodes, _ = Contest([], setting, SEED).episodes(Part(0, PAIR_MENUS, None))
+        menus = list(map(Menu.from_arrays, episodes.days, episodes.costs))
+        return [self._score(entry, menus, setting.horizon) for entry in entries]
+
+    def _score(self, entry: Entry, menus: list[Menu], horizon: int) -> Score:
+        if not entry.certificates:
+            named, grid = resolve(entry.fresh()), log_spaced(horizon, PAIR_POINTS)
+            each = (AuditTerms(m, 1, horizon=horizon, samples=PAIR_WALKS, seed=SEED) for m in menus)
+            entry.certificates = [certify_trips(*named, terms, grid) for terms in each]
+        found = entry.certificates
+        value = np.mean([getattr(own, self.measure) for own in found])
+        # Every menu's maximum reads high, so their errors add up and do not cancel.
+        ci95 = np.mean([getattr(own, f"{self.measure}_ci95") for own in found])
+        method = max((own.method for own in found), key=lambda words: "sampled" in words)
+        return Score(float(value), float(ci95), f"{method}, on {len(menus)} menus")
 
 
 _ON_ANY_MENU = (
     *("doubling", "randomized", "doubling-pred:lam=0.3", "randomized-pred:lam=0.3"),
     *("anand-pred:lam=0.3", "follow", "best-rate"),
 )
+_ON_PAPER = (*_ON_ANY_MENU, "agent:name=paper", "agent:name=general")
 _ON_RENT_OR_BUY = (
     *("break-even", "karlin", "kumar-det:lam=0.404", "kumar-rand:lam=0.404"),
     *("angelopoulos:rho=1.216", "antoniadis:rho=1.216", "follow"),
@@ -96,9 +156,7 @@ _ON_CALENDARS = ("best-single", "meyerson", "trust", "habit", "blend", "agent:na
 _LEAST_WORST = "minimax:randomized=true"
 
 TASKS = {
-    "paper": Task(
-        "MultiSkiRental-v0", (*_ON_ANY_MENU, "agent:name=paper", "bayes"), "bayes", 20_000
-    ),
+    "paper": Task("MultiSkiRental-v0", (*_ON_PAPER, "bayes"), "bayes", 20_000),
     "hard": Task(
         "MultiSkiRentalHard-v0", (*_ON_ANY_MENU, "agent:name=hard", "bayes"), "bayes", 20_000
     ),
@@ -115,6 +173,7 @@ TASKS = {
         "MultiSkiRentalWorst-v0",
         (*_ON_ANY_MENU, "minimax", "agent:name=transit-worst", _LEAST_WORST),
         _LEAST_WORST,
+        measure="worst case",
     ),
     "hotel": RealTask(
         "MultiSkiRentalHotel-v0",
@@ -127,4 +186,16 @@ TASKS = {
         _ON_CALENDARS,
         rows=lambda: {"calendars": datasets.aircraft_days()},
     ),
+    "noisy": Task("MultiSkiRental-v0", (*_ON_PAPER, "bayes"), "bayes", 20_000, {"sigma": 250}),
+    "consistency": PairTask(
+        "MultiSkiRental-v0", (*_ON_PAPER, "pareto:robustness=3"), measure="consistency"
+    ),
+    "robustness": PairTask(
+        "MultiSkiRental-v0",
+        (*_ON_PAPER, "pareto:robustness=3", _LEAST_WORST),
+        _LEAST_WORST,
+        measure="robustness",
+    ),
 }
+FOUR = ("paper", "noisy", "consistency", "robustness")
+"""The tasks of MultiSkiRental-v0, which are to be read together."""

@@ -1,32 +1,26 @@
-"""A policy's expected ratio for every trip length, on one menu with one prediction.
-
-A policy learns only that the trip goes on, so one walk to the horizon prices every length.
-"""
+"""A policy's expected ratio for every trip length, on one menu with one prediction."""
 
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from baselines import schedule
 from baselines.optimal import paths, programs
-from baselines.players import GamePlayer, Player
-from baselines.policy import Guarantee, NotIntegrable, as_key, fitted, for_problem, guarantee_in
-from baselines.scoring.contest import policy_seeds
-from baselines.scoring.results import t95
+from baselines.policy import Guarantee, fitted, for_problem, guarantee_in
+from baselines.scoring.results import held_together, highest_and_ci95
 from baselines.scoring.terms import AuditTerms
 from baselines.trip.contest import Contest
-from baselines.trip.playing import as_player, walked
+from baselines.trip.playing import as_player
+from baselines.trip.walks import Spending, Walks
 from ski_env.menu import Menu, period
 from ski_env.plumbing.checks import MAX_DAYS, Floats
 from ski_env.problems import TRIP
 from ski_env.trip.setting import Setting
 
-PROBES = 32
-"""Walks with different seeds that must agree, before a policy is assumed deterministic."""
-CHECKS = 3
-"""The same for one that claims to be, before it is believed."""
+REMARKS = ("broken", "doubt", "note")
+"""The findings that are shown only if there is something to say."""
 
 
 @dataclass
@@ -39,6 +33,7 @@ class Audit:
         method: How the ratios were found, in words.
         guarantee: The policy's stated bounds. `broken` and `doubt` say if the ratios pass them.
         accuracy: How far a ratio that was integrated may be from the truth.
+        note: What the policy says of itself, such as a doubt about how a model was trained.
     """
 
     policy: str
@@ -49,6 +44,7 @@ class Audit:
     method: str
     guarantee: Guarantee
     accuracy: float = field(default=0.0, repr=False)
+    note: str = ""
 
     @property
     def horizon(self) -> int:
@@ -64,6 +60,17 @@ class Audit:
     def worst_days(self) -> int:
         """The shortest trip that has it."""
         return int(np.argmax(self.ratios >= self.worst * (1 - 1e-12))) + 1
+
+    @property
+    def worst_ci95(self) -> float:
+        """Half the width of a 95% interval for `worst`, which allows for its being a maximum."""
+        return highest_and_ci95(self.ratios, self.margins())[1]
+
+    def margins(self, audits: int = 1) -> Floats:
+        """How far each ratio may be off, if those of so many audits are to hold all at once."""
+        if self.ci95 is None:
+            return np.full(self.horizon, self.accuracy)
+        return held_together(self.ci95, audits * self.horizon)
 
     @property
     def consistency(self) -> float | None:
@@ -97,14 +104,16 @@ class Audit:
 
     def __repr__(self) -> str:
         keys = "policy", "menu", "prediction", "worst", "method", "guarantee"
-        shown = (*keys, *(key for key in ("broken", "doubt") if getattr(self, key)))
+        shown = (*keys, *(key for key in REMARKS if getattr(self, key)))
         return f"Audit({', '.join(f'{key}={getattr(self, key)!r}' for key in shown)})"
 
     def as_dict(self, ratios: bool = True) -> dict[str, Any]:
         """The findings as plain data, with or without the ratio for every length."""
         keys = "policy", "method", "worst", "worst_days", "consistency"
         plain = {key: getattr(self, key) for key in keys} | {"proven": self.guarantee._asdict()}
-        plain |= {key: getattr(self, key) for key in ("broken", "doubt") if getattr(self, key)}
+        plain |= {key: getattr(self, key) for key in REMARKS if getattr(self, key)}
+        if self.ci95 is not None:
+            plain["worst_ci95"] = self.worst_ci95
         if ratios:
             plain["ratios"] = self.ratios.tolist()
             plain["ci95"] = None if self.ci95 is None else self.ci95.tolist()
@@ -112,7 +121,12 @@ class Audit:
 
     def best_possible(self, randomized: bool = False) -> float:
         """The least worst case that any policy has on this menu, up to this horizon."""
-        return (programs if randomized else paths).least_robustness(self.menu, self.horizon)
+        return least_worst_case(self.menu, self.horizon, randomized)
+
+
+def least_worst_case(menu: Menu, horizon: int, randomized: bool) -> float:
+    """That of the best deterministic policy, or of the best randomized one."""
+    return (programs if randomized else paths).least_robustness(menu, horizon)
 
 
 def default_horizon(menu: Menu, expected: int) -> int:
@@ -124,82 +138,51 @@ def default_horizon(menu: Menu, expected: int) -> int:
     return math.ceil(min(2 * max(spans), MAX_DAYS) - 1e-6)
 
 
+class Auditor:
+    """Audits one policy on one menu, at any predictions."""
+
+    def __init__(self, label: str, policy: Any, terms: AuditTerms) -> None:
+        self.label, self.menu, self.samples = label, terms.menu, terms.samples
+        policy, horizon = for_problem(TRIP, label, policy), terms.horizon
+        if horizon is None:
+            horizon = default_horizon(self.menu, terms.prediction)
+        setting = Setting(menu=self.menu, horizon=horizon, robustness=terms.robustness)
+        upfront = Contest.is_upfront(terms.billing, setting)
+        player = as_player(fitted(policy, setting), setting)
+        self.horizon, self.note = setting.horizon, player.offers.note
+        self.guarantee = guarantee_in(setting, player.policy)
+        self._walks = Walks(player, upfront, terms.seed)
+
+    def audit(self, prediction: int) -> Audit:
+        """The audit at one prediction: exact if it can be, and otherwise sampled."""
+        (found,) = self.exact([prediction])
+        return found or self.sampled(prediction, self.samples, self.horizon)
+
+    def exact(self, predictions: Sequence[int]) -> Iterator[Audit | None]:
+        """The audit at each prediction; or None, where the policy has to be sampled."""
+        spendings = self._walks.exact(predictions, self.samples)
+        for prediction, found in zip(predictions, spendings, strict=True):
+            yield found and self._audit(prediction, found)
+
+    def sampled(self, prediction: int, samples: int, days: int) -> Audit:
+        """The audit of trips up to so many days, from so many walks."""
+        return self._audit(prediction, self._walks.sampled(prediction, samples, days))
+
+    def _audit(self, prediction: int, found: Spending) -> Audit:
+        opt = self.menu.opts(self.horizon)[1 : len(found.spent) + 1]
+        return Audit(
+            policy=self.label,
+            menu=self.menu,
+            prediction=prediction,
+            ratios=found.spent / opt,
+            ci95=None if found.ci95 is None else found.ci95 / opt,
+            method=found.method,
+            guarantee=self.guarantee,
+            accuracy=found.accuracy,
+            note=self.note,
+        )
+
+
 def audit_trips(label: str, policy: Any, terms: AuditTerms) -> Audit:
     """`baselines.audit` on trips."""
-    policy, menu, prediction = for_problem(TRIP, label, policy), terms.menu, terms.prediction
-    horizon = default_horizon(menu, prediction) if terms.horizon is None else terms.horizon
-    setting = Setting(menu=menu, horizon=horizon, robustness=terms.robustness)
-    upfront = Contest.is_upfront(terms.billing, setting)
-    player = as_player(fitted(policy, setting), setting, alone=True)
-    found = _stated(player, terms, upfront) or _walked(player, terms, upfront)
-    opt, proven = menu.opts(setting.horizon)[1:], guarantee_in(setting, player.policy)
-    ci95 = None if found.ci95 is None else found.ci95 / opt
-    ratios = found.spent / opt
-    return Audit(label, menu, prediction, ratios, ci95, found.method, proven, found.accuracy)
-
-
-class _Spending(NamedTuple):
-    """The mean spending by each day, and how well that is known."""
-
-    spent: Floats
-    method: str
-    ci95: Floats | None = None
-    accuracy: float = 0.0
-
-
-def _stated(player: Player, terms: AuditTerms, upfront: bool) -> _Spending | None:
-    """The spending that the policy works out for itself, if it can and no shield changes it."""
-    offers, shielded = player.offers, terms.robustness is not None
-    if not offers.payments or (shielded and not offers.deterministic):
-        return None
-    try:  # even under a shield, as this may test the claim to be deterministic
-        payments = offers.payments(terms.menu, terms.prediction, player.rules.horizon, upfront)
-    except NotIntegrable:
-        return None
-    if shielded:
-        return None
-    if offers.accuracy:
-        method = f"integrated over the draw, to {offers.accuracy:g}"
-    else:
-        method = "exact: one walk" if offers.deterministic else "exact: integrated"
-    return _Spending(payments.cumsum(), method, accuracy=offers.accuracy)
-
-
-def _walked(player: Player, terms: AuditTerms, upfront: bool) -> _Spending:
-    """The spending on walks to the horizon, with a new seed for each."""
-    seeds = policy_seeds(as_key(terms.seed), np.arange(terms.samples)).tolist()
-    walks = (_one_walk(player, terms, upfront, seed) for seed in seeds)
-    first, deterministic = next(walks), player.offers.deterministic
-    total, squares = np.zeros((2, len(first)))  # of the differences from the first walk
-    for count, spent in enumerate(walks, 2):
-        total += spent - first
-        squares += (spent - first) ** 2
-        if deterministic and count == min(CHECKS, len(seeds)) and not squares.any():
-            return _Spending(first, "exact: one walk")
-        if deterministic is None and count == min(PROBES, len(seeds)) and not squares.any():
-            return _Spending(first, f"assumed deterministic: one walk, the same for {count} seeds")
-    variance = np.maximum(squares - total**2 / count, 0) / (count - 1)
-    ci95 = t95(count) * np.sqrt(variance / count)
-    method = f"sampled: {count:,} walks"
-    if not np.array_equal(first, _one_walk(player, terms, upfront, seeds[0])):
-        # It has randomness of its own; or it remembers, and then the walks are not independent.
-        method += " in a row, which its seed does not repeat"
-    return _Spending(first + total / count, method, ci95)
-
-
-def _one_walk(player: Player, terms: AuditTerms, upfront: bool, seed: int) -> Floats:
-    """The spending by each day, with one seed."""
-    menu, horizon = terms.menu, player.rules.horizon
-    whole_plans = upfront and player.offers.appends_plans
-
-    def scheduled(upfront: bool) -> Floats:
-        runs = player.policy.schedule(menu, terms.prediction, horizon, seed)
-        return schedule.payments(runs, menu, horizon, upfront)
-
-    if not isinstance(player, GamePlayer):
-        return scheduled(whole_plans).cumsum()
-    paid = schedule.payments(walked(player, terms.prediction, seed), menu, horizon)
-    # A subclass has the plans that it inherits only if it buys just those.
-    if whole_plans and np.allclose(paid, scheduled(False), 1e-9, 0):
-        paid = scheduled(True)
-    return paid.cumsum()
+    return Auditor(label, policy, terms).audit(terms.prediction)

@@ -75,18 +75,19 @@ class Contest(BaseContest):
         *rows, opt = spend_together(algorithms, self.setting.menu, episodes, seeds, self.upfront)
         known: dict[Player, Floats] = dict(zip(compiled, rows, strict=True))
         spent = [
-            known[player] if player in known else self._spend(player, episodes, seeds)
+            known[player] if player in known else self._spend(player, part, episodes, seeds)
             for player in self.players
         ]
         return np.array(spent), opt
 
-    def _spend(self, player: Player, episodes: Episodes, seeds: Ints) -> Floats:
+    def _spend(self, player: Player, part: Part, episodes: Episodes, seeds: Ints) -> Floats:
+        play = player.spend if part.trips is None else player.replay
         if not (self.upfront and player.offers.appends_plans):
-            return player.spend(episodes, seeds)
+            return play(episodes, seeds)
         terms = player.policy, self.setting.menu, episodes, self.setting.horizon, seeds
         if not isinstance(player, ScheduledPlayer):
             # A subclass has the plans that it inherits only if it buys just those.
-            spent = player.spend(episodes, seeds)
+            spent = play(episodes, seeds)
             if not np.allclose(spent, spend_by_schedule(*terms, upfront=False), 1e-9, 0):
                 return spent
         return spend_by_schedule(*terms, upfront=True)

@@ -6,19 +6,19 @@ import numpy as np
 
 from baselines.algorithms.base import Algorithm
 from baselines.claims import plays_as_built_in
-from baselines.players import GamePlayer, Player, ScheduledPlayer, game_player
+from baselines.players import Bought, GamePlayer, Player, ScheduledPlayer, game_player
 from baselines.policy import extras
 from baselines.schedule import from_options
-from ski_env.plumbing.checks import Floats
+from ski_env.plumbing.checks import Floats, Ints
 from ski_env.trip.game import Game
 from ski_env.trip.setting import Setting
 
 
-def as_player(policy: Any, setting: Setting, alone: bool = False) -> Player:
-    """The quickest way to play this policy in this setting, on many trips or one `alone`."""
+def as_player(policy: Any, setting: Setting) -> Player:
+    """The quickest way to play this policy in this setting."""
     offers = extras(policy)
     if setting.robustness is not None or not offers.schedule:  # a shield may overrule a schedule
-        return game_player(policy, setting, Game, alone)
+        return game_player(policy, setting, Game)
     player = ScheduledPlayer(policy, offers, setting)
     player.compiled = isinstance(policy, Algorithm) and plays_as_built_in(policy)
     return player
@@ -26,12 +26,13 @@ def as_player(policy: Any, setting: Setting, alone: bool = False) -> Player:
 
 def purchases(policy: Any, setting: Setting, prediction: int, seed: int) -> Floats:
     """The schedule of one walk to the horizon, on the setting's fixed menu."""
-    return walked(game_player(policy, setting, Game, alone=True), prediction, seed)
+    player = game_player(policy, setting, Game)
+    (bought,) = walked(player, np.array([prediction]), np.array([seed]), setting.horizon)
+    return from_options(player.rules.menu.arrays[0], bought[bought >= 0].astype(np.int64))
 
 
-def walked(player: GamePlayer, prediction: int, seed: int) -> Floats:
-    """`purchases`, for a policy that is resolved already."""
-    episode = player.rules.blank(1)
-    episode.trips[0], episode.predictions[0] = player.rules.horizon, prediction
-    (bought,) = player.buy(episode, np.array([seed]))[1]
-    return from_options(episode.days[0], bought[bought >= 0].astype(np.int64))
+def walked(player: GamePlayer, predictions: Ints, seeds: Ints, days: int) -> Bought:
+    """What it buys on a trip of so many days: a row for each prediction, with its own seed."""
+    episodes = player.rules.blank(len(seeds))
+    episodes.trips[:], episodes.predictions[:] = days, predictions
+    return player.buy(episodes, seeds)[1][:, :days]

@@ -4,7 +4,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from baselines.scoring.report import AuditReport, Blocks, ScoreReport, Table, ratio
-from baselines.trip.auditing import Audit
+from baselines.scoring.results import estimate
+from baselines.trip.auditing import Audit, least_worst_case
+from baselines.trip.certifying import Certificate
 from ski_env.trip.records import Trips
 
 if TYPE_CHECKING:
@@ -94,13 +96,12 @@ class TripAudits(AuditReport):
 
     @cached_property
     def _best_possible(self) -> dict[str, float]:
-        first: Audit = self.results[0]
-        size = first.horizon * len(first.menu)
-        quick = [kind for kind, most in QUICK_TO_SOLVE.items() if size <= most]
-        return {kind: first.best_possible(kind == "randomized") for kind in quick}
+        menu, horizon = self.results[0].menu, self.results[0].horizon
+        quick = [kind for kind, most in QUICK_TO_SOLVE.items() if horizon * len(menu) <= most]
+        return {kind: least_worst_case(menu, horizon, kind == "randomized") for kind in quick}
 
     def as_dict(self) -> dict[str, Any]:
-        own = {"prediction": self.results[0].prediction, "billing": self.terms.billing}
+        own = {"prediction": self.terms.prediction, "billing": self.terms.billing}
         return {
             "format": 1,
             "results": [result.as_dict() for result in self.results],
@@ -114,19 +115,21 @@ class TripAudits(AuditReport):
         return pictures.audits(self.results, self._best_possible)
 
     def _scope(self) -> str:
-        first = self.results[0]
-        return (
-            f"Prediction {first.prediction:,}, every trip of 1 to {first.horizon:,} days, "
-            f"{self.terms.billing} billing"
-        )
+        return f"Prediction {self.terms.prediction:,}, every trip {self._days_and_billing()}"
 
-    def _findings(self) -> Blocks:
+    def _days_and_billing(self) -> str:
+        return f"of 1 to {self.results[0].horizon:,} days, {self.terms.billing} billing"
+
+    def _table(self) -> Blocks:
         headers = "policy", "worst", "at T", "its bound", "if right", "bound if right", "method"
         yield Table(headers, map(_row, self.results), left=(0, 6))
         yield (
             "worst: the highest ratio, met on a trip of T days. if right: the ratio when the trip "
             "is as predicted. A bound is what the policy guarantees. Lower is better."
         )
+
+    def _findings(self) -> Blocks:
+        yield from self._table()
         yield from (f"BROKEN: {result.broken}" for result in self.results if result.broken)
         yield from (result.doubt for result in self.results if result.doubt)
         for kind, policy in ("deterministic", "minimax"), ("randomized", "minimax:randomized=true"):
@@ -135,14 +138,47 @@ class TripAudits(AuditReport):
             yield f"Best possible worst case, {kind}: {shown}."
 
 
+class TripCertificates(TripAudits):
+    """The same over all predictions. The terms' prediction is "all"."""
+
+    def picture(self) -> "Figure":
+        from baselines.trip import pictures
+
+        return pictures.certificates(self.results, self._best_possible)
+
+    def _scope(self) -> str:
+        return f"Predictions and trips {self._days_and_billing()}"
+
+    def _table(self) -> Blocks:
+        headers = "consistency", "its bound", "robustness", "its bound", "at prediction", "at T"
+        yield Table(("policy", *headers, "method"), map(_pair_row, self.results), left=(0, 7))
+        yield (
+            "consistency: the highest ratio when the prediction is right. robustness: the highest "
+            "ratio of all, met at that prediction on a trip of T days. A bound is what the policy "
+            "guarantees. Lower is better."
+        )
+
+
 def _row(audit: Audit) -> tuple[str, ...]:
-    interval = "" if audit.ci95 is None else f" ±{audit.ci95[audit.worst_days - 1]:.3f}"
     return (
         audit.policy,
-        ratio(audit.worst) + interval,
+        estimate(audit.worst, audit.worst_ci95),
         f"{audit.worst_days:,}",
         ratio(audit.guarantee.robustness),
         ratio(audit.consistency),
         ratio(audit.guarantee.consistency),
         audit.method,
+    )
+
+
+def _pair_row(found: Certificate) -> tuple[str, ...]:
+    return (
+        found.policy,
+        estimate(found.consistency, found.consistency_ci95),
+        ratio(found.guarantee.consistency),
+        estimate(found.robustness, found.robustness_ci95),
+        ratio(found.guarantee.robustness),
+        f"{found.worst_prediction:,}",
+        f"{found.worst_days:,}",
+        found.method,
     )
