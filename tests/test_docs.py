@@ -30,8 +30,8 @@ def run(line):
     flags += SMALLER.get(command, "").split()
     if command == "agent" and "--objective" not in flags:
         flags += ["--episodes", "50"]
-    if command == "benchmark" and "--task" not in flags:  # see test_suite.py
-        flags += ["--task", "worst"]
+    if command == "benchmark":  # see test_suite.py
+        flags = [*re.sub(r"--task \S+", "", " ".join(flags)).split(), "--task", "worst"]
     if command == "evaluate" and not {"--durations", "--calendars"} & {*flags}:
         flags += ["--episodes", "100"]
     result = CliRunner().invoke(APPS[program], [command, *flags], catch_exceptions=False)
@@ -45,7 +45,7 @@ def test_a_page_runs_and_its_links_lead_somewhere(page):
     for language, block in re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL):
         if language == "python":
             small = block.replace("1_000_000", "1000")  # training steps
-            exec(small.replace('tasks=["paper"]', 'tasks=["worst"]'), names)
+            exec(small.replace("tasks=four", 'tasks=["worst"]'), names)
         for line in block.splitlines() if language == "sh" else ():
             if line.startswith(tuple(APPS)) and "--scheduler" not in line:  # see test_workers.py
                 run(line)
@@ -59,9 +59,12 @@ def test_a_page_runs_and_its_links_lead_somewhere(page):
 
 @pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda p: p.name)
 def test_an_example_prints_a_ratio(script, monkeypatch, capsys):
+    whole = baselines.benchmark
+    monkeypatch.setattr(baselines, "benchmark", lambda own, tasks: whole(own, "consistency"))
     monkeypatch.setattr(sys, "argv", [script.name, "2048"])
     runpy.run_path(str(script), run_name="__main__")
-    assert 1 <= float(capsys.readouterr().out.rpartition("competitive ratio:")[2]) < 30
+    name, ratio = re.search(r"(ratio:|careful) +([\d.]+)", capsys.readouterr().out).groups()
+    assert 1 <= float(ratio) <= (3 if name == "careful" else 30)  # which has a shield of 3
 
 
 def test_the_api_page_has_every_exported_name_and_no_other():

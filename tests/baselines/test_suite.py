@@ -14,14 +14,15 @@ from typer.testing import CliRunner
 
 import baselines
 from baselines.cli import app
-from baselines.suite import tables
+from baselines.suite import picture, running, tables
 from baselines.suite.running import Row
-from baselines.suite.tasks import SEED, TASKS, VERSION
+from baselines.suite.tasks import FOUR, SEED, TASKS, VERSION, Entry
 from ski_env import InputError, datasets
 from tests.baselines.test_shortcuts import Counts
 from tests.support import ROOT, BlackBox, play
 
-FROZEN = Path(__file__).parent / f"suite-{VERSION}.json"
+FROZEN = [Path(__file__).parent / f"suite-{version}.json" for version in range(1, VERSION + 1)]
+"""Each file has the scores that its version added."""
 
 
 @pytest.fixture(scope="module")
@@ -31,11 +32,12 @@ def rows():
 
 def test_the_reference_scores_stay_as_they_were_frozen(rows):
     found = {f"{row.task} {row.policy}": row.score for row in rows}
-    assert found == pytest.approx(json.loads(FROZEN.read_text()), abs=1e-5)
+    frozen = {key: score for path in FROZEN for key, score in json.loads(path.read_text()).items()}
+    assert found == pytest.approx(frozen, abs=1e-5)
 
 
 def test_no_reference_beats_a_yardstick_by_more_than_chance(rows):
-    assert {row.task for row in rows if row.gap is None} == {"hotel", "aircraft"}
+    assert {row.task for row in rows if row.gap is None} == {"hotel", "aircraft", "consistency"}
     for row in (row for row in rows if row.gap is not None):
         (best,) = (r for r in rows if (r.task, r.policy) == (row.task, TASKS[row.task].yardstick))
         assert row.gap == row.score / best.score - 1
@@ -77,6 +79,60 @@ def test_a_drawn_task_scores_the_episodes_of_its_id(name):
     by_hand = [play(env, policy)[0]["ratio"] for _ in range(7)]
     (result,) = baselines.evaluate("trust", 8, SEED, **TASKS[name].arguments())
     np.testing.assert_allclose(result.ratios[1:], by_hand)
+
+
+def test_the_pair_is_the_mean_over_the_first_ten_menus_of_the_id(rows):
+    env, grid = gym.make("MultiSkiRental-v0"), sorted({round(500 ** (i / 24)) for i in range(25)})
+    infos = [env.reset(seed=None if i else SEED)[1] for i in range(10)]
+    pairs = []
+    for info in infos:
+        menu = list(zip(info["durations"], info["costs"], strict=True))
+        audits = [baselines.audit("doubling-pred", menu, days, 500) for days in grid]
+        pairs.append((max(a.consistency for a in audits), max(a.worst for a in audits)))
+    own = {row.task: row.score for row in rows if row.policy == "doubling-pred:lam=0.3"}
+    assert [own["consistency"], own["robustness"]] == pytest.approx(np.mean(pairs, axis=0))
+
+
+class CountsBatches:
+    deterministic = memoryless = skips_covered_days = True
+    note, batches = "may have trained otherwise", 0
+
+    def reset_batch(self, infos, seeds):
+        self.batches += 1
+
+    def act_batch(self, observations, infos):
+        return np.full(len(observations), 14)
+
+
+def test_the_two_tasks_of_the_pair_share_their_walks():
+    policy = CountsBatches()
+    entries = [Entry(policy)]
+    (consistency,) = TASKS["consistency"].scores(entries)
+    batches = policy.batches
+    (robustness,) = TASKS["robustness"].scores(entries)
+    assert policy.batches == batches == 10 * 3  # a batch for each menu and seed
+    assert consistency.value == robustness.value > 5  # it ignores the prediction
+
+
+@pytest.mark.usefixtures("in_empty_folder")
+def test_a_run_of_the_four_tasks_ends_with_one_table_and_draws_the_pair(rows, monkeypatch):
+    by_task = [[row for row in rows if row.task == task] for task in FOUR]
+    monkeypatch.setattr(running, "by_task", lambda *given, **where: iter(by_task))
+    printed = CliRunner().invoke(app, "benchmark", catch_exceptions=False).stdout
+    assert "follow 1.139 ±0.005 1.542 ±0.010 1.000 10.049" in " ".join(printed.split())
+    assert "+0.27% ±0.29%" in printed
+    pairs = picture.scores(rows).axes[-1]
+    points = {text.get_text(): text.xy for text in pairs.texts}
+    assert points["follow"] == pytest.approx((1, 10.049), abs=1e-3)
+    assert len(picture.scores([row for own in by_task[:3] for row in own]).axes) == 3
+
+
+def test_a_policys_note_stands_in_its_row(monkeypatch):
+    monkeypatch.setattr(CountsBatches, "act_batch", lambda self, seen, infos: infos["day"] * 0)
+    row = baselines.benchmark({"mine": CountsBatches()}, "worst")[0]
+    assert row.note == "exact: one walk. mine may have trained otherwise."
+    assert row.method == "exact: one walk"
+    assert str(row).endswith("mine may have trained otherwise.")
 
 
 def test_the_real_ids_deal_only_the_rows_that_are_not_scored(rows):
@@ -143,6 +199,11 @@ def test_bad_arguments(arguments, cause):
         baselines.benchmark(**arguments)
 
 
+def test_a_table_has_a_gap_with_its_interval():
+    row = Row("hard", "mine", 1.5, 0.25, 0.125, "", gap_ci95=0.004)
+    assert "| mine | 1.500 ± 0.250 (+12.50% ± 0.40%) |" in tables.markdown([row])
+
+
 def test_a_label_stays_text_in_a_table():
     own = [
         Row("hard", "a|b_c 50% \\x", 1.5, 0.25, None, ""),
@@ -165,7 +226,12 @@ def test_the_command_prints_and_writes_its_rows():
     assert Path("p.png").read_bytes().startswith(b"\x89PNG")
     assert "habit cannot play worst" in run(f"{runs} --table t.md").stdout
     assert "| minimax | 1.816 |" in Path("t.md").read_text(encoding="utf-8")
-    for flag, cause in ("--table t.txt", ".md or .tex"), ("--task hotel --jobs 0", "jobs must"):
+    assert run("--task aircraft --policy habit").exit_code == 0
+    for flag, cause in (
+        ("--table t.txt", ".md or .tex"),
+        ("--task hotel --jobs 0", "jobs must"),
+        ("--policy shortest --policy habit", "Error: habit could play no task"),
+    ):
         refused = run(flag)
         assert (refused.exit_code, cause in refused.output) == (2, True)
 

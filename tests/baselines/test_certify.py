@@ -1,0 +1,139 @@
+"""The paper's pair, over all predictions."""
+
+import json
+
+import numpy as np
+import pytest
+from typer.testing import CliRunner
+
+import baselines
+from baselines.cli import app
+from baselines.studies.frontier import frontier
+from ski_env import InputError
+from tests import reference
+from tests.support import INF, BlackBox
+
+RENT_OR_BUY = [(1, 1), (INF, 10)]
+
+
+def run(line):
+    return CliRunner().invoke(app, line, catch_exceptions=False)
+
+
+@pytest.mark.parametrize("billing", ["lazy", "upfront"])
+@pytest.mark.parametrize("name", ["doubling-pred", "anand-pred"])
+@pytest.mark.parametrize("menu", [[(1, 2), (4, 5), (11, 9)], [(1, 1), (3, 2.5), (INF, 12)]])
+def test_the_pair_is_that_of_every_trip_with_every_prediction(menu, name, billing):
+    days, upfront = range(1, 26), billing == "upfront"
+    table = np.array(
+        [[reference.ratio(name, menu, t, p, 0.4, 0, upfront) for t in days] for p in days]
+    )
+    policy = f"{name}:lam=0.4"
+    for given in [policy] if upfront else [policy, BlackBox(policy)]:
+        found = baselines.certify(given, menu, horizon=25, billing=billing, samples=2)
+        assert found.consistency == pytest.approx(table.diagonal().max())
+        assert found.robustness == pytest.approx(table.max())
+        first = np.argwhere(table > table.max() - 1e-9)[0] + 1
+        assert [found.worst_prediction, found.worst_days] == first.tolist()
+        np.testing.assert_allclose(found.worsts, table.max(axis=1))
+        assert (found.broken, found.robustness_ci95) == ("", 0)
+
+
+class FailsOnce:
+    """Buys on day 10, but on day 1 if the prediction is 17. It claims the bound of the former."""
+
+    deterministic = True
+
+    def __init__(self):
+        self.batches = []
+
+    def reset_batch(self, infos, seeds):
+        self.batches.append(len(seeds))
+
+    def act_batch(self, observations, infos):
+        return ((infos["day"] >= 10) | (infos["prediction"] == 17)).astype(int)
+
+    def guarantee(self, menu):
+        return 1.9, 1.9
+
+
+def test_a_policy_that_fails_at_one_prediction_only_is_found_in_one_batch():
+    policy = FailsOnce()
+    found = baselines.certify(policy, RENT_OR_BUY, horizon=40)
+    assert (found.consistency, found.robustness) == (1.9, 10)
+    assert (found.worst_prediction, found.worst_days) == (17, 1)
+    assert found.broken.startswith("With the prediction 17: FailsOnce breaks its stated robustness")
+    assert found.method == "exact: one walk; all 40 predictions"
+    assert set(policy.batches) == {40}
+    others = baselines.certify(policy, RENT_OR_BUY, horizon=40, predictions=[18, 3, 16, 90, 3])
+    assert (others.robustness, others.broken) == (1.9, "")
+    assert others.predictions.tolist() == [3, 16, 18, 90]
+    assert baselines.certify(policy, RENT_OR_BUY, 40, predictions=[90]).consistency is None
+    assert baselines.certify(policy, RENT_OR_BUY, 40, robustness=2.5).robustness <= 2.5
+
+
+class Tosses:
+    """Buys on day 1 half of the time if the prediction is in `at`, and otherwise on day 10."""
+
+    def __init__(self, at):
+        self.at = at
+
+    def reset_batch(self, infos, seeds):
+        self.early = (seeds % 2 == 0) & np.isin(infos["prediction"], self.at)
+
+    def act_batch(self, observations, infos):
+        return ((infos["day"] >= 10) | self.early).astype(int)
+
+
+def test_a_sampled_policy_gets_fewer_predictions_and_says_so():
+    found = baselines.certify(Tosses(range(1, 101)), RENT_OR_BUY, horizon=100, samples=400)
+    assert found.method == "worst found at 21 of 100 predictions; sampled: 400 walks"
+    assert found.predictions[[0, 1, 2, -2, -1]].tolist() == [1, 2, 3, 83, 100]
+    # Day 1 costs 1 or 10. The interval is that of one among 21 x 100 means, or among 21.
+    error = 4.5 / 400**0.5
+    assert abs(found.robustness - 5.5) < found.robustness_ci95
+    assert found.robustness_ci95 == pytest.approx(4.23 * error, rel=0.02)
+    assert found.consistency_ci95 == pytest.approx(3.04 * error, rel=0.02)
+
+
+def test_no_prediction_is_left_out_if_few_need_sampling_or_they_are_listed():
+    rarely = baselines.certify(Tosses([37]), RENT_OR_BUY, horizon=100, samples=40)
+    assert (rarely.worst_prediction, len(rarely.predictions)) == (37, 100)
+    assert rarely.method.startswith("assumed deterministic") and "sampled" in rarely.method
+    listed = baselines.certify(Tosses(range(40)), RENT_OR_BUY, 30, predictions=range(1, 31))
+    assert listed.method == "sampled: 1,000 walks; 30 predictions"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({"predictions": []}, "the list is empty"),
+        ({"predictions": 30}, "must be a list"),
+        ({"predictions": ["soon"]}, "prediction"),
+        ({"scenario": "spells"}, "Only one unbroken trip"),
+    ],
+)
+def test_bad_arguments(arguments, cause):
+    with pytest.raises(InputError, match=cause):
+        baselines.certify("trust", "ski", **arguments)
+
+
+@pytest.mark.usefixtures("in_empty_folder")
+def test_the_command_prints_the_pair():
+    line = "audit --menu day=1,buy=10 --horizon 20 --policy follow --prediction"
+    printed = json.loads(run(f"{line} all --json --plot all.png").stdout)
+    (found,) = printed["results"]
+    assert (found["consistency"], found["robustness"], found["worst_prediction"]) == (1, 10, 10)
+    assert printed["settings"]["prediction"] == "all"
+    assert "follow 1.000 1.000 10.000 - 10 1" in " ".join(run(f"{line} all").stdout.split())
+    for flags, cause in ("most", "a number of days or all"), ("all --forecast 0.5", "unbroken"):
+        refused = run(f"{line} {flags}")
+        assert (refused.exit_code, cause in refused.output) == (2, True)
+
+
+@pytest.mark.usefixtures("in_empty_folder")
+def test_a_frontier_has_any_policy_at_its_own_prediction():
+    (own,) = frontier(RENT_OR_BUY, 17, 20, randomized=False, policies=[FailsOnce()]).policies
+    assert (own.consistency, own.worst) == (1, 10)
+    line = "frontier --menu day=1,buy=10 --prediction 17 --horizon 20 --no-randomized"
+    assert "shortest 2.000 1.700" in " ".join(run(f"{line} --policy shortest").stdout.split())
