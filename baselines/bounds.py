@@ -116,7 +116,10 @@ def growth_limits(gamma: float, terms: int = 10_000) -> list[float]:
 
 
 def trade_off(lam: float) -> float:
-    """The least robustness, over all menus, of a deterministic (1 + lam)-consistent algorithm."""
+    """Theorem 6's lower bound on the robustness of a deterministic (1 + lam)-consistent algorithm.
+
+    No such algorithm is more robust than this on every menu. On one menu, it may well be.
+    """
     lam = number("lam", lam, 0, 1)
     return 2 + lam + 1 / lam if lam else math.inf
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
@@ -38,7 +39,8 @@ def save(figure: Figure, path: Path) -> None:
     check_name(path)
     for text in figure.findobj(Text):
         text.set_parse_math(False)
-    with atomic_write(path) as file:
+    # Publishers refuse a PDF with matplotlib's default fonts, of Type 3. 42 is TrueType.
+    with atomic_write(path) as file, rc_context({"pdf.fonttype": 42}):
         figure.savefig(file, format=path.suffix[1:].lower(), dpi=110)
 
 
@@ -52,8 +54,9 @@ def canvas(title: str, x: str, y: str, height: float = 5) -> tuple[Figure, Axes]
 def bars(axes: Axes, given: Sequence[Bar]) -> None:
     """Bars that start at the ratio 1, with the shortest at the top. A far longer one is cut."""
     ranked = sorted(given, key=lambda bar: -bar.ratio)
-    median = ranked[len(ranked) // 2].ratio - 1
-    longest, right = FAR * median if median > 1e-6 else ranked[0].ratio, 0.0
+    longest, median, right = ranked[0].ratio - 1, ranked[len(ranked) // 2].ratio - 1, 0.0
+    if longest > 1.5 * FAR * median > 1e-6:  # then a cut is worth its while
+        longest = FAR * median
     for place, bar in enumerate(ranked):
         length, whisker = min(bar.ratio - 1, longest), min(bar.ci95, longest)
         if bar.ratio - 1 > longest:

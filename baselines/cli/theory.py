@@ -143,8 +143,9 @@ def bounds(
         ),
         left=(0, 1),
     )
-    say("Deterministic, with a prediction: consistency 1 + lam needs robustness 2 + lam + 1/lam.")
-    table(("consistency", "least robustness"), ([ratio(c), ratio(r)] for c, r in curve), left=())
+    say("Deterministic: with consistency 1 + lam, the robustness is at least 2 + lam + 1/lam.")
+    headers = "consistency", "lower bound on robustness"
+    table(headers, ([ratio(c), ratio(r)] for c, r in curve), left=())
     say(f"Lemma 1's reduction: {policy} on buttons priced {prices}.")
     table(
         ("first target", "buttons clicked", "paid", "ratio"),

@@ -54,7 +54,7 @@ def _proofs(axes: Axes) -> None:
         axes.plot(*np.transpose(proven), f"C{i}")
         axes.plot([], [], f"C{i}{_MARKERS[i]}-", fillstyle="none", label=algorithm.name)
     lower = [bounds.trade_off(lam) for lam in lams]
-    label = "deterministic lower bound\n2 + lam + 1/lam"
+    label = "deterministic lower bound\n2 + λ + 1/λ"
     axes.plot(1 + lams, lower, "k:", linewidth=2.5, label=label)
     axes.set(xlim=(0.9, 4.1), ylim=(0.7, 15))
 

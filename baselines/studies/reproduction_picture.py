@@ -11,8 +11,8 @@ from baselines.drawing import labelled
 _LOOKS = {
     "randomized-pred": ("C1", "-", "randomized-pred"),
     "doubling-pred": ("C0", "--", "doubling-pred"),
-    "anand-pred": ("C2", ":", "Anand et al., thresholds lam/5"),
-    "anand-pred-5lam": ("C4", "-.", "Anand et al., thresholds lam"),
+    "anand-pred": ("C2", ":", "Anand et al., thresholds λ/5"),
+    "anand-pred-5lam": ("C4", "-.", "Anand et al., thresholds λ"),
 }
 
 
@@ -27,8 +27,8 @@ def reproduction(rows: Sequence[dict[str, Any]], experiment: Any) -> Figure:
     )
     panels = figure.subplots(1, max(len(lams), 1), sharey=True, squeeze=False)[0]
     for axes, lam in zip(panels, lams, strict=False):
-        labelled(axes, "sigma (prediction's noise, days)", "mean ratio" if lam == lams[0] else "")
-        axes.set_title(f"lam = {lam}", fontsize=10)
+        labelled(axes, "σ (prediction's noise, days)", "mean ratio" if lam == lams[0] else "")
+        axes.set_title(f"λ = {lam}", fontsize=10)
         for name, (color, style, label) in _LOOKS.items():
             own = [row for row in rows if (row["policy"], row["lam"]) == (name, lam)]
             if own:

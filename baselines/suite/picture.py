@@ -1,7 +1,9 @@
 """The picture of the suite's rows."""
 
+import itertools
 import math
 from collections.abc import Sequence
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -53,19 +55,16 @@ def _panel(axes: Axes, rows: list[Row]) -> None:
 def _pairs(axes: Axes, consistencies: list[Row], robustnesses: list[Row]) -> None:
     """Each policy's consistency against its robustness, above the least that any policy has."""
     by_policy = {row.policy: row for row in consistencies}
-    for row in robustnesses:
+    for row, marker in zip(robustnesses, itertools.cycle("osD^v<>pPX*hd")):
+        style: dict[str, Any] = {"color": _colour(row), "label": row.policy[-32:]}
         if across := by_policy.get(row.policy):
             point = across.score or 1, row.score or 1
-            axes.errorbar(*point, row.ci95 or None, across.ci95 or None, "o", color=_colour(row))
-            axes.annotate(row.policy[-32:], point, (5, -11), textcoords="offset points", fontsize=8)
+            axes.plot(*point, marker, markersize=8, **style)
+            axes.errorbar(*point, row.ci95, across.ci95, "none", ecolor=_colour(row))
         elif _colour(row) == YARDSTICK:
-            axes.axhline(
-                row.score or 1, color=YARDSTICK, linewidth=1, label="least possible robustness"
-            )
-    labelled(
-        axes, "consistency (worst ratio when the prediction is right)", "robustness (worst ratio)"
-    )
-    axes.set_title("The paper's pair, over all predictions. The lower left is best.", fontsize=10)
+            axes.axhline(row.score or 1, linewidth=1, **style)
+    labelled(axes, "consistency", "robustness")
+    axes.set_title("The paper's pair. The lower left is best.", fontsize=10)
     axes.margins(0.1)
     for which in "xy":
         log_scale(axes, which)

@@ -148,7 +148,7 @@ def test_the_reproduction_has_a_panel_for_each_lam():
     for axes, lam in zip(panels, LAMS, strict=True):
         drawn = sorted(mean for line in axes.lines for mean in line.get_ydata())
         assert drawn == sorted(row["mean"] for row in rows if row["lam"] == lam)
-        assert axes.get_title() == f"lam = {lam}"
+        assert axes.get_title() == f"λ = {lam}"
 
 
 def test_a_folder_of_format_1_keeps_its_rows_and_gains_the_second_reading():

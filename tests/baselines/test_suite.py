@@ -50,7 +50,7 @@ def cells_of(page):
         header, _, *lines = (line.split("|")[1:-1] for line in table.splitlines())
         for label, *cells in lines:
             for task, cell in zip(header[1:], cells, strict=True):
-                if cell.strip():
+                if cell.strip() and label.startswith(" `"):  # the others are trained models
                     yield label.split("`")[1], task.strip(" `"), cell.strip()
 
 
@@ -122,7 +122,7 @@ def test_a_run_of_the_four_tasks_ends_with_one_table_and_draws_the_pair(rows, mo
     assert "follow 1.139 ±0.005 1.542 ±0.010 1.000 10.049" in " ".join(printed.split())
     assert "+0.27% ±0.29%" in printed
     pairs = picture.scores(rows).axes[-1]
-    points = {text.get_text(): text.xy for text in pairs.texts}
+    points = {line.get_label(): line.get_xydata()[0] for line in pairs.lines}
     assert points["follow"] == pytest.approx((1, 10.049), abs=1e-3)
     assert len(picture.scores([row for own in by_task[:3] for row in own]).axes) == 3
 
