@@ -9,7 +9,7 @@ from baselines.algorithms.scattered import Habit, lowest_quotes
 from ski_env.common.state import COSTS, DAYS
 from ski_env.permits.quotes import FADE, WINDOW, days_left, steady_cost, weigh_weekdays
 from ski_env.permits.state import CHANCES, COUNT, VALUES, Arrays
-from ski_env.permits.statistics import YEAR, long_run_rate
+from ski_env.permits.statistics import MEMORY, PRIOR_DAYS, YEAR, long_run_rate
 from ski_env.plumbing.checks import Floats, Ints
 from ski_env.plumbing.compiled import inner_kernel
 
@@ -20,8 +20,6 @@ SEASON_DAYS = 28
 """The days around a date that make its season."""
 SEASON_PRIOR_DAYS = 7
 """A season's rate counts so many more days at the long-run rate, which draws it towards that."""
-SEASON_YEARS = 10
-"""The most earlier years that are read, so that a decision's time has a bound."""
 LULL_DAYS = 56
 LULL_SHARE = 0.25
 """It is a lull if the last LULL_DAYS saw under this share of the need that they saw a year ago."""
@@ -34,10 +32,14 @@ class Wary(Habit):
     price. The prices are weighed and not the daily chances, as a stop ends all later days together.
     A gap of over a year begins use anew.
 
-    Years have seasons: where the history reaches back to a date in earlier years, the rate of need
-    around that date takes the place of the long-run rate. In a lull, when the last eight weeks
-    fall far short of the same weeks a year ago, their own rate takes that place. Otherwise a daily
-    visitor who now comes once a fortnight would be sold a year.
+    Habits change, so its long-run rate of need is that of the last year. Years have seasons: where
+    the history reaches back to a date a year before, the rate around that date takes the place of
+    the long-run rate. In a lull, when the last eight weeks fall far short of the same weeks a year
+    ago, their own rate takes the place of both.
+
+    Every decision falls on a needed day, so today is no sign of a busy spell. Where the recent rate
+    leads the season's, today's share is taken out of that lead, down to zero at most. To leave
+    today out altogether would make a weekly visitor look rarer than they are.
 
     Args:
         weekdays: As for `habit`.
@@ -64,8 +66,8 @@ def quote_wary(game: Arrays, i: int, quotes: Floats, weekdays: bool) -> None:
     days, costs = game.menus[DAYS, i], game.menus[COSTS, i]
     window = min(days_left(game, i), WINDOW)
     chances, values = game.scratch[CHANCES, :window], game.scratch[VALUES, : window + 1]
-    rate, years = _usual_rate(game, i)
-    _seasonal_forecast(game, i, rate, years, chances)
+    rate, seasonal = _usual_rate(game, i)
+    _seasonal_forecast(game, i, rate, seasonal, chances)
     if weekdays:
         weigh_weekdays(game, i, chances)
     outlook = _outlook(game, i, rate, window)
@@ -82,44 +84,45 @@ def quote_wary(game: Arrays, i: int, quotes: Floats, weekdays: bool) -> None:
 
 
 @inner_kernel
-def _usual_rate(game: Arrays, i: int) -> tuple[float, int]:
-    """The rate of need in the long run, and how many earlier years' seasons still apply."""
+def _usual_rate(game: Arrays, i: int) -> tuple[float, bool]:
+    """The rate of need in the long run, and whether last year's seasons still apply."""
     today, counts = game.state[i].day, game.tables[i, COUNT]
-    lately = _needed_in_lull_days(counts, today)
-    if lately < LULL_SHARE * _needed_in_lull_days(counts, today - YEAR):
-        return long_run_rate(lately, LULL_DAYS), 0
-    return long_run_rate(counts[today], today), SEASON_YEARS
+    lately = _needed_in(counts, LULL_DAYS, today)
+    if lately < LULL_SHARE * _needed_in(counts, LULL_DAYS, today - YEAR):
+        return long_run_rate(lately, LULL_DAYS), False
+    return long_run_rate(_needed_in(counts, YEAR, today), min(today, YEAR)), True
 
 
 @inner_kernel
-def _needed_in_lull_days(counts: Floats, last: int) -> float:
-    return counts[max(last, 0)] - counts[max(last - LULL_DAYS, 0)]
+def _needed_in(counts: Floats, days: int, last: int) -> float:
+    """How many were needed of so many days, up to the `last`."""
+    return counts[max(last, 0)] - counts[max(last - days, 0)]
 
 
 @inner_kernel
-def _seasonal_forecast(game: Arrays, i: int, rate: float, years: int, chances: Floats) -> None:
+def _seasonal_forecast(game: Arrays, i: int, rate: float, seasonal: bool, chances: Floats) -> None:
     """Fill in the chances of the days after today: each one's season, plus a fading recent lead."""
     today, counts = game.state[i].day, game.tables[i, COUNT]
-    lead = game.statistics[i].recent_rate - _season_rate(counts, today, today, rate, years)
+    lead = game.statistics[i].recent_rate - _season_rate(counts, today, today, rate, seasonal)
+    if lead > 0:
+        todays_share = 1 / min(today + PRIOR_DAYS, MEMORY)
+        lead = max(lead - todays_share, 0.0)
     for ahead in range(len(chances)):
         lead *= FADE
-        chance = _season_rate(counts, today, today + 1 + ahead, rate, years) + lead
+        chance = _season_rate(counts, today, today + 1 + ahead, rate, seasonal) + lead
         chances[ahead] = min(max(chance, 0.0), 1.0)
 
 
 @inner_kernel
-def _season_rate(counts: Floats, today: int, day: int, long_run: float, years: int) -> float:
-    """The rate of need around this day's date in earlier years; with none, the long-run rate."""
-    needed, seen = SEASON_PRIOR_DAYS * long_run, SEASON_PRIOR_DAYS
-    for back in range(1, years + 1):
-        same_date = day - back * YEAR - (back + 2) // 4  # with the leap days, on average
-        if same_date < 1:
-            break
-        if same_date <= today:
-            before = max(same_date - SEASON_DAYS // 2, 0)
-            last = min(same_date + SEASON_DAYS // 2, today)
-            needed, seen = needed + counts[last] - counts[before], seen + last - before
-    return needed / seen
+def _season_rate(counts: Floats, today: int, day: int, long_run: float, seasonal: bool) -> float:
+    """The rate of need around this day's date a year before, if known; else the long-run rate."""
+    same_date = day - YEAR
+    if not (seasonal and 1 <= same_date <= today):
+        return long_run
+    last = min(same_date + SEASON_DAYS // 2, today)
+    seen = last - max(same_date - SEASON_DAYS // 2, 0)
+    needed = _needed_in(counts, seen, last)
+    return (needed + SEASON_PRIOR_DAYS * long_run) / (seen + SEASON_PRIOR_DAYS)
 
 
 @inner_kernel

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from datetime import date
+from datetime import date, timedelta
 
 import gymnasium as gym
 import numpy as np
@@ -52,19 +52,20 @@ def plain_blend(menu, past, forecast):
 
 
 def plain_wary(menu, past, left):
-    today, rate = len(past), (sum(past) + 0.5) / (len(past) + 5)
+    today, rate = len(past), (sum(past[-365:]) + 0.5) / (len(past[-365:]) + 5)
     days = [day for day, needed in enumerate(past, 1) if needed]
     began = max(b for a, b in zip([-999, *days], days, strict=False) if b - a > 366)
-    age, years = today - began + 1, range(1, 11)
+    age, years = today - began + 1, [1]
     if 4 * sum(past[-56:]) < sum(past[-56 - 365 : -365]):
         rate, years = (sum(past[-56:]) + 0.5) / 61, ()
 
     def season(day):
-        dates = [day - math.floor(365.25 * back + 0.5) for back in years]
+        dates = [day - 365 * back for back in years]
         seen = [x for d in dates if 1 <= d <= today for x in past[max(d - 14, 0) : d + 14]]
         return (sum(seen) + 7 * rate) / (len(seen) + 7)
 
     lead = recent_rates(past)[-1] - season(today)
+    lead -= np.clip(lead, 0, max(1 / (today + 5), 1 / 15))
     chances = [min(max(season(today + s) + lead * 0.98**s, 0), 1) for s in range(1, left + 1)]
     return plain_quotes(menu, chances, lambda s: 2 * age / (2 * age + s))
 
@@ -187,6 +188,27 @@ def test_wary_gives_the_advice_that_a_buyer_would_follow(menu, needed, today, se
     today = date.fromisoformat(today).toordinal()
     past = np.isin(range(needed[0], today + 1), [*needed, today])
     assert choice("wary", menu, past, 729 if menu == GYM else 364) in sensible
+
+
+@pytest.mark.parametrize("days", [200, 730])
+def test_a_regular_visitor_is_sold_the_month_only_if_it_can_pay(days):
+    for gap in *range(2, 10), *range(20, 91):
+        visits = [date(2024, 1, 1) + timedelta(day) for day in range(0, days, gap)]
+        decision = baselines.advise_history("day=14, month=49", visits)
+        assert decision.purchase.option == (gap < 10), gap
+
+
+@pytest.mark.parametrize(("days", "gap", "paid"), [([0], 14, 20 * 14), ([0, 1], 56, 10 * 14)])
+def test_rare_visits_are_backtested_with_day_tickets(days, gap, paid):
+    visits = [date(2024, 1, 6) + timedelta(day + on) for day in range(0, 280, gap) for on in days]
+    assert baselines.advise_history("day=14, month=49", visits).backtest[0].spent == paid
+
+
+@pytest.mark.parametrize("daily", [200, 365, 730, 1825])
+def test_a_daily_visitor_who_now_comes_fortnightly_is_never_sold_the_year(daily):
+    for weeks in range(8, 157, 2):
+        past = [1] * daily + ([0] * 13 + [1]) * (weeks // 2)
+        assert choice("wary", GYM, past, 729) != 2, weeks
 
 
 def test_blend_is_in_the_default_table_and_beats_both_its_sides_on_spells():
