@@ -407,6 +407,16 @@ def test_a_season_pass_is_bought_as_winter_begins_and_not_as_it_ends():
     assert todays(f"{flags} 2026-03-28", *winters) == "day"
 
 
+def test_a_cheaper_single_option_is_named_in_the_first_lines():
+    weeks = [date(year, 2, day) for year in range(2022, 2026) for day in range(8, 15)]
+    write_dates(weeks)
+    flags = "--history days.csv --today 2026-02-08 --menu 'day=60, week={}'"
+    first_lines = " ".join(run(flags.format(300)).splitlines()[:2])
+    assert 'buy "day"' in first_lines and 'only "week"' in first_lines
+    assert "1,200 against 1,680" in first_lines
+    assert "buying only" not in run(flags.format(400))  # it would have saved under a tenth
+
+
 def test_a_history_is_used_only_up_to_today():
     sparse = weekly_dates("mon", "2026-01-05", "2026-03-23")
     dense = weekly_dates("mon-sun", "2026-03-30", "2026-06-30")

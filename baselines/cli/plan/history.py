@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 from baselines.advice.break_even import break_even
-from baselines.advice.dates import RECENT_DAYS, Decision, Way
+from baselines.advice.dates import RECENT_DAYS, Decision
 from baselines.cli.plan.dates import dated, how_passes_run
 from baselines.cli.plan.words import break_evens, listed, named, prices, spoken
 from baselines.cli.shell import say, table
@@ -18,6 +18,8 @@ WAYS = {
 }
 FEW_DAYS = 10
 """With fewer needed days than this, a backtest says too little to lead with."""
+CLEARLY_LESS = 0.9
+"""An option that alone would have cost under this share of the advice's way is named up front."""
 FEW_NAMES = 3
 """More options than this are counted in a remark, and not named."""
 
@@ -51,7 +53,7 @@ def print_decision(
     say(_sentence(decision, menu))
     if not today_given:
         say(*_not_really_today(decision))
-    say(*_grounds(decision))
+    say(*_cheaper_alone(decision, menu), *_grounds(decision))
     wasted = menu.costs[decision.purchase.option] - menu.costs.min()
     if wasted > 0:
         say(f"  If today is the last day that you need, {menu.price(wasted)} of this is wasted.")
@@ -90,6 +92,18 @@ def _not_really_today(decision: Decision) -> list[str]:
     return [f"  That is the day after your {last}, and it {when}. {way_out}"]
 
 
+def _cheaper_alone(decision: Decision, menu: Menu) -> list[str]:
+    """A line if keeping to one option would have cost clearly less than following the advice."""
+    alone = [way for way in decision.backtest if way.policy not in WAYS]
+    own, best = decision.backtest[0], min(alone, key=lambda way: way.spent)
+    if best.spent >= CLEARLY_LESS * own.spent:
+        return []
+    return [
+        f"  On your past dates, buying only {named(menu, best.option)} would have cost less than "
+        f"following this advice: {menu.price(best.spent)} against {menu.price(own.spent)}."
+    ]
+
+
 def _grounds(decision: Decision) -> list[str]:
     """The use that the advice rests on, and any long gap in it."""
     needed = f"  You needed {decision.recent or 'none'} of the last {RECENT_DAYS} days"
@@ -117,12 +131,8 @@ def _ruled_out(decision: Decision, menu: Menu) -> list[str]:
     return [f"{names} cannot pay off within {period(decision.horizon)}. {way_out}"]
 
 
-def _label(way: Way, menu: Menu) -> str:
-    return WAYS.get(way.policy) or f"only ever {named(menu, way.option)}"
-
-
 def _backtest_in_short(decision: Decision, menu: Menu) -> str:
-    own, best = decision.backtest[0], min(decision.backtest, key=lambda way: way.spent)
+    own = decision.backtest[0]
     line = (
         f"Backtest: this way of buying would have paid {menu.price(own.spent)} for your past "
         f"dates, against {menu.price(decision.optimum)} had you known them."
@@ -133,15 +143,14 @@ def _backtest_in_short(decision: Decision, menu: Menu) -> str:
             line += " Its last pass would never end."
         elif held.last >= decision.purchase.first:
             line += f" Its last pass would still cover you to {dated(held.last)}."
-    if best.spent < own.spent * (1 - 1e-9):
-        line += f" Another way would have paid {menu.price(best.spent)} ({_label(best, menu)})."
     return line
 
 
 def _print_backtest(decision: Decision, menu: Menu) -> None:
     own, *others = decision.backtest
     ways = [own, *sorted(others, key=lambda way: way.spent)]
-    costs = [(_label(way, menu), menu.names[way.option], way.spent) for way in ways]
+    labels = {way: WAYS.get(way.policy) or f"only ever {named(menu, way.option)}" for way in ways}
+    costs = [(labels[way], menu.names[way.option], way.spent) for way in ways]
     table(
         ("way of buying", "buys today", "would have cost", "times hindsight"),
         (
