@@ -34,8 +34,3 @@ class Mean:
 
 
 Aim = Span | Mean
-
-
-def is_worst_case(aim: Aim) -> bool:
-    """Whether the aim is just the least worst case, of trips of every length."""
-    return isinstance(aim, Span) and aim.shortest == 1 and aim.longest == math.inf

@@ -1,11 +1,13 @@
 """From how many days of use each option pays off."""
 
-from datetime import date
+import functools
+from bisect import bisect
+from datetime import date, timedelta
 
 import numpy as np
 
 from baselines.advice.graph import SLOW_CELLS
-from baselines.advice.passes import expiries, least_in_a_row, most_days
+from baselines.advice.passes import Needs, expiries, most_days
 from ski_env.common.prices import TOLERANCE
 from ski_env.menu import Menu
 from ski_env.plumbing.checks import Floats
@@ -32,9 +34,8 @@ def break_even(menu: Menu, first: date | None = None) -> list[int | None]:
     if first is None:
         lengths, for_less = menu.days.tolist(), [menu.reach(cost) for cost in less]
     elif menu.days[0] == 1:
-        tickets = Menu(menu.pairs()[:1])
         lengths = [most_days(menu, option) for option in range(len(menu))]
-        for_less = [tickets.reach(cost) for cost in less]
+        for_less = (less // menu.costs[0]).tolist()
     else:
         start = np.array([first.toordinal()])
         lengths = [(expiries(menu, option, start) - start).item() for option in range(len(menu))]
@@ -47,9 +48,10 @@ def break_even(menu: Menu, first: date | None = None) -> list[int | None]:
 
 def _reach_from(menu: Menu, first: date, budgets: Floats, longest: float) -> list[float]:
     """The days in a row that each budget buys from that date, if that is under `longest`."""
-    span = int(min(longest, CENTURY, SLOW_CELLS // len(menu)))
-    counted = least_in_a_row(menu, first, span).searchsorted(budgets, "right")
+    span = int(min(longest, CENTURY, SLOW_CELLS // len(menu), (date.max - first).days + 1))
+    least = functools.cache(Needs(menu, [first + timedelta(day) for day in range(span)]).least)
+    counted = [bisect(range(1, span + 1), budget, key=least) for budget in budgets]
     return [
         days if days < span else max(span, menu.reach(budget))
-        for days, budget in zip(counted.tolist(), budgets, strict=True)
+        for days, budget in zip(counted, budgets, strict=True)
     ]

@@ -42,15 +42,11 @@ def default_cap(planner: Planner) -> float:
 def for_aim(
     planner: Planner, aim: Aim | None, outlook: Outlook, cap: float | None, exact: bool
 ) -> Strategy:
-    """The strategy of fewest lines that is near the best by the aim; or, if `exact`, the best."""
+    """The strategy of fewest lines that is near the best by the aim; or, if `exact`, the best.
+
+    It moves up once the aim's days are over.
+    """
     strategy = planner.solve(aim or Span(), cap).fewest_lines(1 if exact else NEAR)
-    return _after_the_aim(strategy, aim, outlook, cap)
-
-
-def _after_the_aim(
-    strategy: Strategy, aim: Aim | None, outlook: Outlook, cap: float | None
-) -> Strategy:
-    """The strategy, moving up once the aim's days are over."""
     if aim is None:
         return strategy
     last_day = strategy.covered + len(aim.chances) if isinstance(aim, Mean) else int(aim.longest)

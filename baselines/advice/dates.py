@@ -13,6 +13,7 @@ from baselines.advice.given_dates import as_date, as_dates, weekly_dates
 from baselines.advice.passes import Needs, Pass
 from baselines.registry import make
 from ski_env.common.given import as_menu
+from ski_env.permits.statistics import YEAR
 from ski_env.plumbing.checks import InputError, whole
 
 __all__ = ["Decision", "Pass", "Passes", "Way", "advise_dates", "advise_history", "weekly_dates"]
@@ -21,8 +22,6 @@ POLICIES = ("wary", "habit", "meyerson")
 """The ways of buying that a history is replayed with. The advice follows the first."""
 RECENT_DAYS = 30
 """The latest days, whose use the advice quotes. To need none of them is a long gap."""
-YEAR = 365
-"""After a longer gap than this, use counts as new."""
 STRAYS = 2
 """So few dates, still to come and after a long gap, may just have a mistyped year."""
 

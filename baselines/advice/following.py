@@ -9,7 +9,7 @@ import numpy as np
 from baselines.advice.aims import Span
 from baselines.advice.graph import GAIN
 from baselines.advice.planner import NEAR, Planner
-from baselines.advice.pricing import Hindsight, Line, Strategy
+from baselines.advice.pricing import Hindsight, Strategy
 from baselines.advice.question import Question
 from baselines.policy import extras, fitted, guarantee_of
 from baselines.registry import resolve
@@ -84,30 +84,18 @@ def _completed(walked: Strategy, cap: float | None) -> tuple[Strategy, int | Non
     if menu.days[lines[-1][0]] == math.inf:
         return Strategy(hindsight, lines), None
 
-    def after(count: int) -> Planner:
-        """The planner for the days after so many of the policy's purchases."""
-        kept = _first_purchases(lines, count)
-        covered = sum(times * int(menu.days[option]) for option, times in kept)
-        spent = sum(times * menu.costs.item(option) for option, times in kept)
-        return Planner(hindsight, covered, spent)
+    def after(day: int) -> Planner:
+        """The planner for what follows the policy's purchases up to that day."""
+        bought = walked.until(day)
+        covered = sum(line.times * int(menu.days[line.option]) for line in bought)
+        return Planner(hindsight, covered, bought[-1].spent if bought else 0.0)
 
-    count = sum(times for _, times in lines)
-    if cap is not None and not after(count).meets(cap):
-        count = bisect.bisect(range(1, count), False, key=lambda n: not after(n).meets(cap))
-    planner = after(count)
-    own = _first_purchases(lines, count)
+    day = int(walked.hindsight.horizon)
+    if cap is not None and not after(day).meets(cap):
+        day = bisect.bisect(range(1, day), False, key=lambda day: not after(day).meets(cap))
+    planner, own = after(day), list(walked.lines_until(day))
     rest = planner.solve(Span(), cap).fewest_lines(NEAR).lines
     if own and len(rest) > 1 and own[-1][0] == rest[0][0]:  # two lines of one option become one
         option, times = own.pop()
         rest = ((option, times + rest[0][1]), *rest[1:])
     return Strategy(hindsight, (*own, *rest)), planner.covered
-
-
-def _first_purchases(lines: tuple[Line, ...], count: int) -> list[Line]:
-    """The lines, cut short after so many purchases."""
-    kept = []
-    for option, times in lines:
-        if count > 0:
-            kept.append((option, min(times, count)))
-        count -= times
-    return kept

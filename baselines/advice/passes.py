@@ -48,14 +48,6 @@ def most_days(menu: Menu, option: int) -> float:
     return float((expiries(menu, option, four_years) - four_years).max())
 
 
-def least_in_a_row(menu: Menu, first: date, days: int) -> Floats:
-    """The least cost of 1, 2 and up to so many days in a row, from that date."""
-    ordinals = first.toordinal() + np.arange(days)
-    ends = np.column_stack([expiries(menu, i, ordinals) for i in range(len(menu))])
-    exactly = _work_forward(menu.arrays[1], ordinals.searchsorted(ends))
-    return np.minimum.accumulate(exactly[::-1])[::-1][1:]  # to cover more days may cost less
-
-
 class Needs:
     """Needed dates, in order and each once, and what each option covers of them.
 
@@ -87,6 +79,10 @@ class Needs:
             index += passes[-1].serves
         return cost, passes
 
+    def least(self, count: int) -> float:
+        """The least cost of the first so many dates."""
+        return _work_back(self.menu.arrays[1], np.minimum(self.following[:count], count))[0]
+
     def alone(self) -> list[float]:
         """For each option, what the dates cost with no other."""
         costs, options = self.menu.arrays[1], range(len(self.menu))
@@ -110,15 +106,3 @@ def _work_back(costs: Floats, following: Ints) -> tuple[float, Ints]:
                 choices[index], least = option, min(cost, least)
         rest[index] = least
     return rest[0], choices
-
-
-@kernel
-def _work_forward(costs: Floats, following: Ints) -> Floats:
-    """For each number of dates from 0 up, the least cost of passes that cover just so many."""
-    least = np.full(len(following) + 1, np.inf)
-    least[0] = 0.0
-    for index in range(len(following)):
-        for option in range(len(costs)):
-            covered = following[index, option]
-            least[covered] = min(least[covered], least[index] + costs[option])
-    return least

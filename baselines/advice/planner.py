@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from functools import cached_property
 
-from baselines.advice.aims import Aim, Span, is_worst_case
+from baselines.advice.aims import Aim, Span
 from baselines.advice.graph import SLACK, SLOW_CELLS, AimedGraph, Limits, Situation
 from baselines.advice.pricing import Strategy
 from ski_env.common.prices import TOLERANCE
@@ -139,9 +139,10 @@ class Solution:
         Of those it has the best score, and of those the least worst case.
         """
         graph, aim = self._graph, self._aim
+        is_worst_case = isinstance(aim, Span) and aim.shortest == 1 and aim.longest == math.inf
         best_score = aim.score(self._best)
         good_enough = best_score * factor
-        if is_worst_case(aim):
+        if is_worst_case:
             good_enough = max(best_score, self._planner.floor * factor)
         shortest = self._shortest_within(good_enough)
         if shortest is None:
@@ -149,7 +150,7 @@ class Solution:
         strategy, lines = shortest, len(shortest.lines)
         if factor > 1:
             strategy = graph.best_score(shortest, Limits(self._cap, lines, good_enough))
-            if is_worst_case(aim) and self._planner.puts_off(strategy):
+            if is_worst_case and self._planner.puts_off(strategy):
                 return shortest  # of equals, the search begins the last line soonest
         return self._stretched(graph.least_worst(strategy, lines, aim.score(strategy)))
 

@@ -57,77 +57,59 @@ def balances(
 
     `last` is layer 0. With no limit on the `lines`, there is one more layer, which leads to itself.
     """
-    table = np.empty((2 if lines is None else lines, *last.shape))
+    if lines is None:
+        return rising_balances(days, costs, most, weights, last, NEVER)
+    table = np.empty((lines, *last.shape))
     table[0] = last
     later = np.full(len(last), -np.inf)
     for below, layer in itertools.pairwise(table):
         for column in below.T:  # several times faster than a maximum along short rows
             np.maximum(later, column, out=later)
-        _fill(days, costs, most, weights, -np.inf, lines is None, later, layer)
+        layer[:] = _fill(days, costs, most, weights, -np.inf, later)
     return table
 
 
 def renewals(days: Ints, costs: Floats, most: Floats, weights: Floats) -> Floats:
     """Layer 0 of `balances`: each option is renewed until it passes the last node."""
-    layer = np.empty((len(most), len(days)))
-    _fill(days, costs, most, weights, np.inf, False, np.full(len(most), -np.inf), layer)
-    return layer
+    return _fill(days, costs, most, weights, np.inf, np.full(len(most), -np.inf))
 
 
 @kernel
 def _fill(
-    days: Ints,
-    costs: Floats,
-    most: Floats,
-    weights: Floats,
-    beyond: float,
-    unlimited: bool,
-    later: Floats,
-    layer: Floats,
-) -> None:
-    """Fill one layer.
+    days: Ints, costs: Floats, most: Floats, weights: Floats, beyond: float, later: Floats
+) -> Floats:
+    """One layer.
 
     `later` is each node's best balance if a new line begins there, and `beyond` is the balance
-    past the last node. If the lines are `unlimited`, a new one may begin in this same layer.
+    past the last node.
     """
-    nodes = len(layer)
+    nodes = len(later)
+    layer = np.empty((nodes, len(days)))
     for node in range(nodes - 1, -1, -1):
         for i in range(len(days)):
             head = node + days[i]
             onward = max(layer[head, i], later[head]) if head < nodes else beyond
             layer[node, i] = min(most[node], onward) - costs[i] * weights[node]
-            if unlimited:
-                later[node] = max(later[node], layer[node, i])
+    return layer
 
 
+@kernel
 def rising_balances(
     days: Ints, costs: Floats, most: Floats, weights: Floats, last: Floats, rising_from: int
 ) -> Floats:
     """`balances` for any number of lines. From a node on, no purchase is followed by a shorter."""
-    table = np.stack([last, last])
-    _fill_rising(days, costs, most, weights, rising_from, last, table[1])
-    return table
-
-
-@kernel
-def _fill_rising(
-    days: Ints,
-    costs: Floats,
-    most: Floats,
-    weights: Floats,
-    rising_from: int,
-    last: Floats,
-    layer: Floats,
-) -> None:
-    nodes, options = layer.shape
+    nodes, options = last.shape
+    table = np.empty((2, nodes, options))
     best = np.full((nodes, options + 1), -np.inf)  # of the states with this option or a longer
     for node in range(nodes - 1, -1, -1):
         for i in range(options - 1, -1, -1):
             head = node + days[i]
             shortest_next = i if node >= rising_from else 0
             onward = best[head, shortest_next] if head < nodes else -np.inf
-            layer[node, i] = min(most[node], onward) - costs[i] * weights[node]
-            best[node, i] = max(layer[node, i], last[node, i], best[node, i + 1])
+            table[0, node, i] = last[node, i]
+            table[1, node, i] = min(most[node], onward) - costs[i] * weights[node]
+            best[node, i] = max(table[1, node, i], last[node, i], best[node, i + 1])
+    return table
 
 
 def best_lines(
