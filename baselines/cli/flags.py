@@ -2,6 +2,8 @@
 
 import functools
 import inspect
+import os
+import warnings
 from collections.abc import Callable
 from datetime import date
 from pathlib import Path
@@ -9,11 +11,12 @@ from typing import Annotated, Any
 
 from typer import BadParameter, Option
 
-from ski_env.files import load_menu, read_calendars, read_date, read_trips
+from ski_env.files import FileWarning, load_menu, read_calendars, read_date, read_trips
 from ski_env.files.cells import COMMAND_LINE
 from ski_env.menu import Menu
 from ski_env.permits import records
 from ski_env.plumbing.checks import InputError
+from ski_env.price_lists import PRICE_LISTS
 from ski_env.trip.records import Trips
 
 
@@ -69,13 +72,13 @@ MENU_FLAGS = {
     "menu_sheet": "The menu's sheet in a workbook.",
 }
 _LOG_FLAGS = {
-    "start_column": "The column of first days, in a file of trips or dates.",
+    "days_column": "The column of durations, in a file of trips or dates.",
+    "start_column": "The column of first days.",
     "end_column": "The column of last days.",
     "date_order": "dmy or mdy, where the dates do not show it.",
     "sheet": "The sheet of trips or dates in a workbook.",
 }
 TRIP_FLAGS = {
-    "days_column": "The trips' column of durations.",
     "prediction_column": "The trips' column of predictions.",
     "count_column": "In a tally, the column of how many trips each row stands for; or none.",
     **_LOG_FLAGS,
@@ -118,6 +121,36 @@ class Files:
         return None if value is None else read_date(value, flag, self._given.get("date_order"))
 
 
+def _used(given: dict[str, Any], arguments: dict[str, Any]) -> set[str]:
+    """The flags that a command's files call for. `arguments` are its other ones that are set."""
+    used = {"date_order"} if "weekdays" in arguments else set()
+    if arguments.keys() & {"durations", "file"}:
+        used |= {*TRIP_FLAGS, *SHARED_FLAGS}
+    if "durations" in arguments and "days_column" in given:
+        used -= {"start_column", "end_column"}
+    if arguments.keys() & {"calendars", "dates", "history"}:
+        used |= {*CALENDAR_FLAGS, *SPLIT_FLAG, "encoding", "skip_bad_rows"}
+        if "end_column" in given:
+            used.remove("days_column")
+    if "menu" in arguments and arguments["menu"].strip().lower() not in PRICE_LISTS:
+        used |= {"menu_item", "decimal", "skip_bad_rows"}  # these serve typed options too
+        if os.path.exists(os.path.expanduser(arguments["menu"])):  # noqa: PTH110, PTH111
+            used |= {*MENU_FLAGS, *SHARED_FLAGS}
+    return used
+
+
+def _check_used(given: dict[str, Any], arguments: dict[str, Any]) -> None:
+    """Warn of a flag that has no effect. Refuse one that was meant to leave trips out."""
+    for name in sorted(given.keys() - _used(given, arguments)):
+        flag = f"--{name.replace('_', '-')}"
+        if name in ("id", "needed_column") and "durations" in arguments:
+            raise InputError(
+                f"{flag} chooses rows of a file of dates, and every trip in --durations would "
+                "count. Remove the trips that you do not want from the file."
+            )
+        warnings.warn(f"{flag} is not used with these files and flags.", FileWarning, stacklevel=2)
+
+
 def _annotation(name: str, text: str) -> Any:
     if name == "skip_bad_rows":
         return Annotated[bool, Option("--skip-bad-rows", help=text, rich_help_panel=_PANEL)]
@@ -131,11 +164,12 @@ def reads_files(*groups: dict[str, str]) -> Callable[[Callable[..., None]], Call
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         @functools.wraps(command)
         def with_files(**arguments: Any) -> None:
-            given = {name: arguments.pop(name) for name in flags}
-            files = Files({name: value for name, value in given.items() if value is not None})
+            values = {name: arguments.pop(name) for name in flags}
+            given = {name: value for name, value in values.items() if value not in (None, False)}
+            _check_used(given, {k: v for k, v in arguments.items() if v is not None})
             before = COMMAND_LINE.set(True)
             try:
-                command(files=files, **arguments)
+                command(files=Files(given), **arguments)
             finally:
                 COMMAND_LINE.reset(before)
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ski_env.files.cells import BadCell, Cell, Undecided, flag, text
 from ski_env.plumbing.checks import one_of
 
-# The currencies are listed here, so that no library's version decides what a price is.
+# Currencies, obsolete ones too, are listed here so that no library's version decides on a price.
 _SMALL_UNITS = """
     AFN ALL AMD AOA ARS BDT BIF BTN CDF CLP COP CRC CUP CVE CZK DJF DOP DZD EGP ETB GMD GNF GYD HTG
     HUF IDR IQD IRR ISK JMD KES KGS KHR KMF KPW KZT LAK LBP LKR LRD MGA MKD MMK MNT MUR MWK MZN NGN
@@ -16,7 +16,7 @@ _SMALL_UNITS = """
     XPF YER ¥ ₩ ₫ ₦ ₱ ฿ ₽ ₺ ₴ ₸ ₮ ₭ ₲ ₡ ៛ ৳ ֏ ؋ ft rp kč ksh tl 원 บาท грн \u0440\u0443\u0431
     afghani ariary ariaries baht birr denar denari dong drams forint guarani hryvnia kip koruna
     króna krónur kwanza kyat lek lekë naira peso riel ruble rupiah shilling som taka tenge tugrik
-    vatu won
+    vatu won ADP BYR ESP ITL LUF MGF MRO STD TMM TRL UYI ZMK ZWD
 """
 """Currencies whose unit is worth so little that no price has three decimals: 1.500 is 1500."""
 _LARGE_UNITS = """
@@ -27,7 +27,13 @@ _LARGE_UNITS = """
     dalasi dinar dirham dobra emalangeni escudo florin franc gourde guilder kina krona krone kroner
     kronor kwacha lari lei lempira leone leu lilangeni lira loti manat metical nakfa ngultrum pataca
     ouguiya pula quetzal rand reals rial ringgit riyal rufiyaa rupee shekel sol soles somoni tala
-    yuan zloty marks CNH SVC VED ZWL
+    yuan zloty marks CNH SVC VED ZWL pa\u02bbanga
+    AFA ALK AOK AON AOR ARA ARL ARM ARP ATS AZM BAD BAN BEC BEF BEL BGL BGM BGO BOL BOP BOV BRB BRC
+    BRE BRN BRR BRZ BUK BYB CHE CHW CLE CLF COU CSD CSK CUC CYP DDM DEM ECS ECV EEK ESA ESB FIM FRF
+    GEK GHC GNS GQE GRD GWE GWP HRD IEP ILP ILR ISJ KRH KRO LTL LTT LUC LUL LVL LVR MAF MCF MDC MKN
+    MLF MTL MTP MVP MXP MXV MZE MZM NIC NLG PEI PES PLZ PTE RHD ROL RUR SDD SDP SIT SKK SRG SUR TJR
+    TPE UAK UGS USN USS UYP UYW VEB VEF VNN XAD XAG XAU XBA XBB XBC XBD XDR XEU XFO XFU XPD XPT XRE
+    XSU XUA YDD YUD YUM YUN YUR ZAL ZRN ZRZ ZWR
 """
 _SPELLINGS = {"USD": "$", "US$": "$", "DOLLAR": "$", "EUR": "€", "EURO": "€", "GBP": "£"}
 _SPELLINGS |= {"POUND": "£", "JPY": "¥", "円": "¥", "YEN": "¥", "INR": "₹", "KRW": "₩"}
@@ -35,6 +41,7 @@ _SPELLINGS |= {"FR": "CHF", "SFR": "CHF"}
 _SMALL = frozenset(_SMALL_UNITS.split())
 _CURRENCIES = {*_SMALL, *_LARGE_UNITS.split()}
 _ALSO_WORDS = {"all", "bam", "bob", "cop", "cup", "gel", "mad", "mop", "pen", "sos", "top", "try"}
+_ALSO_WORDS |= {"arm", "bad", "ban", "bop", "sit", "std", "sur", "yum"}
 """Codes that count only in capitals: "15 TRY" is a price, and "15 try" is none."""
 SIGN = r"(?:\b[A-Za-z]{1,3})?[$£¥]|[¤֏؋৳฿៛\u20a0-\u20c0]"
 CURRENCY = rf"(?:{SIGN}|(?<![^\W\d])[^\W\d]+\.?)"

@@ -15,7 +15,7 @@ from ski_env.files.columns import Columns
 from ski_env.files.dates import is_dated, may_be_date
 from ski_env.files.decoding import with_progress
 from ski_env.files.log_columns import Layout, date_columns, only_range, pick, read_spans
-from ski_env.files.table import HEAD_ROWS, Table, count_chosen, read_table
+from ski_env.files.table import HEAD_ROWS, Table, count_chosen, read_table, same_name
 from ski_env.files.windows import cut
 from ski_env.permits.records import Calendars
 from ski_env.plumbing.checks import InputError, known_arguments, one_of
@@ -30,6 +30,7 @@ def read_calendars(
     date_column: Name = None,
     start_column: Name = None,
     end_column: Name = None,
+    days_column: Name = None,
     id_column: Name = None,
     needed_column: Name = None,
     id: Name = None,
@@ -49,6 +50,7 @@ def read_calendars(
         date_column: The dates. Columns and sheets go by name, or by number from 1.
         start_column: The first day of each range, in place of `date_column`.
         end_column: The last day. Both count.
+        days_column: The days that each range lasts, unless `end_column` is given.
         id_column: Whose day each row is; "none" puts all the rows together.
         needed_column: A column that is 0, "no" or empty in the rows that were not needed.
         id: The only id to keep.
@@ -62,7 +64,7 @@ def read_calendars(
         The calendars in order of their start, whose `notes` say where they start and end.
     """
     one_of("split", split, ("year", "never"))
-    given = (date_column, start_column, end_column, id_column, needed_column)
+    given = (date_column, start_column, end_column, days_column, id_column, needed_column)
     table = _open(path, given, encoding, sheet)
     table.skip = skip_bad_rows
     if not any(table.top):
@@ -72,6 +74,8 @@ def read_calendars(
     rest = [i for i in range(len(table.header)) if i not in (start, end)]
     counts = [i for i in rest if names.words(table.header[i]) in (("days",), ("nights",))]
     length = counts[0] if counts and start == end and date_column is None else None
+    if (named := pick(table, "days", days_column, [])) in rest and end_column is None:
+        length = named
     who = pick(table, "id", id_column, [i for i in rest if _may_be_ids(table, i)])
     marks = [i for i in names.NEEDED.columns(table.header) if i in rest]
     mark = pick(table, "needed", needed_column, marks)
@@ -79,9 +83,6 @@ def read_calendars(
     used = [i for i in (start, end, length, who, mark) if i is not None]
     table.rows = doubts.took_place(table, used)
     columns = Columns(table, rest, (start, end))
-    optional = end_column is None and "end" not in names.words(table.header[end])
-    if optional and not any(map(text, columns.distinct[end])):
-        end = start  # as at a gym that records no check-outs
     first, last = read_spans(columns, Layout(length, start, end), date_order)
     source = table.label(start) + ("" if end == start else f" to {table.label(end)}")
     source += "" if length is None else f", each for the days in {table.label(length)}"
@@ -117,6 +118,8 @@ def read_calendars(
         day = np.unique(since * (len(ids) + 1) + owner, return_inverse=True)[1]
         if mark is None:
             doubts.doubt_zeros(columns, unused, rows, day)
+        if start == end and length is None and date_column is None:
+            doubts.doubt_ends(columns, unused, start)
         if who is None and id_column is None:
             doubts.doubt_ids(columns, unused, rows, day)
     only = None if id is None else ids[text(id)]
@@ -187,21 +190,27 @@ def _unbulleted(line: str) -> str:
 
 
 def _date_columns(table: Table, day: Name, start: Name, end: Name) -> tuple[int, int]:
-    """The columns of first and of last days, which may be one."""
+    """The columns of first and of last days, which may be one. One with no date ends no range."""
+    if day is not None and start is not None and not same_name(day, start):
+        raise InputError(f"Give {flag('date_column')} or {flag('start_column')}, not both.")
+    if day is not None and end is not None:
+        day, start = None, day
     top, named = table.top, names.NEEDED_DATE.columns(table.header)
     dated = [i for i, cells in enumerate(top) if any(map(is_dated, cells))]
     possible = [i for i, cells in enumerate(top) if any(map(may_be_date, cells))]
     likely = [i for i in named if i in dated] or dated or [i for i in named if i in possible]
     starts, ends = date_columns(table, start, end)
+    starts = starts or [i for i in likely if end is not None and i not in ends]
     # Bare numbers start a range only for want of other dates: "Start" may be a mileage.
     opens = set(names.START.columns(table.header)).intersection(dated or likely or possible)
-    closes = [i for i in ends if i in possible or not _is_no_end(table, i)]
-    ranged = starts and (set(ends).intersection(dated) or (opens and closes))
+    ranged = starts and set(ends).intersection(possible if opens else dated)
     if day is None and (start is not None or end is not None or ranged):
         first, last = only_range(table, starts, ends)
         return first, first if last is None else last
-    if day is None and len(dated) == 2 and not any(table.header) and len(top[dated[0]]) > 1:
-        return dated[0], dated[1]
+    if day is None and len(dated) == 2:
+        one, other = (set(names.words(table.header[i])) for i in dated)
+        if one ^ other == {"out", "in"} or (not any(table.header) and len(top[dated[0]]) > 1):
+            return dated[0], dated[1]
     column = pick(table, "date", day, likely or starts or named or ([0] if len(top) == 1 else []))
     if column is None:
         fix = f"{flag('date_column')}, or two with {flag('start_column')} and {flag('end_column')}"
@@ -213,13 +222,6 @@ def _date_columns(table: Table, day: Name, start: Name, end: Name) -> tuple[int,
             f"trips, give the file with {flag('durations')}."
         )
     return column, column
-
-
-def _is_no_end(table: Table, column: int) -> bool:
-    """Whether a column that is named like an end may hold places, times of day, or yes and no."""
-    said = [text(cell).lower() for cell in table.top[column]]
-    vague = {"to", "stop", "last", "time"}.intersection(names.words(table.header[column]))
-    return bool(said and (vague or all(":" in w or w in doubts.YES | doubts.NO for w in said)))
 
 
 def _may_be_ids(table: Table, column: int) -> bool:

@@ -73,8 +73,10 @@ _UNFINISHED = Doubt(
 _PAYMENT = Doubt(
     "payment",
     "it is a payment and not a use",
-    r"(?:auto\w*[ -]?)?(?:(?:re)?load|recharge|payment|refund)\b"
-    r"|.*\b(?:top(?:ped)?[ -]?up|add(?:ed)? value|(?:value|ticket) added|pass purchase)",
+    # The cell is such a label, perhaps with details. A word in "Load gravel" says nothing.
+    r"(?:(?:auto\w*|online)[ -]?)?(?:(?:re)?load|recharge|payment|refund|top(?:ped)?[ -]?up"
+    r"|add(?:ed)? value|value added|.*ticket added|.*pass purchased?)(?: amount| value)?"
+    r"(?:$|[,:]| [^\w ]| \d+[.,]\d\d| (?:by|via|on touch) )",
     "load,recharge,payment,refund,top-,top u,topup,topped,value,added,purchase",
     {names.CREDIT: re.compile("[1-9]").search},
 )
@@ -85,7 +87,11 @@ def took_place(table: Table, day_columns: Sequence[int] = ()) -> Iterable[Row]:
 
     There is no warning of a row that shares its `day_columns` with one that is not in doubt.
     """
-    return _screen(table, table.rows, [_CANCELLED, _PAYMENT], day_columns)
+    # A credit in every row is some other quantity, and marks no row as a payment.
+    credits = [c for i in names.CREDIT.columns(table.header) for c in table.top[i] if not _is_no(c)]
+    always = len(credits) >= max(map(len, table.top))
+    payment = _PAYMENT._replace(marks={}) if always else _PAYMENT
+    return _screen(table, table.rows, [_CANCELLED, payment], day_columns)
 
 
 def finished_trips(table: Table) -> Iterable[Row]:
@@ -195,7 +201,9 @@ def compare_with_dates(columns: Columns, column: int, days: Floats, pair: list[i
             f"name, as in 'duration (hours)'. {fix}"
         )
         in_days = {"days", "nights"}.intersection(names.words(name))
-        table.warn(doubt, grave=2 * (longer[rows].sum() if in_days else len(rows)) >= known.sum())
+        if 2 * (longer[rows].sum() if in_days else len(rows)) >= known.sum():
+            raise InputError(f"In {table.source}, {doubt}")
+        table.warn(doubt)
     elif names.unit_days(name) == 1 and 2 * (end - start == days).sum() > known.sum():
         table.warn(f"{label} is used, but the dates give one day more, as both ends count. {fix}")
 
@@ -207,7 +215,7 @@ def tally_columns(table: Table) -> list[int]:
 
 
 def doubt_tally(columns: Columns, column: int, days: Floats) -> None:
-    """Ask if a column seems to count trips, as each length has one row; otherwise warn."""
+    """Warn if a column seems to count trips."""
     table, counts = columns.table, columns.each(column, lambda c: amount(c).point or math.nan)
     if names.TALLY.fits(table.header[column]):
         numbering = len(counts) > 2 and (np.diff(counts) == 1).all()
@@ -218,8 +226,7 @@ def doubt_tally(columns: Columns, column: int, days: Floats) -> None:
     if likely:
         table.warn(
             f"{table.label(column)} may say how many trips each row stands for. If so, name it "
-            f"with {flag('count_column')}; if not, give that option as 'none'.",
-            grave=len(np.unique(days)) == len(days),
+            f"with {flag('count_column')}; if not, give that option as 'none'."
         )
 
 
@@ -256,6 +263,20 @@ def doubt_zeros(columns: Columns, unused: list[int], rows: Ints, day: Ints) -> N
 
 def _is_no(cell: Cell) -> bool:
     return text(cell).lower() in NO or 0 in (amount(cell).point, amount(cell).comma)
+
+
+def doubt_ends(columns: Columns, unused: list[int], start: int) -> None:
+    """Warn if a column has other dates than the column `start`, or is named as its end."""
+    table, known = columns.table, set(map(dates.day, columns.distinct[start]))
+    for i in unused:
+        sample = [text(cell) for cell in islice(columns.distinct[i], 1000)]
+        paired = names.START.fits(table.header[start]) and names.END.fits(table.header[i])
+        others = {dates.day(cell) for cell in sample if dates.is_dated(cell)} - known
+        if others or (paired and ":" not in "".join(sample)):  # a time of day ends no range
+            table.warn(
+                f"{table.label(i)} is not used. If it holds each row's last day, name it with "
+                f"{flag('end_column')}; if not, name the dates with {flag('date_column')}."
+            )
 
 
 def doubt_ids(columns: Columns, unused: list[int], rows: Ints, day: Ints) -> None:

@@ -1,6 +1,5 @@
 """The offers in a table of prices, with an option a row or a column, for one item and group."""
 
-import math
 import re
 from itertools import product
 
@@ -8,7 +7,7 @@ from ski_env.files import names
 from ski_env.files.amounts import amount, currency_in, is_amount, without_currency
 from ski_env.files.cells import Cell, Name, Row, flag, listing, quote, text
 from ski_env.files.offers import Offer, rate_days, split_price
-from ski_env.files.periods import AUDIENCE, ZONE, about_one, is_worded_period, named_days
+from ski_env.files.periods import AUDIENCE, ZONE, is_worded_period, named_days
 from ski_env.files.table import Table, same_name
 from ski_env.plumbing.checks import InputError
 
@@ -41,15 +40,7 @@ def down(
     filled = {i: [cells[i] for _, cells in rows] for i in range(len(header))}
     filled = {i: column for i, column in filled.items() if any(map(text, column))}
     days, costs = _columns(table, filled, days_name, cost_name)
-    unit, rate = names.unit_days(header[days]), rate_days(header[costs[0]])
-    for place, cells in rows:
-        length = named_days(cells[days]) or (amount(cells[days]).point or 0) * unit
-        if rate and length and not about_one(rate, length):
-            raise InputError(
-                f"{table.source} has no column of prices for whole periods: at {table.unit} "
-                f"{place}, {quote(header[costs[0]])} is a rate. Add a column 'Price' with what "
-                "each whole period costs."
-            )
+    unit = names.unit_days(header[days])
     others = [i for i in filled if i != days and i not in costs]
     name = _name_column(table, others, days, name_name)
     items = [i for i in others if names.ITEM.fits(header[i]) and (name_name is None or i != name)]
@@ -67,9 +58,7 @@ def down(
         beside = *(cells[i] for i in others), *(m[0] for m in re.finditer(_GROUP, header[cost]))
         settled = cost_name is not None or "total" in names.words(header[cost])
         titles = () if settled else tuple(header[i] for i in others)
-        thing = text(cells[items[0]]) if several else ""
-        offer = Offer(place, cells[days], cells[cost], label, context, unit, beside, titles, thing)
-        offers.append(offer)
+        offers.append(Offer(place, cells[days], cells[cost], label, context, unit, beside, titles))
     return of_group(table, offers, group)
 
 
@@ -129,16 +118,13 @@ def _name_column(table: Table, others: list[int], days: int, name: Name) -> int 
     return next(iter(plain if plain or names.NAME.fits(table.header[days]) else found), None)
 
 
-def across(table: Table, rows: list[Row], item: Name) -> list[Offer]:
+def across(table: Table, rows: list[Row], item: Name, name: Name = None) -> list[Offer]:
     """The options of a table that has one a column."""
     header = table.header
     periods = [i for i, name in enumerate(header) if is_price_of_period(name)]
-    # "day,inf" above "week,90" only looks like a header: it is an option whose price is broken.
-    listed = periods[:2] == [0, 1] and all(is_worded_period(cells[0]) for _, cells in rows)
-    if listed and named_days(header[1]) == math.inf:
-        price = f"the price {quote(header[1])} of {quote(header[0])}"
-        raise InputError(f"At the top of {table.source}, {price} is not a number.")
     labels = [*names.ITEM.columns(header), *names.NAME.columns(header)]
+    if name is not None:
+        labels.insert(0, table.find(name, flag("name_column", "menu-")))
     others = labels + [i for i in range(len(header)) if i not in periods]
     rows, group = _of_item(table, rows, others, item, several=True)
     if len(rows) > 1:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ski_env.files import dates, doubts, names
+from ski_env.files.amounts import amount, currency_in
 from ski_env.files.cells import Cell, FilePath, Name, flag, listing, text
 from ski_env.files.columns import Columns
 from ski_env.files.periods import period_days
@@ -11,7 +12,6 @@ from ski_env.files.table import Table, count_chosen, read_table, same_name
 from ski_env.plumbing.checks import Floats, InputError
 
 _ROLES = (names.DAYS, names.LENGTH, names.PREDICTION, names.START, names.END, names.DEPARTURE)
-_NOT_HEADERS = ("n/a", "na", "nan", "null", "none", "inf", "forever", "unknown", "true", "false")
 
 
 class Layout(NamedTuple):
@@ -72,6 +72,9 @@ def find_layout(
         raise not_a_log(table, when[0])
     if not found and is_list(table) and not names.PREDICTION.fits(table.header[0]):
         found = [0]
+        if table.header[0]:
+            fix = f"If they are, name it with {flag('days_column')}."
+            table.warn(f"the numbers in {table.label(0)} are read as durations. {fix}")
     if not found:
         fix = f"{flag('days_column')}, or two with {flag('start_column')} and {flag('end_column')}"
         raise table.missing("column of days, nor start and end dates", fix)
@@ -101,7 +104,8 @@ def date_columns(table: Table, start_column: Name, end_column: Name) -> tuple[li
     departures = [i for i in names.DEPARTURE.columns(table.header) if i not in starts + ends]
     if ends and not starts:
         starts = departures
-    return starts or names.DATE.columns(table.header), ends or departures
+    starts = starts or [i for i in names.DATE.columns(table.header) if i not in ends]
+    return starts, ends or departures
 
 
 def only_range(table: Table, starts: list[int], ends: list[int]) -> tuple[int, int | None]:
@@ -113,18 +117,16 @@ def only_range(table: Table, starts: list[int], ends: list[int]) -> tuple[int, i
 
 
 def is_list(table: Table) -> bool:
-    """Whether the table is one column, whose header is no broken value and names nothing else."""
-    name = table.header[0].lower()
-    broken = name in _NOT_HEADERS or any(map(str.isdigit, name)) or (name and not name[0].isalpha())
-    other = names.NOT_DAYS.fits(name) or names.COST.fits(name)
-    foreign = set(names.words(name)).intersection(names.FOREIGN_UNITS.split())
-    return len(table.header) == 1 and not (broken or other or foreign)
+    """Whether the table is one column."""
+    return len(table.header) == 1
 
 
 def find_predictions(table: Table, name: Name, layout: Layout) -> int | None:
-    """A log's column of predictions, if it has one."""
+    """A log's column of predictions, if it has one. An estimate of money is none."""
     found = [i for i in names.PREDICTION.columns(table.header) if i not in layout]
-    return pick(table, "prediction", name, found)
+    priced = [i for i in found if any(amount(cell).currency for cell in table.top[i])]
+    bills = [i for i in found if currency_in(table.header[i]) or names.BILL.fits(table.header[i])]
+    return pick(table, "prediction", name, [i for i in found if i not in priced + bills])
 
 
 def read_dates(columns: Columns, wanted: dict[int, str], order: str | None) -> list[Floats]:
@@ -136,12 +138,10 @@ def read_dates(columns: Columns, wanted: dict[int, str], order: str | None) -> l
 def read_spans(columns: Columns, layout: Layout, order: str | None) -> tuple[Floats, Floats]:
     """Each row's first and last day: from two dates, from a date and its days, or from one cell."""
     start, end = layout.start or 0, layout.end or 0
-    if start == end:  # a date, or a range
-        order = _settle_order(columns, [start], order)
-        first = columns.parse(start, "date", lambda c: dates.day_number(dates.ends(c)[0], order))
-        last = columns.parse(end, "date", lambda c: dates.day_number(dates.ends(c)[-1], order))
-    else:
-        first, last = read_dates(columns, {start: "start date", end: "end date"}, order)
+    order = _settle_order(columns, [start, end], order)
+    what = ("date", "date") if start == end else ("start date", "end date")
+    first = columns.parse(start, what[0], lambda c: dates.day_number(dates.ends(c)[0], order))
+    last = columns.parse(end, what[1], lambda c: dates.day_number(dates.ends(c)[-1], order))
     if layout.days is not None:
         last = first + columns.parse(layout.days, "number of days", period_days) - 1
     doubts.check_dates(columns, first, last)

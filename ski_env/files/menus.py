@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Any
 
 from ski_env.files import layouts, names
-from ski_env.files.amounts import amount, is_amount
+from ski_env.files.amounts import SIGN, amount, is_amount
 from ski_env.files.cells import Cell, FilePath, Name, Row, flag, quote, text
 from ski_env.files.offers import build_menu, too_long
 from ski_env.files.periods import is_worded_period, names_an_option
@@ -53,12 +53,13 @@ def read_menu(
         """How much a row looks like the header."""
         chosen = count_chosen(cells, given)
         filled = [cell for cell in cells if text(cell)]
-        if len(filled) < 2 or (any(map(layouts.is_priced, filled)) and not chosen):
+        priced = any(layouts.is_priced(c) or re.match(rf"(?:{SIGN})\d", text(c)) for c in filled)
+        if len(filled) < 2 or (priced and not chosen):
             return 0
         worded = [cell for cell in filled if text(cell).lower() not in ("inf", "infinity")]
         periods = sum(map(layouts.is_price_of_period, worded))  # "inf" may be a broken price
         prices = sum(map(layouts.is_price, filled))
-        known = prices + any(map(names.PERIOD.fits, filled))
+        known = prices + any(names.PERIOD.fits(cell) or names.NAME.fits(cell) for cell in filled)
         if periods == 1 and not prices:
             known = 0  # an option whose price is broken
         return 10 * chosen + max(known, periods if periods > 1 else 0)
@@ -80,7 +81,7 @@ def read_menu(
         return build_menu(table, [], decimal)
     wide = sum(map(layouts.is_price_of_period, table.header)) > 1
     if wide and days_column is None and cost_column is None:
-        offers = layouts.across(table, rows, item)
+        offers = layouts.across(table, rows, item, name_column)
     else:
         offers = layouts.down(table, rows, days_column, cost_column, name_column, item)
     return build_menu(table, offers, decimal)

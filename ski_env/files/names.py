@@ -32,7 +32,7 @@ def words(name: Cell) -> tuple[str, ...]:
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text(name)[:200])
     lower = spaced.lower().replace("(s)", "s")
     plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", lower))
-    joined = re.sub(r"(check|pick|drop)[\W_]+(in|out|up|off)", r"\1\2", plain)
+    joined = re.sub(r"(check|pick|drop|top)[\W_]+(in|out|up|off)", r"\1\2", plain)
     return tuple(re.findall(r"[^\W_]+", joined))
 
 
@@ -75,6 +75,8 @@ PREDICTION = Role(
     " planned guess prognose prevision",
     f"{_DAYS} {_LENGTH} {_COUNTED}",
 )
+BILL = Role("total", f"{_SUBJECT} est estimate estimated expected")
+"""Names that would fit a prediction, but as a rule stand over money."""
 START = Role(
     "start started starts startdate starttime begin began beginning from checkin arrival arrive"
     " arrived pickup opened admitted admission"
@@ -120,17 +122,8 @@ SHARE = Role(
     "quantity qty share percent pct probability weight customers users people guests", "of number"
 )
 """Names that may be a tally's, or a detail of each trip."""
-NOT_DAYS = Role(
-    "id guests adults children people persons passengers pax party rooms beds age ages km miles"
-    " mileage distance weight height temperature rating score revenue spend paid year month week"
-    " hour zip postcode",
-    f"{_SUBJECT} number num no n count total size guest customer",
-)
-"""Names that speak against a lone column of numbers being durations."""
-FOREIGN_UNITS = "stunden wochen monate jahre heures semaines mois ans annees horas semanas meses"
-FOREIGN_UNITS += " anos ore settimane mesi anni uren weken maanden jaren minuten minutos minuti"
 CANCELLED = Role("cancelled canceled cancellation cancel noshow refunded", "is was at on date")
-CREDIT = Role("credit topup top", "up amount")
+CREDIT = Role("credit topup", "amount")
 STATUS = Role("status state", f"{_SUBJECT} reservation order")
 SURCHARGE = Role(
     "daily weekly monthly quarterly yearly annual per joining join setup signup sign initiation"

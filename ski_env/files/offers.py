@@ -15,11 +15,12 @@ from ski_env.menu import Menu, period
 from ski_env.plumbing.checks import MAX_COST, MAX_OPTIONS, MIN_COST, InputError
 
 _REMARK = (
-    r"(?i)\*+$| ?\((?:save [^()]*|[^()]*\d ?(?:/|per )\w+)\)$| ?\(?\b(?:once|each|flat|upfront|pp"
-    r"|one[ -](?:time|off)(?: payment| fee)?|(?:in )?total|billed \w+|per person)\)?$"
+    rf"(?i)\*+$| ?\((?:{periods.SAVING}|[^()]*\d ?(?:/|per )\w+)\)$| ?\(?\b(?:once|each|flat"
+    r"|upfront|pp|one[ -](?:time|off)(?: payment| fee)?|(?:in )?total|billed \w+|per person)\)?$"
     r"| ?\(?(?:\+|\b(?:plus|ex|excl|inc|incl|including)\b\.?) ?(?:vat|tax|gst)\)?$"
 )
-_BILLED = r"(?i)(?:billed |paid |charged )?(?:week|month|quarter)ly"
+_BILLED = r"(?i)(?:billed |paid |charged )?(?:week|month|quarter)ly|(?:per |/).*"
+_UNIT_OF_PRICE = re.compile(r"(?i)(?:per |/ ?)(?:\d+ )?\w+")
 _HEADING = r"(?i)\b(?:prices|rates|fees)\b[a-z (]{0,25}\bper (?:day|night|week|month)\b"
 _ACCESSORY = r"(?:(?:helmet|lock|locker|goggle|pole|boot|towel|basket|pannier|lesson|gps)s? ?)+"
 _GENERAL = f"{names.NAME.own} {names.NAME.beside} {names.COST.own} per a an for and all full"
@@ -40,7 +41,7 @@ class Offer(NamedTuple):
         unit: The days that one counts for, if `period` is a bare number.
         beside: The other cells of its row.
         titles: Their columns' names, if these may speak against the price.
-        item: What its row is for, in a list of several things.
+        item: What its row is for, in a table with an option a column.
     """
 
     place: int
@@ -79,7 +80,9 @@ def build_menu(table: Table, listed: Iterable[Offer], decimal: str | None) -> Me
                 raise UnclearPeriod(f"shares {stem!r} with others, so its number may be no count")
             days, months = _length(offer, decimal)
             if _is_accessory(offer, mentions) and any(o.days < math.inf for o in options):
-                raise BadCell("seems to be for an extra, not for what the other options are for")
+                if table.skip:
+                    raise BadCell("seems to be for an extra")
+                table.warn(f"{quote(cell)} seems to be for an extra. If it is, remove it.")
             what, cell = "price" if text(offer.price) else f"price for {quote(cell)}", offer.price
             cost, sign = _price(offer, days, decimal)
             first_sign = first_sign or sign
@@ -154,22 +157,22 @@ def _is_season(offer: Offer) -> bool:
 
 def _length(offer: Offer, decimal: str | None) -> tuple[float, int]:
     """An offer's days and calendar months."""
-    name, per = offer.period, split_price(offer.price)[1]
-    if per and not periods.mentions_time(name) and not re.search(r"\d", text(name)):
+    name, per = periods.readable(offer.period), split_price(offer.price)[1]
+    timed = re.sub(periods.MAYBE_FOREVER, "", periods.plain_name(name))
+    if per and not periods.mentions_time(timed) and not re.search(r"\d", text(name)):
         name = per  # as in "Pay as you go, $5/day"
     if name is None or _is_season(offer):
         name = "forever"
     days = periods.period_days(name, decimal, offer.unit)
-    for words in offer.name, offer.item:
-        if days >= 7 and re.search(periods.PART_WEEK, words[:200]):
-            raise BadCell(f"is a part-week pass, {quote(words)}; rename it if it covers every day")
+    if days >= 7 and re.search(periods.PART_WEEK, periods.plain_name(offer.name)):
+        raise BadCell(f"is a part-week pass, {quote(offer.name)}; rename it if it covers every day")
     return days, periods.any_length(name, decimal, offer.unit).months
 
 
 def _price(offer: Offer, days: float, decimal: str | None) -> tuple[float, str]:
     """An offer's cost and currency. A rate for a shorter period is refused."""
     price, per = split_price(offer.price)
-    units = [cell for cell in map(text, offer.beside) if re.match(r"(?i)per |/", cell)]
+    units = filter(_UNIT_OF_PRICE.fullmatch, map(text, offer.beside))
     for rate in *map(named_days, (per, *units)), rate_days(offer.context):
         if rate and not about_one(rate, days):
             each = period(rate) if rate >= 1 else "less than a day"
@@ -206,15 +209,17 @@ def _small_print(option: _Option, heading: str) -> Iterator[tuple[str, str]]:
     """The kind and the sentence of each doubt that an option's name or its other cells raise."""
     days, offer, label = option.days, option.offer, quote(option.label)
     beside, named = [text(c)[:200] for c in (*offer.beside, offer.item)], named_days(offer.name)
-    gaps = [periods.SCATTERED, periods.PART_WEEK] if days >= 7 else [periods.SCATTERED]
-    if any(re.search(pattern, cell) for pattern in gaps for cell in beside):
+    if any(periods.may_be_scattered(words, days) for words in (offer.period, *beside)):
         yield "pack", f"{label} may be for scattered days, but counts as {period(days)} in a row."
     elif 1 <= named < math.inf and days < math.inf and not about_one(named, days):
         yield "name", f"{label} is read as {period(days)}, against its name."
-    if _is_season(offer):
-        yield "season", f"{label} lasts forever. To end it, write it as in 'Season (120 days)'."
+    if periods.readable(offer.period) != offer.period:
+        yield "remark", f"{label} is read as {period(days)}. Check that its brackets allow that."
+    plain = periods.without_remarks(offer.period).lower()
+    if days == math.inf and plain and not re.search(periods.FOREVER, plain):
+        yield "forever", f"{label} lasts forever. To end it, add its days, as in '(120 days)'."
     for said in [heading] if heading else filter(re.compile(_BILLED).fullmatch, beside):
-        if rate_days(said) < days and not about_one(rate_days(said), days):
+        if 0 < rate_days(said) < days and not about_one(rate_days(said), days):
             yield "rate", f"{quote(said)} stands by the price of {label}. {_WHOLE_PRICE}"
     for title, cell in zip(offer.titles, offer.beside, strict=False):
         said = f"{label} has {quote(cell)} under {quote(title)}, which is not counted."

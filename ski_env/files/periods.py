@@ -46,40 +46,49 @@ ZONE = (  # "zones 1-3" or "route 5", whose number is no count
     rf"\d+(?: ?[-&+] ?\d+)*{_NO_COUNT}|\b\d+[ -]zones?\b"
 )
 _YEAR = rf"\b(?:19|20)\d\d(?:[-/](?:\d\d){{1,2}})?{_NO_COUNT}|\b24/7\b"
-_FOREVER = (
-    r"\b(?:for ?ever|inf|infinite|infinity|life ?time|life|buy|buying|buyout|purchase|own|outright"
-    r"|permanent|perpetual|kauf|kaufen|achat|compra)\b|∞"
+FOREVER = (
+    r"\b(?:for ?ever|inf|infinite|infinity|life ?time|buy|buying|buyout|purchase|own it|own$"
+    r"|outright|perpetual|kauf|kaufen|achat|compra)\b|∞"
 )
+MAYBE_FOREVER = r"\b(?:own|life|permanent)\b|^unlimited(?: pass| access| use| plan)?$"
+"""These mean forever only in a name with no other length, unlike "Own desk, monthly"."""
 _SHORT = (  # less than a day
     r"\b(?:(?:half|1/2|1\u20442)[ -](?:a )?day|single(?: (?:fare|ticket))?$|one[ -]way|1[ -]way"
     r"|(?:single|1|per|return|round)[ -](?:ride|trip|journey)|return(?: (?:fare|ticket))?$"
     r"|morning|afternoon|evening|twilight)\b"
 )
-SCATTERED = (  # days that need not be in a row, as in "any 3 days" and "10 rides"
-    r"(?i)\b(?:non|not\b).{0,12}consecutive|\b(?:carnet|punch|book of|pack of|out of)\b"
-    r"|\b(?:any|pick|choose|flexi?|flexible)\b(?!.*\bconsecutive).*\b(?!1\b)\d+[ -]days?\b"
-    r"|\b(?!1\b)\d+[ -]days?\b.*\b(?:flexi?|flexible|pack|bundle|anytime|of your choice)\b"
-    r"|\d[ -](?:pack|rides?|visits?|trips|entries)\b|\d days? (?:in|within|of) (?:any )?\d"
+_DAYS = r"\b(?!1\b)\d+[ -]days?\b"
+PACK = (  # days that need not be in a row, as in "any 3 days" and "10 rides"
+    r"\b(?:non|not\b).{0,12}consecutive|\b(?:carnet|punch|(?:book|pack|bundle|out) of)\b"
+    rf"|\b(?:any|pick|choose|flexi?) {_DAYS}|{_DAYS}\W+(?:flexi?|pack|bundle|of your choice)\b"
+    r"|\d[ -](?:pack|rides?|visits?|trips|entries)\b|\d days?\W+(?:in|within|of) (?:any )?\d"
     r"|\b(?!1\b)\d+ day (?:passes|tickets)\b"
 )
-_WHOLE_WEEK = (  # "weekdays and weekends" or "incl. weekends"
+_WHOLE_WEEK = (  # "weekdays and weekends", "incl. weekends" or "weekend access included"
     r"\bweek(?:days?|ends?)? ?(?:and|plus|or|[&+/,]) ?week(?:end|day)"
-    r"|(?<!not )\bincl\w*\.? (?:the )?weekend"
+    r"|(?<!not )\b(?:incl\w*\.?|with) (?:the )?weekend|weekends? (?!not )(?:\w+ )?included"
 )
-PART_WEEK = (  # "twice a week", "Mon-Fri" or "weekends", but not "paid once a month"
-    r"(?i)(?<!billed )(?<!paid )(?<!charged )\b(?!7 d|(?:28|30|31) d)"
-    r"(?:once|twice|(?:\d+|one|two|three|four|five|six)[ -]?(?:x|times|days?))"
-    r" ?(?:/|per|a|each|every) ?(?:week|wk|month)\b|\bmon(?:day)? ?(?:[-\u2013]|to) ?(?:th|fri|sat)"
-    rf"|^(?!.*(?:{_WHOLE_WEEK})).*\bweek(?:end|day)s?\b"
+_WEEKEND = rf"^(?!.*(?:{_WHOLE_WEEK})).*\bweek(?:end|day)s?\b"
+PART_WEEK = (  # "twice a week", "Mon-Fri" or "weekends only", but not "paid once a month"
+    r"(?<!billed )(?<!paid )(?<!charged )\b(?!7 d|(?:28|30|31) d)"
+    r"(?:once|twice|\d+[ -]?(?:x|times|days?)) ?(?:/|per|a|each|every) ?(?:week|wk|month)\b"
+    r"|\bmon(?:day)? ?(?:-|to) ?(?:th|fri|sat)"
+    rf"|{_WEEKEND}(?:\W*$| (?:only|not|excl|pass|ticket|permit|member|{PERIOD}))"
 )
+_MAYBE_SCATTERED = rf"^(?=.*{_DAYS}).*\b(?:any|anytime|pick|choose|flex\w*|pack|bundle)\b"
+SAVING = (  # "save 20%", "10% off", "2 months free" or "one-time"
+    rf"\bsave\b[^,)\]]*|\d+ ?% (?:off|discount)|{PERIOD} free\b|\b(?:one|1)[ -](?:time|off)\b"
+)
+_REMARK = rf" ?[(\[](?!(?:each |per |an? |/)?(?:{PERIOD}|\w+)[)\]])[^()\[\]]*[)\]]"
+"""Brackets that hold more than a length or one word."""
 _ONE_USE = r"\b(?:ride|trip|journey|fare|visit|entry|admission|swim|class|session|drop[ -]?in|use)$"
 # Any of these changes the meaning of a unit. "_" stands for a count with its unit.
 _QUALIFIER = (
     rf"\d|^-|{SIGN}|\+|\b(?:hundred|thousand|dozen|half|semi|bi|mid|multi|part|extra|additional"
-    r"|add|next|few|several|couple|double|end|work|working|business|over|more|after|late|overdue"
-    r"|thereafter|subsequent|insurance|waiver|deposit|penalty|surcharge|payments|install?ments?"
-    r"|halbe?r?|demi|medio|zwei|drei|deux|trois|quatre|neuf|douze|dos|tres|second|third)\b"
-    r"|\b(?:(?:to|your) own)\b"
+    r"|add|end|over|more|after|late|overdue|thereafter|subsequent|insurance|waiver|deposit"
+    r"|penalty|surcharge|payments|install?ments?|halbe?r?|demi|medio|zwei|drei|deux|trois|quatre"
+    r"|neuf|douze|dos|tres|second|third|next|(?:to|your) own)\b"
+    r"|\b(?:double|work|working|business)\W[_~]"
     r"|\b(?:under|below|aged?|ages|min|minimum|least|within|in|from|every|x)\b[ .:]*(?:of )?_"
     r"|_'? (?:old|free|notice|min|minimum|warranty|ahead|in advance|(?:and|or) (?:up|older))\b"
 )
@@ -162,19 +171,39 @@ def named_days(cell: Cell) -> float:
 
 
 def is_worded_period(cell: Cell) -> bool:
-    """Whether a cell names a length of time in words."""
-    return named_days(cell) > 0
+    """Whether a cell names a length of time in words, perhaps with a remark."""
+    return named_days(readable(cell)) > 0
+
+
+def without_remarks(name: Cell) -> str:
+    """A name without brackets such as "(billed monthly)". One such as "(2 days)" stays."""
+    return re.sub(_REMARK, "", text(name), flags=re.IGNORECASE)
+
+
+def readable(name: Cell) -> Cell:
+    """The name; or the name without its remarks, if only they make its length unclear."""
+    short = without_remarks(name)
+    if short == text(name) or named_days(name) or not named_days(short):
+        return name
+    return name if re.search(f"{PACK}|{PART_WEEK}", plain_name(name)) else short
+
+
+def may_be_scattered(words: Cell, days: float) -> bool:
+    """Whether words suggest that an option of so many days has gaps."""
+    signs = [PACK, _MAYBE_SCATTERED] + ([PART_WEEK, _WEEKEND] if days >= 7 else [])
+    return any(re.search(sign, plain_name(words)) for sign in signs)
 
 
 def names_an_option(cell: Cell) -> bool:
     """Whether words with no price beside them are an option's name rather than a title."""
-    timed = is_worded_period(cell) or re.search(_VAGUE, text(cell))
+    timed = named_days(cell) or re.search(_VAGUE, text(cell))
     return bool(timed) and not re.search(_TITLE, text(cell))
 
 
 def mentions_time(cell: Cell) -> bool:
     """Whether a cell speaks of a length of time at all, clearly or not."""
-    return bool(re.search(f"{_VAGUE}|{PERIOD}|{_FOREVER}|{_SHORT}", plain_name(cell)))
+    timed = f"{_VAGUE}|{PERIOD}|{FOREVER}|{MAYBE_FOREVER}|{_SHORT}"
+    return bool(re.search(timed, plain_name(cell)))
 
 
 def about_one(unit: float, days: float) -> bool:
@@ -184,10 +213,11 @@ def about_one(unit: float, days: float) -> bool:
 
 
 def plain_name(cell: Cell) -> str:
-    """A name in lower case, with its numbers in digits and "~" for zones and calendar years."""
+    """A name in lower case and digits, with "~" for zones and years, and no saving in brackets."""
     phrase = re.sub("[\u2010-\u2013]", "-", text(cell)[:201].lower().replace("_", " "))
     phrase = re.sub(r"\b(?:half|semi)[ -]?(?:a )?(?:year(?:ly)?|annual(?:ly)?)", "6 months", phrase)
     phrase = re.sub(_SPELT, lambda m: str(_NUMBERS.get(m[1], 0) + _NUMBERS[m[2]]), phrase)
+    phrase = re.sub(rf"(?:{SAVING})(?=[^(\[]*[)\]])", "", phrase)
     return re.sub(f"{ZONE}|{_YEAR}", "~", phrase)
 
 
@@ -196,7 +226,7 @@ def _worded(cell: Cell, decimal: str | None) -> Length:
     if len(phrase) > 200:
         raise UnclearPeriod("is not a number of days")
     stated = re.fullmatch(r"(.*\S) ?\((\d+ days?|forever)\)", phrase)
-    if re.search(SCATTERED, stated[1] if stated else phrase):
+    if re.search(PACK, stated[1] if stated else phrase):
         raise BadCell("is a pack for scattered days, and an option must cover days in a row")
     if stated:  # the way to settle a name that is unclear
         length, named = _worded(stated[2], decimal), named_days(stated[1])
@@ -245,6 +275,6 @@ def _lengths(phrase: str, decimal: str | None) -> set[Length]:
         found = {min(counted)}  # "1 year (52 weeks)"
     else:
         found = counted | {in_units(1, unit) for unit in bare}
-    if re.search(f"{_FOREVER}|^unlimited(?: pass| access| use| plan)?$", phrase):
+    if re.search(FOREVER, phrase) or (not found and re.search(MAYBE_FOREVER, phrase)):
         found.add(Length(math.inf))
     return found

@@ -137,10 +137,8 @@ class Table:
         self.warn(f"left out {len(places):,} {self.unit}(s) that cannot be used:{listed}")
         self.problems.clear()
 
-    def warn(self, doubt: str, *, grave: bool = False) -> None:
-        """Say what was left out, or speaks against the reading. A `grave` doubt is an error."""
-        if grave:
-            raise InputError(f"In {self.source}, {doubt}")
+    def warn(self, doubt: str) -> None:
+        """Say what was left out, or speaks against the reading."""
         warnings.warn(f"In {self.source}, {doubt}", FileWarning, stacklevel=2)
 
 

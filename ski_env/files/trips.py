@@ -43,7 +43,7 @@ def read_trips(
         path: The file.
         days_column: The durations. Columns and sheets go by name, or by number from 1.
         prediction_column: The predictions, in days; or "none".
-        start_column: The first day of each trip, in place of `days_column`.
+        start_column: The first day of each trip, unless `days_column` is given.
         end_column: The last day. Both count.
         date_order: "dmy" or "mdy", where dates such as 01/02/2026 do not show it.
         decimal: "." or ",", where numbers such as 1,173 do not show it.

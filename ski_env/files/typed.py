@@ -16,8 +16,6 @@ _GAP = (
     r"|(?<=[a-z)])-\s*|\s+"
 )
 """What may stand between a period and its price."""
-_CLAUSE = rf"(?:{SIGN}) ?\d.* \w+, (?!all |.*\bincl)|^(?i:then)\b"
-"""A clause after a price, which may change its meaning unless it says what is included."""
 _TITLE = r"(?i)\b(?:prices?|pricing|rates|list|menu|tariffs?|hire|rentals?|updated|valid"
 _TITLE += r"|tickets|passes|fares|fees|charges)\b"
 
@@ -77,7 +75,7 @@ def _pieces(content: str, inline: bool = False) -> Iterator[tuple[int, str]]:
 
 def _offer(place: int, piece: str) -> Offer | None:
     """The best way to cut a piece into a period and a price."""
-    if len(piece) > 200 or re.search(_CLAUSE, piece):
+    if len(piece) > 200 or piece.lower().startswith("then "):  # as in "$50, then $5 a day"
         return None
     if named_days(piece) >= 1 and not re.search("[=:]", piece):
         return None  # the numbers in "1 week" and "Annual 2026" are no prices
@@ -97,6 +95,7 @@ def _offer(place: int, piece: str) -> Offer | None:
 
 def _has_price(words: str) -> bool:
     """Whether words hold a currency's sign, or a number beside its code or name."""
+    words = re.sub(r"(?i)\(save [^()]*\)", "", words)
     near = re.findall(r"(?=\b([^\W\d]+\.? ?\d+|\d+ ?[^\W\d]+))", words[:200])
     prices = (pair for pair in near if "ALL" not in pair and amount(pair).currency)
     return bool(re.search(SIGN, words)) or any(prices)

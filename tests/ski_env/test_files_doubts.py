@@ -39,6 +39,16 @@ def priced(*rows):
         ("2 years (24 months)", 730),
         ("Any 4 consecutive days", 4),
         ("Flexible monthly", 30),
+        ("Annual (save 20%)", 365),
+        ("Annual [2 months free]", 365),
+        ("Gold (monthly) (10% off)", 30),
+        ("Lifetime (one-time)", None),
+        ("Own it", None),
+        ("Buy skis", None),
+        ("Own desk monthly", 30),
+        ("Double kayak day", 1),
+        ("7 days (weekend included)", 7),
+        ("7 days with weekend", 7),
         ("Monthly on a 6-month term (30 days)", 30),
     ],
 )
@@ -47,16 +57,42 @@ def test_a_name_gives_its_length(saved, name, days):
 
 
 @pytest.mark.parametrize(
+    ("name", "days", "doubt"),
+    [
+        ("Day ticket (up to 15 years)", 1, "brackets"),
+        ("Annual (billed monthly)", 365, "brackets"),
+        ("Buy (2 year warranty)", None, "brackets"),
+        ("Own desk", None, "lasts forever"),
+        ("Life drawing", None, "lasts forever"),
+        ("Unlimited", None, "lasts forever"),
+        ("Gold (buy online)", None, "lasts forever"),
+        ("7 Day Anytime", 7, "scattered"),
+        ("Seven day family pack", 7, "scattered"),
+        ("Weekend tent weekly", 7, "scattered"),
+    ],
+)
+def test_a_doubtful_name_is_read_plainly_with_a_warning(saved, name, days, doubt):
+    with pytest.warns(FileWarning, match=doubt):
+        assert read_menu(saved(priced((name, 9)))).pairs() == [(days, 9)]
+
+
+@pytest.mark.parametrize(
     ("name", "cause"),
     [
-        ("Day ticket (up to 15 years)", "more than one length"),
         ("Youth (16 years)", "may not count"),
         ("Under 21 day ticket", "not a number of days"),
         ("Bus 42 weekly", "may not count"),
         ("Weekly, 6 week minimum", "more than one length"),
         ("12 months, paid monthly", "more than one length"),
         ("48 Hour Notice Monthly", "more than one length"),
-        ("Day pass (valid for 90 days)", "more than one length"),
+        ("Monthly (10 days)", "more than one length"),
+        ("Annual (per month)", "more than one length"),
+        ("Gold (save 2 months)", "not a number of days"),
+        ("Day (extra)", "not a number of days"),
+        ("Working day", "not a number of days"),
+        ("bundle of 10 days", "scattered"),
+        ("5 days (within 14 days)", "scattered"),
+        ("Monthly weekend pass", "some days of the week"),
         ("5 days a week", "rate"),
         ("Pick 3 days", "scattered"),
         ("Bring your own board", "not a number of days"),
@@ -112,7 +148,7 @@ def test_a_description_is_no_name_beside_a_plan(saved):
 @pytest.mark.parametrize("options", [{}, {"cost_column": 2}])
 @pytest.mark.parametrize("header", ["Weekly fee", "Cost per week", "£/week"])
 def test_a_column_of_rates_is_named_as_one(saved, header, options):
-    with pytest.raises(InputError, match=f"line 3, '{header}' is a rate"):
+    with pytest.raises(InputError, match=r"line 3.*is a rate for 7 days"):
         read_menu(saved(f"Weeks,{header}\n1,70\n4,75"), **options)
 
 
@@ -141,6 +177,8 @@ def test_neighbours_can_speak_against_a_reading(saved, content, cause):
         ("Plan,Price,Notes\nMonthly,10,\nAnnual,12,billed monthly", "billed monthly.*'Annual'"),
         (priced(("Solo monthly", 5), ("Duo monthly", 9)), "only the cheaper"),
         ("Name,Days,Price\nDay pass,1,10\n10 day pass,365,80", "against its name"),
+        ("Pass,Price,Notes\nDay,5,\nMonth,45,per day it is cheaper", "per day it is.*'Month'"),
+        ("Item,Daily,Weekly\nWeekend tent,10,45", "scattered"),
         ("Days,Price,Notes\n1,10,\n5,40,non-consecutive", "scattered"),
     ],
 )
@@ -263,9 +301,9 @@ def test_a_duration_is_compared_with_its_dates(saved):
 
 
 @pytest.mark.parametrize("name", ["frequency", "Number of stays", "customers"])
-def test_a_tally_is_asked_about_and_then_counted(saved, name):
+def test_a_tally_is_doubted_and_then_counted(saved, name):
     path = saved(f"nights,{name}\n1,40\n2,25\n9,3")
-    with pytest.raises(InputError, match="--count-column"):
+    with pytest.warns(FileWarning, match="--count-column"):
         read_trips(path)
     days = read_trips(path, count_column=name).days.tolist()
     assert days != sorted(days) == [1] * 40 + [2] * 25 + [9] * 3
@@ -313,10 +351,10 @@ def test_a_further_charge_gets_a_warning_until_the_prices_are_named(saved, conte
 @pytest.mark.parametrize(
     "extra", ["Helmet per day: $5", "Locker: $5/day", "Boots and poles, day $5"]
 )
-def test_an_accessory_is_no_option(saved, extra):
+def test_an_accessory_gets_a_warning_or_is_left_out(saved, extra):
     path = saved(f"Week: $30\nBuy: $400\n{extra}")
-    with pytest.raises(InputError, match=r"line 3.*for an extra"):
-        read_menu(path)
+    with pytest.warns(FileWarning, match="for an extra"):
+        assert len(read_menu(path)) == 3
     with pytest.warns(FileWarning, match="left out 1"):
         assert read_menu(path, skip_bad_rows=True).pairs() == [(7, 30), (None, 400)]
 
@@ -340,6 +378,11 @@ def test_a_far_cheaper_line_about_something_else_gets_a_warning(saved):
         "Period;Price\nDay;5\nWeek;20\nAll prices incl. 20% VAT.;",
         "Ticket;Fare\nZones 1-3 Day;€5,00\nZones 1-3 Week;€20,00",
         "Permit,Fee\nDaily permit,CHF 5\nWeekly permit 2025/26,CHF 20",
+        "Pass,Price,Notes\nDay,5,\nWeek,20,Weekend access included",
+        "Day: $5\nWeek (save $15): $20",
+        "Day: $5\nWeek: $20 (2 days free)",
+        "Plan,Price\nHot desk,$5/day\nOwn desk,$20/week",
+        "Day: $5 per day, per seat.\nWeek: $20",
         "Rent $5 a day\nRent $20 a week",
         "Day pass ........ $5\nWeek pass ...... $20",
         '// Prices\n{"day": 5, "week": 20}',
@@ -387,14 +430,32 @@ def test_active_and_open_mean_unfinished_only_as_a_trips_status(saved, column):
     assert read_trips(saved(f"days,{column}\n2,active\n3,open")).days.tolist() == [2, 3]
 
 
-@pytest.mark.parametrize("name", ["guests", "Party size", "Age", "semaines", "Dauer (Stunden)"])
-def test_a_lone_column_of_something_else_must_be_named(saved, name):
+@pytest.mark.parametrize("name", ["guests", "price", "n/a", "Dauer (Stunden)"])
+def test_a_lone_column_of_an_unknown_name_gets_a_warning_until_it_is_named(saved, name):
     path = saved(f"{name}\n2\n4")
-    with pytest.raises(InputError, match=r"no column of days.*--days-column"):
-        read_trips(path)
+    with pytest.warns(FileWarning, match=r"read as durations.*--days-column"):
+        assert read_trips(path).days.tolist() == [2, 4]
     assert read_trips(path, days_column=1).days.tolist() == [2, 4]
 
 
-@pytest.mark.parametrize("name", ["trip", "T", "value", "ski holidays", "guest nights"])
-def test_any_other_lone_column_holds_the_durations(saved, name):
-    assert read_trips(saved(f"{name}\n2\n4")).days.tolist() == [2, 4]
+@pytest.mark.parametrize(
+    ("name", "cell", "predictions"),
+    [
+        ("Est. total", "310", None),
+        ("Estimate", "$310.00", None),
+        ("Estimate (EUR)", "310", None),
+        ("Estimate", "3", [3]),
+        ("Estimated total days", "3", [3]),
+    ],
+)
+def test_an_estimate_of_money_is_no_prediction(saved, name, cell, predictions):
+    found = read_trips(saved(f"days,{name}\n2,{cell}")).predictions
+    assert (None if found is None else found.tolist()) == predictions
+
+
+@pytest.mark.parametrize("first", [0, 1])
+def test_a_range_of_prices_is_named_and_makes_no_header(saved, first):
+    rows = ["Day Pass,€20/day,Whole day", "Desk,€160/month,Any"]
+    rows.insert(first, "Week Pass,€70-75/week,Five days")
+    with pytest.raises(InputError, match="the price '€70-75/week' is not a number"):
+        read_menu(saved("\n".join(["Plan,Price,Details", *rows])))

@@ -116,9 +116,9 @@ def test_times_of_day_in_their_own_columns_are_not_the_dates(saved):
 
 def test_a_calendar_never_drops_the_ends_of_its_ranges(saved):
     assert days_of(saved("start,end", "46083,46085")) == [2, 3, 4]
-    for end, cause in ("", "no end date"), ("4 March", "no year"):
+    for end, cause in ("", "no end date"), ("4 March", "no year"), ("open", "not a date"):
         with pytest.raises(InputError, match=cause):
-            read_calendars(saved("start,end", f"2026-03-02,{end}"))
+            read_calendars(saved("start,end", "2026-02-02,2026-02-03", f"2026-03-02,{end}"))
     assert days_of(saved("Date,Start,End", "2026-03-02,46083,46185")) == [2]  # a car's mileage
     assert days_of(saved("Start,End time", "2026-03-02 09:00,17:00")) == [2]
 
@@ -131,13 +131,10 @@ def test_twelve_months_are_a_year_in_a_log_too(saved):
 @pytest.mark.parametrize(
     ("header", "row"),
     [
-        ("Start Time,From,To", "2026-03-02 08:00,Oxford,Terminal 5"),
-        ("Start date,From,To", "2026-03-02,Oxford,London"),
-        ("First,Last,Check-in", "Al,Brown,2026-03-02 08:00"),
+        ("Date,From,To", "2026-03-02 08:00,Oxford,Terminal 5"),
         ("Check-in,Check-out", "2026-03-02 08:00,09:30"),
         ("Check-in,Check-out", "2026-03-02 08:00,"),
         ("Start,End", "2026-03-02 08:00,09:30"),
-        ("Started,Finished", "2026-03-02,yes"),
         ("Date,Start,End", "46083,52000,52100"),
         ("Date,Start,End", "20260302,52000,52100"),
     ],
@@ -146,16 +143,34 @@ def test_places_times_and_mileages_are_no_ends_of_a_range(saved, header, row):
     assert days_of(saved(header, row)) == [2]
 
 
-@pytest.mark.parametrize("header", ["start,end", "pickup,return"])
-@pytest.mark.parametrize("end", ["open", "2026-02-30"])
-def test_an_end_that_is_no_date_is_refused(saved, header, end):
-    with pytest.raises(InputError, match=r"line 2.*not a date"):
-        read_calendars(saved(header, f"2026-03-02,{end}"))
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["pickup,return", "2026-03-02,open"],
+        ["start,end", "2026-03-02,2026-02-30"],
+        ["Start date,From,To", "2026-03-02,Oxford,London"],
+        ["First,Last,Check-in", "Al,Brown,2026-03-02 08:00"],
+        ["Hire date,Off hire", "2026-03-02,2026-03-04"],
+        ["pickup,return", *["2026-03-02,"] * 60, "2026-03-02,2026-03-04"],
+    ],
+)
+def test_an_unused_column_that_may_end_ranges_gets_a_warning(saved, lines):
+    with pytest.warns(FileWarning, match=r"is not used.*--end-column"):
+        assert days_of(saved(*lines)) == [2]
 
 
-def test_ends_that_begin_far_down_the_file_are_not_dropped(saved):
-    with pytest.raises(InputError, match="no end date"):
-        read_calendars(saved("pickup,return", *["2026-03-09,"] * 60, "2026-03-02,2026-03-04"))
+@pytest.mark.parametrize("header", ["Date out,Date in", "In,Out"])
+def test_dates_out_and_in_are_a_range(saved, header):
+    assert days_of(saved(header, "2026-03-02,2026-03-04")) == [2, 3, 4]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [("job", ("Load gravel", "Top up oil")), ("top", (5, 6)), ("credit", (5, 6))],
+)
+def test_a_word_in_an_unused_column_drops_no_day(saved, header, cells):
+    path = saved(f"date,{header}", f"2026-03-02,{cells[0]}", f"2026-03-04,{cells[1]}")
+    assert days_of(path, skip_bad_rows=True) == [2, 4]
 
 
 def test_what_a_column_holds_decides_whether_it_has_the_dates(saved):

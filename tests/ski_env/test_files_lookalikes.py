@@ -39,7 +39,6 @@ def test_menus(saved, content, options, cause):
     [
         ("duration (weeks),prediction\n2,2\n3,3\n", "has none"),
         ("trip,days\na,3\nb,7\nAverage,5\n", "line 4"),
-        ("price\n15\n20\n", "column of days"),
     ],
 )
 def test_trips(saved, content, cause):

@@ -114,7 +114,7 @@ def test_unclear_periods_are_not_guessed(words):
         ("days,cost,currency\n1,9,USD\n7,40,CHF\n", "line 3.*CHF"),
         ("days,cost\n0.5,9\n", "line 2.*whole number"),
         ("days,cost,price\n1,5,9\n", "'cost', 'price'.*--menu-cost-column"),
-        ("days,price per day\n1,9\n7,6\n", "no column of prices"),
+        ("days,price per day\n1,9\n7,6\n", "line 3.*is a rate for 1 day"),
         ("days,cost\n7,$6/day\n", "line 2.*whole period"),
         ("name,days,cost\nA,1,9\nB,7,40\nTotal,8,49\n", "line 4.*total"),
         ("Item,Daily,Weekend,Weekly\nTent,9,15,40\n", "'Weekend'"),
@@ -159,8 +159,14 @@ def test_three_decimals_of_a_large_unit_are_asked_about(price):
         load_menu(f"week={price}")
 
 
+@pytest.mark.parametrize("code", ["DEM", "FRF", "nlg", "SIT"])
+def test_an_obsolete_currency_is_read(read, code):
+    assert read(f"Pass,Price\nDay,10 {code}\nWeek,45 {code}").pairs() == [(1, 10), (7, 45)]
+    assert read("Pass;Price (ITL)\nWeek;45.000").pairs() == [(7, 45_000)]
+
+
 def test_an_english_word_is_no_currency():
-    for word in "try", "Try", "bad", "ban", "arm", "cop", "all", "BAD", "gold", "rooms":
+    for word in "try", "Try", "bad", "ban", "arm", "cop", "all", "sit", "gold", "rooms":
         with pytest.raises(InputError, match="not a period with one price"):
             load_menu(f"week=15 {word}")
     spellings = "TRY", "usd", "Euros", "sek", "kr.", "rupees", "Fr."

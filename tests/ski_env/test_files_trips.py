@@ -61,7 +61,6 @@ def test_each_kind_of_file_gives_the_same_days(save, content):
     [
         ("days,who\n4,a\n,b\n2.5,c\n0,d\n", "(?s)line 3.*no duration.*line 4.*whole.*line 5.*less"),
         ('days,note\n4,"two\nlines"\nsoon,b\n', "line 4.*'soon'"),
-        ("n/a\n4\n", "no column of days"),
         ("days\ninf\n", "line 2.*limit"),
         ("days\n4\n1.200\n", "line 3.*--decimal"),
         ("days,who\n4,a\n5\n6,b,c\n", "(?s)line 3.*1 cell.*line 4.*3 cell"),
