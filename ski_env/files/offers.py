@@ -209,9 +209,9 @@ def _small_print(option: _Option, heading: str) -> Iterator[tuple[str, str]]:
     """The kind and the sentence of each doubt that an option's name or its other cells raise."""
     days, offer, label = option.days, option.offer, quote(option.label)
     beside, named = [text(c)[:200] for c in (*offer.beside, offer.item)], named_days(offer.name)
-    if any(periods.may_be_scattered(words, days) for words in (offer.period, *beside)):
-        yield "pack", f"{label} may be for scattered days, but counts as {period(days)} in a row."
-    elif 1 <= named < math.inf and days < math.inf and not about_one(named, days):
+    for words in (cell for cell in (offer.period, *beside) if periods.may_be_scattered(cell, days)):
+        yield "pack", f"{quote(words)} may mean scattered days, but is read as days in a row."
+    if 1 <= named < math.inf and days < math.inf and not about_one(named, days):
         yield "name", f"{label} is read as {period(days)}, against its name."
     if periods.readable(offer.period) != offer.period:
         yield "remark", f"{label} is read as {period(days)}. Check that its brackets allow that."
