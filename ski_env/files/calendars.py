@@ -200,17 +200,17 @@ def _date_columns(table: Table, day: Name, start: Name, end: Name) -> tuple[int,
     possible = [i for i, cells in enumerate(top) if any(map(may_be_date, cells))]
     likely = [i for i in named if i in dated] or dated or [i for i in named if i in possible]
     starts, ends = date_columns(table, start, end)
-    starts = starts or [i for i in likely if end is not None and i not in ends]
     # Bare numbers start a range only for want of other dates: "Start" may be a mileage.
     opens = set(names.START.columns(table.header)).intersection(dated or likely or possible)
     ranged = starts and set(ends).intersection(possible if opens else dated)
     if day is None and (start is not None or end is not None or ranged):
         first, last = only_range(table, starts, ends)
         return first, first if last is None else last
-    if day is None and len(dated) == 2:
-        one, other = (set(names.words(table.header[i])) for i in dated)
-        if one ^ other == {"out", "in"} or (not any(table.header) and len(top[dated[0]]) > 1):
-            return dated[0], dated[1]
+    if day is None and len(dated) == 2 and not any(table.header) and len(top[dated[0]]) > 1:
+        return dated[0], dated[1]
+    pair = dated or possible  # as in "Date out, Date in", which a hotel has the other way round
+    if day is None and len(pair) == 2 and pair == names.OUT_OR_IN.columns(table.header):
+        return pair[0], pair[1]
     column = pick(table, "date", day, likely or starts or named or ([0] if len(top) == 1 else []))
     if column is None:
         fix = f"{flag('date_column')}, or two with {flag('start_column')} and {flag('end_column')}"

@@ -268,10 +268,11 @@ def _is_no(cell: Cell) -> bool:
 def doubt_ends(columns: Columns, unused: list[int], start: int) -> None:
     """Warn if a column has other dates than the column `start`, or is named as its end."""
     table, known = columns.table, set(map(dates.day, columns.distinct[start]))
+    is_date = dates.may_be_date if any(map(is_amount, table.top[start])) else dates.is_dated
     for i in unused:
         sample = [text(cell) for cell in islice(columns.distinct[i], 1000)]
         paired = names.START.fits(table.header[start]) and names.END.fits(table.header[i])
-        others = {dates.day(cell) for cell in sample if dates.is_dated(cell)} - known
+        others = set(map(dates.day, filter(is_date, sample))) - known
         if others or (paired and ":" not in "".join(sample)):  # a time of day ends no range
             table.warn(
                 f"{table.label(i)} is not used. If it holds each row's last day, name it with "

@@ -90,6 +90,7 @@ END = Role(
 )
 DEPARTURE = Role("departure depart departed", _WHEN)
 """The end beside an arrival, and the start beside a return."""
+OUT_OR_IN = Role("out in", _WHEN)
 DATE = Role("date datetime timestamp datum", _WHEN)
 NEEDED_DATE = Role(f"{DATE.own} dates day when", f"{_WHEN} use used needed travel")
 NEEDED = Role("needed need used", "is was")

@@ -192,10 +192,13 @@ def test_wary_gives_the_advice_that_a_buyer_would_follow(menu, needed, today, se
 
 @pytest.mark.parametrize("days", [200, 730])
 def test_a_regular_visitor_is_sold_the_month_only_if_it_can_pay(days):
-    for gap in *range(2, 10), *range(20, 91):
+    for gap in range(2, 91):
         visits = [date(2024, 1, 1) + timedelta(day) for day in range(0, days, gap)]
-        decision = baselines.advise_history("day=14, month=49", visits)
-        assert decision.purchase.option == (gap < 10), gap
+        advise = functools.partial(baselines.advise_history, "day=14, month=49", visits)
+        if not 10 <= gap < 20:  # the default day follows a visit, which makes these a close call
+            assert advise().purchase.option == (gap < 10), gap
+        if not 10 <= gap < 12:  # a month holds at most three or four such visits
+            assert advise(visits[-1] + timedelta(gap)).purchase.option == (gap < 10), gap
 
 
 @pytest.mark.parametrize(("days", "gap", "paid"), [([0], 14, 20 * 14), ([0, 1], 56, 10 * 14)])

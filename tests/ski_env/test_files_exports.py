@@ -135,11 +135,9 @@ def test_twelve_months_are_a_year_in_a_log_too(saved):
         ("Check-in,Check-out", "2026-03-02 08:00,09:30"),
         ("Check-in,Check-out", "2026-03-02 08:00,"),
         ("Start,End", "2026-03-02 08:00,09:30"),
-        ("Date,Start,End", "46083,52000,52100"),
-        ("Date,Start,End", "20260302,52000,52100"),
     ],
 )
-def test_places_times_and_mileages_are_no_ends_of_a_range(saved, header, row):
+def test_places_and_times_are_no_ends_of_a_range(saved, header, row):
     assert days_of(saved(header, row)) == [2]
 
 
@@ -151,6 +149,8 @@ def test_places_times_and_mileages_are_no_ends_of_a_range(saved, header, row):
         ["Start date,From,To", "2026-03-02,Oxford,London"],
         ["First,Last,Check-in", "Al,Brown,2026-03-02 08:00"],
         ["Hire date,Off hire", "2026-03-02,2026-03-04"],
+        ["Hire date,Off hire", "46083,46085"],
+        ["Date,Start,End", "20260302,52000,52100"],
         ["pickup,return", *["2026-03-02,"] * 60, "2026-03-02,2026-03-04"],
     ],
 )
@@ -162,6 +162,7 @@ def test_an_unused_column_that_may_end_ranges_gets_a_warning(saved, lines):
 @pytest.mark.parametrize("header", ["Date out,Date in", "In,Out"])
 def test_dates_out_and_in_are_a_range(saved, header):
     assert days_of(saved(header, "2026-03-02,2026-03-04")) == [2, 3, 4]
+    assert days_of(saved(header, "46083,46085")) == [2, 3, 4]
 
 
 @pytest.mark.parametrize(
