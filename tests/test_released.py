@@ -1,7 +1,7 @@
 """Programs written against an earlier release keep working.
 
-released/ has a folder for each release, which released/record.py writes. Its api.txt lists every
-public class, function and method with its parameters. tests/agents/test_runs.py resumes its runs.
+released/ has a folder for each release, which released/record.py writes. Its api.txt lists the
+names that it offered, with their parameters. tests/agents/test_runs.py resumes its runs.
 """
 
 import functools
@@ -16,6 +16,7 @@ import baselines
 from tests.support import NUMPY_2, ROOT
 
 RELEASED = ROOT / "tests" / "released"
+RELEASES = "4108a94", "3469e07", "9d0f301"
 BASES = "ski_env._shared.single:SingleEnv", "ski_env._shared.vector:NativeVectorEnv"
 """No call of these two ever worked, so they keep their methods and not their arguments."""
 
@@ -37,7 +38,7 @@ def accepts(found, parameters):
     return list(signature.parameters)[:star] == positional
 
 
-@pytest.mark.parametrize("release", ["4108a94", "3469e07"])
+@pytest.mark.parametrize("release", RELEASES)
 def test_every_released_name_is_at_its_path_and_takes_its_arguments(release):
     broken = []
     for line in (RELEASED / release / "api.txt").read_text().splitlines():
@@ -74,13 +75,21 @@ def test_the_pickles_of_4108a94_open_and_play_on():
     assert old["audit"].as_dict() == baselines.audit("doubling", "transit", 9, 20).as_dict()
 
 
-@pytest.fixture(scope="module")
-def saved():
-    return pickle.loads((RELEASED / "3469e07" / "objects.pickle").read_bytes())
+@NUMPY_2
+@pytest.mark.parametrize("release", RELEASES)
+def test_pickled_agents_and_wrapped_models_score_as_they_did(release):
+    for policy, terms, ratios in pickle.loads((RELEASED / release / "wrapped.pickle").read_bytes()):
+        np.testing.assert_allclose(baselines.evaluate([policy], **terms)[0].ratios, ratios)
+        assert baselines.audit(policy, "transit", horizon=9).method == "exact: one walk"
+
+
+@pytest.fixture(scope="module", params=RELEASES[1:])
+def saved(request):
+    return pickle.loads((RELEASED / request.param / "objects.pickle").read_bytes())
 
 
 @NUMPY_2
-def test_the_environments_of_3469e07_play_on(saved):
+def test_the_environments_of_a_later_release_play_on(saved):
     for env, action, expected in saved["envs"]:
         assert "After day" in str(env.unwrapped.render())
         returned = [env.step(action), env.reset(), env.step(action)]
@@ -90,7 +99,7 @@ def test_the_environments_of_3469e07_play_on(saved):
 
 
 @NUMPY_2
-def test_the_policies_of_3469e07_score_as_they_did(saved):
+def test_the_policies_of_a_later_release_score_as_they_did(saved):
     for policies, arguments, results in saved["contests"]:
         for now, then in zip(baselines.evaluate(policies, **arguments), results, strict=True):
             np.testing.assert_allclose(now.ratios, then.ratios)
@@ -98,7 +107,7 @@ def test_the_policies_of_3469e07_score_as_they_did(saved):
 
 
 @NUMPY_2
-def test_the_data_audits_and_advice_of_3469e07_open_whole(saved):
+def test_the_data_audits_and_advice_of_a_later_release_open_whole(saved):
     menu, trips, calendars = saved["data"]
     assert (menu.names, menu.opt(16), trips.median(), len(calendars)) == (
         ("day", "month"),

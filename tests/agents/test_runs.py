@@ -25,6 +25,7 @@ class Stopping(Run):
             raise KeyboardInterrupt
 
 
+KINDS = "plain", "wide", "spells", "worst"
 ON_3_11 = pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="it holds 3.11's bytecode")
 
 
@@ -33,7 +34,7 @@ ON_3_11 = pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="it holds 3
     "saved",
     [
         pytest.param("4108a94/plain-run", marks=ON_3_11),
-        *(f"3469e07/{kind}-run" for kind in ("plain", "wide", "spells", "worst")),
+        *(f"{release}/{kind}-run" for release in ("3469e07", "9d0f301") for kind in KINDS),
     ],
 )
 def test_a_run_that_an_earlier_release_left_unfinished_resumes(saved):

@@ -1,16 +1,18 @@
-"""Records a release for test_released.py: its public names, pickles and unfinished runs.
+"""Records a release for test_released.py: its offered names, pickles and unfinished runs.
 
 Run it from a checkout of that release: PYTHONPATH=. python PATH/TO/record.py FOLDER
+Then run record_wrapped.py in the same way.
 """
 
 import contextlib
 import copy
-import importlib
 import inspect
 import pickle
 import pkgutil
+import re
 import shutil
 import sys
+import zipfile
 from pathlib import Path
 
 import gymnasium as gym
@@ -61,34 +63,24 @@ def is_ours(value):
     return value.__module__.split(".")[0] in ("ski_env", "baselines", "agents")
 
 
-def modules():
-    for package in ski_env, baselines, agents:
-        yield package
-        for found in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
-            if ".cli" not in found.name:
-                yield importlib.import_module(found.name)
-
-
-def public_names():
-    for module in modules():
-        exported = getattr(module, "__all__", ())
-        for name in dict.fromkeys([*vars(module), *exported]):
-            value = getattr(module, name)
-            if name.startswith("_") or not is_plain(value):
+def offered_names():
+    """Those of each package's `__all__` and of the API's page, with their classes' methods."""
+    page = Path("docs/api.md").read_text(encoding="utf-8").partition("## Upgrading")[0]
+    listed = re.findall(r"`((?:ski_env|baselines|agents)\.[\w.]+)`", page)
+    exported = [f"{p.__name__}.{name}" for p in (ski_env, baselines, agents) for name in p.__all__]
+    for dotted in sorted({*listed, *exported}):
+        owner, _, name = dotted.rpartition(".")
+        if not inspect.ismodule(pkgutil.resolve_name(owner)):  # a method, which its class lists
+            continue
+        path, value = f"{owner}:{name}", pkgutil.resolve_name(dotted)
+        yield [path, *(parameters(value) if is_plain(value) else ())]
+        for key, member in inspect.getmembers(value) if inspect.isclass(value) else ():
+            if key.startswith("_"):
                 continue
-            if value.__module__ == module.__name__ or name in exported:
-                yield [f"{module.__name__}:{name}", *parameters(value)]
-            if value.__module__ == module.__name__ and inspect.isclass(value):
-                for key, member in inspect.getmembers(value):
-                    path = f"{module.__name__}:{name}.{key}"
-                    if not key.startswith("_") and isinstance(member, property):
-                        yield [path]
-                    elif (
-                        not key.startswith("_")
-                        and inspect.isroutine(member)
-                        and is_plain(getattr(member, "__func__", member))
-                    ):
-                        yield [path, *parameters(member)]
+            if isinstance(member, property):
+                yield [f"{path}.{key}"]
+            elif inspect.isroutine(member) and is_plain(getattr(member, "__func__", member)):
+                yield [f"{path}.{key}", *parameters(member)]
 
 
 def under_way(env, action):
@@ -134,9 +126,17 @@ def stop_after_a_checkpoint(run, *arguments, checkpoint=Run._checkpoint):
         raise KeyboardInterrupt
 
 
+def compress(path):
+    with zipfile.ZipFile(path) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+
+
 if __name__ == "__main__":
     folder = Path(sys.argv.pop(1))
-    (folder / "api.txt").write_text("".join(" ".join(line) + "\n" for line in public_names()))
+    (folder / "api.txt").write_text("".join(" ".join(line) + "\n" for line in offered_names()))
     (folder / "objects.pickle").write_bytes(pickle.dumps(objects()))
     Run._checkpoint, sys.argv = stop_after_a_checkpoint, ["ski-train"]
     with contextlib.chdir(folder):
@@ -144,3 +144,4 @@ if __name__ == "__main__":
             small = f"--out {name} --width 4 --copies 16 --steps 1536 --interval 512 --overwrite"
             assert CliRunner().invoke(agents.cli.app, f"agent {flags} {small}").exit_code == 130
             shutil.rmtree(Path(name) / "tensorboard")
+            compress(Path(name) / "checkpoint.zip")

@@ -1,0 +1,52 @@
+"""Records pickles of a release's agents and wrapped models, with their ratios. See record.py."""
+
+import os
+import pickle
+import sys
+from pathlib import Path
+
+import gymnasium as gym
+from sb3_contrib import MaskablePPO, RecurrentPPO
+from stable_baselines3 import PPO
+from stable_baselines3.common.vec_env import DummyVecEnv, VecNormalize
+
+import agents
+import baselines
+
+TERMS = {"menu": "transit", "horizon": 30}
+
+
+def environment(**more):
+    return gym.make("ski_env:MultiSkiRental-v0", **TERMS, **more)
+
+
+def wrapped(algorithm, env, policy="MlpPolicy", **sizes):
+    sizes |= {"net_arch": []}
+    model = algorithm(policy, env, n_steps=8, batch_size=8, seed=0, policy_kwargs=sizes).learn(8)
+    for weights in model.policy.parameters():
+        weights.data *= 6  # so that what it sees and remembers matters
+    model.policy.optimizer = None  # which would double the file
+    return agents.wrap(model)
+
+
+def recurrent(step):
+    return wrapped(RecurrentPPO, environment(step=step), "MlpLstmPolicy", lstm_hidden_size=3)
+
+
+if __name__ == "__main__":
+    os.chdir(sys.argv[1])
+    first = Path.cwd().name == "4108a94"  # whose agents could not pickle a VecNormalize
+    policies = [
+        (wrapped(PPO, environment() if first else VecNormalize(DummyVecEnv([environment]))), "day"),
+        (wrapped(MaskablePPO, environment(robustness=3)), "day"),
+        (recurrent("day"), "day"),
+        (recurrent("purchase"), "purchase"),
+        (agents.load("plain-run"), "day"),
+    ]
+    recorded = []
+    for policy, step in policies:
+        terms = TERMS | {"episodes": 8, "step": step}
+        if hasattr(policy, "record"):
+            terms["horizon"] = policy.record["environment"]["horizon"]
+        recorded.append((policy, terms, baselines.evaluate([policy], **terms)[0].ratios))
+    Path("wrapped.pickle").write_bytes(pickle.dumps(recorded))
