@@ -32,10 +32,12 @@ SHIPPED = {
     "baselines.algorithms.doubling": "Doubling DoublingPred Trust",
     "baselines.algorithms.geometric": "Randomized RandomizedPred GeometricPred",
     "baselines.algorithms.given_consistency": "WithRho Angelopoulos Antoniadis",
-    "baselines.algorithms.rent_or_buy": "RentOrBuy RentOrBuyAtRandom BreakEven Karlin KumarDet "
-    "KumarRand",
-    "baselines.algorithms.scattered": "ScatteredPolicy Meyerson TrustForecast Informed Habit Blend "
-    "BestDailyRate",
+    "baselines.algorithms.rent_or_buy": (
+        "RentOrBuy RentOrBuyAtRandom BreakEven Karlin KumarDet KumarRand"
+    ),
+    "baselines.algorithms.scattered": (
+        "ScatteredPolicy Meyerson TrustForecast Informed Habit Blend BestDailyRate"
+    ),
     "baselines.algorithms.simple": "Shortest BestRate Follow Random",
     "baselines.algorithms.single_option": "Always BestSingle",
     "baselines.algorithms.wary": "Wary",

@@ -76,9 +76,8 @@ def saw_normalized(model: Any, problem: AgentProblem) -> bool | None:
         return False
     if model._last_obs is None:  # loading a model with an environment clears them
         return None
-    if problem.horizons_in(np.asarray(model._last_obs, float)) is not None:
+    shown, before = np.asarray([model._last_obs, model._last_original_obs], float)
+    if problem.horizons_in(shown) is not None:
         return False
     # If they were not ours before any VecNormalize either, some other wrapper changed them.
-    return (
-        None if problem.horizons_in(np.asarray(model._last_original_obs, float)) is None else True
-    )
+    return None if problem.horizons_in(before) is None else True
