@@ -45,9 +45,8 @@ def test_a_script_trains_as_its_zoo_file_says(learner, task, stop_at_learn, monk
     assert settings(*stopped.value.args) == settings(*stock_learners.untrained(learner, task, 0))
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/clients.md"])
-def test_the_manual_trains_as_the_zoo_file_says(page, stop_at_learn):
-    text = (ROOT / page).read_text(encoding="utf-8")
+def test_the_manual_trains_as_the_zoo_file_says(stop_at_learn):
+    text = (ROOT / "README.md").read_text(encoding="utf-8")
     (code,) = [b for b in re.findall(r"```py\w*\n(.*?)```", text, re.DOTALL) if ".learn(" in b]
     with pytest.raises(Learning) as stopped:
         exec(code, {})

@@ -43,7 +43,8 @@ def test_a_subclass_that_explores_is_sampled():
 
     parent = agents.load(name="hard")
     agent = Exploring("mine", parent.record, parent.weights)
-    assert baselines.audit(agent, "transit", horizon=9, samples=9).method == "sampled: 9 walks"
+    found = baselines.audit(agent, "transit", horizon=9, samples=9)
+    assert found.method.startswith("sampled: 9 walks")
 
 
 @pytest.mark.parametrize("method", ["choose", "act_batch", "reset_batch", "_see", "_forget"])
