@@ -73,10 +73,10 @@ def test_one_agent_plays_both_problems_and_is_asked_only_when_it_must_buy():
         return np.zeros(len(rows), int)
 
     agent = agents.wrap(rent, robustness=4)
-    for rows in {"durations": [5, 3]}, {"calendars": [[0, 1, 1, 1, 0, 1], [0, 1, 0, 0, 1, 0]]}:
+    for rows in {"durations": [5]}, {"calendars": [[0, 1, 1, 1, 0, 0, 1, 0]]}:
         asked.clear()
-        (result,) = baselines.evaluate(agent, menu=[(2, 1), (50, 20)], **rows)
-        assert (asked, result.spent) == ([2, 2, 1], 5)
+        (result,) = baselines.evaluate(agent, 2, menu=[(2, 1), (50, 20)], **rows)
+        assert (asked, result.spent) == ([2, 2, 2], 6)
 
 
 def test_a_function_needs_no_torch():
