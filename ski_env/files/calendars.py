@@ -83,6 +83,10 @@ def read_calendars(
     used = [i for i in (start, end, length, who, mark) if i is not None]
     table.rows = doubts.took_place(table, used)
     columns = Columns(table, rest, (start, end))
+    is_guess = end_column is None and end != start and names.OUT_OR_IN.fits(table.header[end])
+    if is_guess and not all(map(text, columns.distinct[end])):  # as when nobody signs out of a gym
+        rest.append(end)
+        end = start
     first, last = read_spans(columns, Layout(length, start, end), date_order)
     source = table.label(start) + ("" if end == start else f" to {table.label(end)}")
     source += "" if length is None else f", each for the days in {table.label(length)}"

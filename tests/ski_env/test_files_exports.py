@@ -165,6 +165,13 @@ def test_dates_out_and_in_are_a_range(saved, header):
     assert days_of(saved(header, "46083,46085")) == [2, 3, 4]
 
 
+def test_dates_in_are_read_alone_where_some_rows_have_no_date_out(saved):
+    header, stays = "Date in,Date out", "2026-03-09,"
+    assert days_of(saved(header, "2026-03-02,2026-03-02", stays)) == [2, 9]
+    with pytest.warns(FileWarning, match=r"Date out.* is not used"):
+        assert days_of(saved(header, "2026-03-02,2026-03-04", stays)) == [2, 9]
+
+
 @pytest.mark.parametrize(
     ("header", "cells"),
     [("job", ("Load gravel", "Top up oil")), ("top", (5, 6)), ("credit", (5, 6))],
