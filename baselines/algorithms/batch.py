@@ -89,7 +89,7 @@ def _tabulate(days: Floats, costs: Floats, rows: Floats, heads: Records) -> int:
     """Find the steps of as many menus as fit in `rows`, and return how many that is."""
     start = 0
     for i in range(len(days)):
-        steps = find_steps(days[i], costs[i], MAX_STEPS)
+        steps = find_steps(days[i], costs[i], np.int64(MAX_STEPS))
         stop = start + len(steps.rows)
         if stop > len(rows):
             return i

@@ -46,7 +46,7 @@ def first_draws(keys: Ints) -> Floats:
     """`uniform` at position 0 of each key."""
     draws = np.empty(len(keys))
     for i in range(len(keys)):
-        draws[i] = uniform(keys[i], 0)
+        draws[i] = uniform(keys[i], np.int64(0))
     return draws
 
 

@@ -12,10 +12,10 @@ from ski_env.permits.shield import mark_useful, slack
 from ski_env.permits.state import EXPECTED, OPT, QUOTES, TO_COME, Arrays, Bits, Fields
 from ski_env.permits.statistics import forget, learn
 from ski_env.plumbing.checks import Ints
-from ski_env.plumbing.compiled import inlined_kernel, inner_kernel, lean_kernel
+from ski_env.plumbing.compiled import inner_kernel, lean_kernel
 
 
-@inlined_kernel
+@inner_kernel
 def step(game: Arrays, i: int, action: int, calendar: Bits, jump: bool, reward_kind: int) -> None:
     """Take one step in copy i. `now` is its state, and `opt[t]` the least cost up to day t."""
     now, opt = game.state[i], game.tables[i, OPT]
@@ -105,12 +105,17 @@ def begin(fields: Fields, calendars: Bits, jump: bool, which: Ints) -> int:
     for i in which:
         if not prepare(game, i):
             return i
-        now, opt = game.state[i], game.tables[i, OPT]
-        fill_opt(game.menus[DAYS, i], game.menus[COSTS, i], calendars[i], opt, 1, len(opt) - 1)
-        now.day, now.done, now.optimum = 0, False, opt[-1]
-        now.covered = now.spent = now.ratio = 0.0
-        _go_to_next_morning(game, i, calendars[i], jump)
+        _start(game, i, calendars[i], jump)
     return -1
+
+
+@inner_kernel
+def _start(game: Arrays, i: int, calendar: Bits, jump: bool) -> None:
+    now, opt = game.state[i], game.tables[i, OPT]
+    fill_opt(game.menus[DAYS, i], game.menus[COSTS, i], calendar, opt, 1, len(opt) - 1)
+    now.day, now.done, now.optimum = 0, False, opt[-1]
+    now.covered = now.spent = now.ratio = 0.0
+    _go_to_next_morning(game, i, calendar, jump)
 
 
 @inner_kernel

@@ -1,4 +1,8 @@
-"""The decorators that compile the project's kernels, and cache them on disk."""
+"""The decorators that compile the project's kernels, and cache them on disk.
+
+numba compiles a kernel again for each plain integer that another kernel passes to it. Such a
+constant is therefore made an `np.int64`.
+"""
 
 import contextlib
 from collections.abc import Callable
@@ -23,16 +27,13 @@ def kernel(function: F, **options: Any) -> F:
 def lean_kernel(function: F) -> F:
     """A kernel that allocates nothing, and so can skip reference counting of its arrays.
 
-    It must return no array to a kernel that does count references.
+    It must return no array to a kernel that does count references. The inner kernels that it calls
+    inherit its flags, and so are copied into it, as a call would cost more than most of them do.
+    They are compiled once for each set of flags, so all lean kernels have the same.
     """
-    return kernel(function, _nrt=False)
+    return kernel(function, _nrt=False, forceinline=True)
 
 
 def inner_kernel(function: F) -> F:
     """A kernel that is compiled only into others, as lean as they are. In Python it is Python."""
     return register_jitable(error_model="numpy")(function)
-
-
-def inlined_kernel(function: F) -> F:
-    """An inner kernel that is copied into its caller, where a call would cost more than it does."""
-    return register_jitable(error_model="numpy", forceinline=True)(function)

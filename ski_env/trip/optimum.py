@@ -123,12 +123,12 @@ def find_steps(days: Floats, costs: Floats, limit: int) -> Steps:
     best = best_rate(days[:finite], costs[:finite])
 
     # A row's OPTION is the one in its cover that comes first here: the best rate, then the longest.
-    options, active = np.full(finite + 1, best), 1
+    options, active = np.full(finite + 1, best), np.int64(1)
     for i in range(finite - 1, -1, -1):
         if not at_most(np.ceil(days[i] / days[best]) * costs[best], costs[i]):
             options[active] = i
             active += 1
-    size, last = min(limit, 512), 0
+    size, last = min(limit, 512), np.int64(0)
     tail = UNKNOWN if finite else FOREVER
     rows, notes = np.empty((size + 1, 5)), np.zeros((active, 6))
     rows[0] = 0

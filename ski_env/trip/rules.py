@@ -13,14 +13,14 @@ from ski_env.common.state import (
     nearest,
 )
 from ski_env.plumbing.checks import Floats, Ints
-from ski_env.plumbing.compiled import inlined_kernel, inner_kernel, kernel, lean_kernel
+from ski_env.plumbing.compiled import inner_kernel, kernel, lean_kernel
 from ski_env.trip.observation import GLOBAL, see_decision, see_menu
 from ski_env.trip.optimum import tabulate
 from ski_env.trip.shield import fill_room
 from ski_env.trip.state import OPT, ROOM, Arrays, Fields
 
 
-@inlined_kernel
+@inner_kernel
 def step(game: Arrays, i: int, action: int) -> None:
     """Take one step in copy i. `now` is its state, and `opt[t]` the least cost of t days."""
     now = game.state[i]

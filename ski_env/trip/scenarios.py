@@ -18,6 +18,8 @@ FIXED, FALLING_RATES, RISING_RATES, POWER_LAW = range(4)  # kinds of menu
 UNIFORM, LOG_UNIFORM = range(2)  # kinds of trip: with additive noise, and with multiplicative
 WILD_SHARE = 0.2
 """The share of log-uniform trips whose prediction is a fresh draw."""
+# The positions of an episode's draws. The noise takes two, and the menu's is a key.
+_TRIP, _NOISE, _IS_WILD, _WILD_GUESS, _MENU = np.array([0, 1, 3, 4, 5])
 
 
 class Scenario(NamedTuple):
@@ -70,7 +72,7 @@ def _paper_menu(key: int, falling: bool, days: Floats, costs: Floats) -> None:
 
 @inner_kernel
 def _power_law_menu(key: int, days: Floats, costs: Floats) -> None:
-    exponent = 0.4 + 0.4 * uniform(key, 0)
+    exponent = 0.4 + 0.4 * uniform(key, np.int64(0))
     for i in range(len(days)):
         days[i] = np.rint(2 ** (i + (uniform(key, i) - 0.5) / 2)) if i else 1.0
         costs[i] = days[i] ** exponent
@@ -84,11 +86,11 @@ def _trip(key: int, position: int, kind: int, longest: int) -> int:
 
 @inner_kernel
 def _prediction(key: int, kind: int, longest: int, sigma: float, trip: int) -> int:
-    noise = sigma * normal(key, 1)
+    noise = sigma * normal(key, _NOISE)
     if kind == UNIFORM:
         guess = trip + noise
-    elif uniform(key, 3) < WILD_SHARE:
-        guess = _trip(key, 4, kind, longest)
+    elif uniform(key, _IS_WILD) < WILD_SHARE:
+        guess = _trip(key, _WILD_GUESS, kind, longest)
     else:
         guess = trip * math.exp(noise)
     return int(min(max(np.rint(guess), 1.0), MAX_DAYS))
@@ -118,14 +120,14 @@ def deal(
         key = subkey(keys[i], numbers[i])
         numbers[i] += 1
         if menus == POWER_LAW:
-            _power_law_menu(subkey(key, 5), days[i], costs[i])
+            _power_law_menu(subkey(key, _MENU), days[i], costs[i])
         elif menus != FIXED:
-            _paper_menu(subkey(key, 5), menus == FALLING_RATES, days[i], costs[i])
+            _paper_menu(subkey(key, _MENU), menus == FALLING_RATES, days[i], costs[i])
         if len(listed):
-            row = _trip(key, 0, UNIFORM, len(listed)) - 1
+            row = _trip(key, _TRIP, UNIFORM, len(listed)) - 1
             trips[i] = trips[i] or listed[row, 0]
             predictions[i] = predictions[i] or listed[row, 1]
-        trips[i] = trips[i] or _trip(key, 0, kind, longest)
+        trips[i] = trips[i] or _trip(key, _TRIP, kind, longest)
         predictions[i] = predictions[i] or _prediction(key, kind, longest, sigma, trips[i])
 
 
