@@ -85,7 +85,7 @@ def read_calendars(
     columns = Columns(table, rest, (start, end))
     is_guess = end_column is None and end != start and names.OUT_OR_IN.fits(table.header[end])
     if is_guess and not all(map(text, columns.distinct[end])):  # as when nobody signs out of a gym
-        rest.append(end)
+        doubts.doubt_ends(columns, [end], start)
         end = start
     first, last = read_spans(columns, Layout(length, start, end), date_order)
     source = table.label(start) + ("" if end == start else f" to {table.label(end)}")
