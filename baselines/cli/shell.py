@@ -60,8 +60,8 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
 def _show(
     seen: set[str], usual: Callable[..., None], message: Any, category: type, *where: Any
 ) -> None:
-    """Print a warning about a file once, and without the line of code that raised it."""
-    if not issubclass(category, FileWarning):
+    """Print a warning for the user once, and without the line of code that raised it."""
+    if not issubclass(category, UserWarning):
         usual(message, category, *where)
     elif str(message) not in seen:
         seen.add(str(message))

@@ -9,7 +9,6 @@ from typer import Option
 from baselines.cli import flags
 from baselines.cli.shell import print_json, say, show
 from baselines.scoring.report import Blocks, Table, ratio
-from baselines.scoring.results import estimate
 from baselines.suite import running, tables
 from baselines.suite.rows import Row, four_figures
 from baselines.suite.tasks import SEED, TASKS, VERSION
@@ -97,7 +96,7 @@ def _one_task(rows: list[Row]) -> Blocks:
 
 
 def _four_tasks(rows: list[Row]) -> Blocks:
-    header, *body = tables.cells(rows, lambda row: estimate(row.score, row.ci95))
+    header, *body = tables.cells(rows, lambda row: ratio(row.score, row.ci95))
     yield "MultiSkiRental-v0, by all four figures:"
     yield Table(header, body)
     yield (

@@ -14,8 +14,7 @@ from baselines.cli import flags
 from baselines.cli.flags import MENU_FLAGS, Files, reads_files
 from baselines.cli.shell import print_json, say, table
 from baselines.scoring import auditing
-from baselines.scoring.report import ratio
-from baselines.scoring.results import estimate
+from baselines.scoring.report import notes_of, ratio
 from baselines.studies import reproduction
 from baselines.studies.frontier import Point
 from baselines.studies.frontier import frontier as find_frontier
@@ -57,7 +56,7 @@ def frontier(
         picks = np.unique(np.linspace(0, len(points) - 1, min(ROWS, len(points))).round())
         rows += [(kind, ratio(points[int(i)][1]), ratio(points[int(i)][0])) for i in picks]
     own_rows = [
-        (a.policy, estimate(a.worst, a.worst_ci95), ratio(a.consistency)) for a in found.policies
+        (a.policy, ratio(a.worst, a.worst_ci95), ratio(a.consistency)) for a in found.policies
     ]
     table(("policy", "robustness", "consistency"), [*dict.fromkeys(rows), *own_rows])
     say(
@@ -67,7 +66,7 @@ def frontier(
     )
     for audit in found.policies:
         say(f"{audit.policy} was audited at this prediction alone ({audit.method}).")
-        say(*filter(None, (audit.broken, audit.note and f"Note: {audit.policy} {audit.note}.")))
+    say(*(f"BROKEN: {a.broken}" for a in found.policies if a.broken), *notes_of(found.policies))
     if len(found.deterministic) == 1:
         say("Among deterministic policies there is no trade-off here: one is best on both counts.")
     say(f"Drew {plot}. --json has every point.")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from baselines.algorithms.scattered import Informed
 from baselines.permits.auditing import EXACT_DAYS, CalendarAudit
 from baselines.scoring.report import AuditReport, Blocks, ScoreReport, Table, ratio
-from baselines.scoring.results import Result, estimate
+from baselines.scoring.results import Result
 from ski_env.menu import Menu, period
 from ski_env.permits.given import FIRST_CHANCE
 from ski_env.permits.setting import SPELLS
@@ -127,7 +127,7 @@ class CalendarAudits(AuditReport):
 
 def _row(audit: CalendarAudit) -> tuple[str, ...]:
     bound = ratio(audit.guarantee.robustness)
-    return audit.policy, estimate(audit.worst, audit.ci95), bound, audit.method
+    return audit.policy, ratio(audit.worst, audit.ci95), bound, audit.method
 
 
 def _calendar_lines(result: CalendarAudit, menu: Menu) -> list[str]:

@@ -34,9 +34,16 @@ class Table(NamedTuple):
 Blocks = Iterator[str | Table]
 
 
-def ratio(value: float | None) -> str:
-    """A ratio in a table; a dash if there is none."""
-    return "-" if value is None or value == math.inf else f"{value:,.3f}"
+def ratio(value: float | None, ci95: float | None = None) -> str:
+    """A ratio in a table, with its interval if it has one; a dash if there is none."""
+    if value is None or value == math.inf:
+        return "-"
+    return f"{value:,.3f} ±{ci95:.3f}" if ci95 else f"{value:,.3f}"
+
+
+def notes_of(results: Iterable[Any]) -> list[str]:
+    """What the policies of these results or audits say of themselves, a line each."""
+    return [f"Note: {result.policy} {result.note}." for result in results if result.note]
 
 
 @dataclass
@@ -110,7 +117,7 @@ class ScoreReport(ABC):
             )
         if menu is not None:
             yield f"With hindsight, OPT pays {menu.price(results[0].optimum)}."
-        yield from (f"Note: {r.policy} {r.note}." for r in results if r.note)
+        yield from notes_of(results)
 
     def picture(self) -> "Figure":
         """The means and their intervals."""
@@ -160,6 +167,7 @@ class AuditReport(ABC):
         yield f"Menu: {self.results[0].menu}"
         yield self._scope() + ("." if shield is None else f", shielded at {shield:g}.")
         yield from self._findings()
+        yield from notes_of(self.results)
 
     def _settings(self, **own: Any) -> dict[str, Any]:
         first, keys = self.results[0], ("robustness", "samples", "seed")

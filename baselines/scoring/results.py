@@ -63,13 +63,6 @@ def mean_and_ci95(values: Floats) -> tuple[float, float]:
     return mean, t95(count) * math.sqrt(squares / count / (count - 1))
 
 
-def estimate(value: float | None, ci95: float | None) -> str:
-    """A ratio in a table, with its interval if it has one."""
-    if value is None:
-        return "-"
-    return f"{value:,.3f} ±{ci95:.3f}" if ci95 else f"{value:,.3f}"
-
-
 def t95(count: int) -> float:
     """The standard errors in half a 95% interval: 12.7 for two values, and near 1.96 for many."""
     from scipy.special import stdtrit

@@ -4,7 +4,6 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from baselines.scoring.report import AuditReport, Blocks, ScoreReport, Table, ratio
-from baselines.scoring.results import estimate
 from baselines.trip.auditing import Audit, least_worst_case
 from baselines.trip.certifying import Certificate
 from ski_env.trip.records import Trips
@@ -162,7 +161,7 @@ class TripCertificates(TripAudits):
 def _row(audit: Audit) -> tuple[str, ...]:
     return (
         audit.policy,
-        estimate(audit.worst, audit.worst_ci95),
+        ratio(audit.worst, audit.worst_ci95),
         f"{audit.worst_days:,}",
         ratio(audit.guarantee.robustness),
         ratio(audit.consistency),
@@ -174,9 +173,9 @@ def _row(audit: Audit) -> tuple[str, ...]:
 def _pair_row(found: Certificate) -> tuple[str, ...]:
     return (
         found.policy,
-        estimate(found.consistency, found.consistency_ci95),
+        ratio(found.consistency, found.consistency_ci95),
         ratio(found.guarantee.consistency),
-        estimate(found.robustness, found.robustness_ci95),
+        ratio(found.robustness, found.robustness_ci95),
         ratio(found.guarantee.robustness),
         f"{found.worst_prediction:,}",
         f"{found.worst_days:,}",
