@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ski_env.plumbing.old_names import old_name  # first, as it sees to the imports below
+from ski_env.former.importer import old_name  # first, as it sees to the imports below
 
 # isort: split
 from agents.playing.agent import Agent

@@ -23,7 +23,7 @@ from baselines.scoring.results import Result
 from baselines.trip.report import describe_backtest
 from ski_env.plumbing.checks import InputError, one_of
 from ski_env.problems import problem_of
-from ski_env.trip.records import Trips
+from ski_env.records import Trips
 
 FORECAST_USERS = ("doubling", "doubling-pred:lam=fit", "randomized-pred:lam=fit", "trust", "bayes")
 

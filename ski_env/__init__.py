@@ -3,17 +3,16 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from ski_env.plumbing.old_names import old_name  # first, as it sees to the imports below
+from ski_env.former.importer import old_name  # first, as it sees to the imports below
 
 # isort: split
 from ski_env import ids
 from ski_env.menu import Menu
 from ski_env.permits.env import ParkingPermitEnv
-from ski_env.permits.records import Calendars
 from ski_env.permits.vector import ParkingPermitVectorEnv
 from ski_env.plumbing.checks import InputError
+from ski_env.records import Calendars, Trips
 from ski_env.trip.env import SkiRentalEnv
-from ski_env.trip.records import Trips
 from ski_env.trip.vector import SkiRentalVectorEnv
 
 if TYPE_CHECKING:

@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ski_env.permits.records import Calendars
 from ski_env.plumbing.checks import InputError, Ints
-from ski_env.trip.records import Trips
+from ski_env.records import Calendars, Trips
 
 HOTEL, AIRCRAFT = "data:hotel", "data:aircraft"
 """As `durations=` and as `calendars=`, these name the rows that are there to train on."""

@@ -7,7 +7,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ski_env.permits.optimum import as_needed_days, cheapest
+from ski_env.optima import trip as optimum
+from ski_env.optima.permits import as_needed_days, cheapest
 from ski_env.plumbing.checks import (
     MAX_COST,
     MAX_DAYS,
@@ -18,7 +19,6 @@ from ski_env.plumbing.checks import (
     number,
     whole,
 )
-from ski_env.trip import optimum
 
 MAX_STEPS = 2**25
 """The most steps of opt(t) that a menu stores. Ordinary menus need a few hundred."""

@@ -7,12 +7,13 @@ import numpy as np
 
 from ski_env.common.own_scenario import OwnScenario, is_own
 from ski_env.common.setting import Variant
-from ski_env.permits.setting import SPELLS
 
 TRIP = "trip"
 """One unbroken trip of unknown length."""
 PERMITS = "permits"
 """Scattered days, each known only on its morning."""
+SPELLS = "spells"
+"""The built-in scenario of scattered days."""
 IN_WORDS = {TRIP: "one unbroken trip", PERMITS: "scattered days (ParkingPermit-v0)"}
 """Every problem, as messages call it."""
 

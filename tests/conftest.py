@@ -5,6 +5,7 @@ from hypothesis import HealthCheck, settings
 
 os.environ["MPLBACKEND"] = "Agg"
 os.environ["COLUMNS"] = "160"
+os.environ["OMP_NUM_THREADS"] = "1"  # each core has a test process of its own
 
 settings.register_profile(
     "seeded",

@@ -9,7 +9,7 @@ import re
 import pytest
 
 from baselines.problems import PROBLEMS
-from ski_env.plumbing.released import MOVED
+from ski_env.former.moved import MOVED
 from tests.support import ROOT, python
 
 PACKAGES = ("ski_env", "baselines", "agents")
@@ -38,11 +38,9 @@ def test_no_import_runs_in_a_circle():
     assert len(list(graphlib.TopologicalSorter(GRAPH).static_order())) == len(FILES) > 50
 
 
-def test_no_package_imports_a_later_one():
-    def rank(module):
-        return PACKAGES.index(module.split(".")[0])
-
-    assert not [(a, b) for a, used in GRAPH.items() for b in used if rank(b) > rank(a)]
+def test_the_packages_and_folders_stack_in_the_order_that_pyproject_gives():
+    done = python("from importlinter import cli; cli.lint_imports(no_cache=True)", cwd=ROOT)
+    assert "Contracts: 2 kept, 0 broken." in done.stdout, done.stdout + done.stderr
 
 
 def test_the_file_readers_are_imported_only_for_a_file_or_text():
@@ -75,7 +73,7 @@ def test_nothing_imports_a_module_by_an_old_path():
 @pytest.mark.parametrize(
     ("package", "names"),
     [
-        ("ski_env", "env vector rules state game setting scenarios observation shield optimum"),
+        ("ski_env", "env vector rules state game setting scenarios observation shield render"),
         ("baselines", "contest backtest playing auditing report pictures defaults"),
     ],
 )

@@ -17,7 +17,7 @@ from ski_env.files.log_columns import Layout, date_columns, find_layout, open_lo
 from ski_env.files.table import Table
 from ski_env.files.trips import OPTIONS, read_log
 from ski_env.plumbing.checks import InputError, Ints, known_arguments
-from ski_env.trip.records import Trips
+from ski_env.records import Trips
 
 
 class Errors(NamedTuple):

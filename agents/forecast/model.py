@@ -16,7 +16,7 @@ import numpy as np
 from agents.extra import require
 from agents.forecast.features import Feature, Unusable
 from ski_env.plumbing.checks import Floats, Ints
-from ski_env.trip.records import Trips
+from ski_env.records import Trips
 
 MIN_ROWS = 30
 """With fewer trips to learn from, the prediction is their median."""

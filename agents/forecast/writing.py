@@ -16,7 +16,7 @@ from ski_env.files.trips import read_log
 from ski_env.files.workbooks import MAX_SHEET_ROWS
 from ski_env.plumbing.atomic import atomic_write
 from ski_env.plumbing.checks import InputError, Ints
-from ski_env.trip.records import Trips
+from ski_env.records import Trips
 
 _MAX_CELL_LENGTH = 32_767
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from baselines.advice.graph import SLOW_CELLS
 from baselines.advice.passes import Needs, expiries, most_days
-from ski_env.common.prices import TOLERANCE
 from ski_env.menu import Menu
+from ski_env.optima.prices import TOLERANCE
 from ski_env.plumbing.checks import Floats
 
 CENTURY = 36_525

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ski_env.permits.records import Calendars
 from ski_env.plumbing.checks import InputError
+from ski_env.records import Calendars
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 

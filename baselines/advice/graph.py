@@ -15,8 +15,8 @@ from baselines.advice import search
 from baselines.advice.aims import Aim, Mean, Span
 from baselines.advice.pricing import Hindsight, Line, Strategy
 from baselines.optimal import tails
-from ski_env.common.prices import TOLERANCE
 from ski_env.menu import Menu
+from ski_env.optima.prices import TOLERANCE
 from ski_env.plumbing.checks import Floats, InputError, Ints
 
 SLACK = 1e-10

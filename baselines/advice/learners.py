@@ -15,7 +15,7 @@ from baselines.optimal.beliefs import Past
 from baselines.scoring.backtest import FIT_SHARE, rows_to_fit
 from ski_env.menu import Menu
 from ski_env.plumbing.checks import MAX_DAYS, Floats
-from ski_env.trip.records import Trips
+from ski_env.records import Trips
 
 
 class Learner(Optimal):

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ski_env.common.prices import at_most
 from ski_env.menu import Menu
+from ski_env.optima.prices import at_most
 from ski_env.plumbing.checks import Floats, Ints
 from ski_env.plumbing.compiled import kernel
 

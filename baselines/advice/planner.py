@@ -7,7 +7,7 @@ from functools import cached_property
 from baselines.advice.aims import Aim, Span
 from baselines.advice.graph import SLACK, SLOW_CELLS, AimedGraph, Limits, Situation
 from baselines.advice.pricing import Strategy
-from ski_env.common.prices import TOLERANCE
+from ski_env.optima.prices import TOLERANCE
 from ski_env.plumbing.checks import InputError
 
 NEAR = 1.05

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ski_env.common.prices import TOLERANCE, at_most, best_rate
 from ski_env.menu import Menu
+from ski_env.optima import trip as optimum
+from ski_env.optima.prices import TOLERANCE, at_most, best_rate
 from ski_env.plumbing.checks import MAX_DAYS, Floats, InputError, Ints
-from ski_env.trip import optimum
 
 Line = tuple[int, int]
 """An option, and the times that it is bought in a row."""

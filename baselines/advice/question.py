@@ -10,8 +10,8 @@ from baselines.advice.aims import Aim, Mean, Span
 from baselines.advice.outlook import Outlook, from_past, predicted, unknown
 from baselines.optimal.beliefs import Past
 from ski_env.common.given import as_menu, as_robustness, as_trips
-from ski_env.common.prices import at_most
 from ski_env.menu import period
+from ski_env.optima.prices import at_most
 from ski_env.plumbing.checks import (
     MAX_COST,
     MAX_DAYS,
@@ -21,7 +21,7 @@ from ski_env.plumbing.checks import (
     number,
     whole,
 )
-from ski_env.trip.records import Trips
+from ski_env.records import Trips
 
 
 class Question:

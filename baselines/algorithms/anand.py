@@ -5,8 +5,8 @@ import numpy as np
 from baselines.algorithms.base import Algorithm, WithLam
 from baselines.algorithms.solution import LAST_COST, LAST_DAYS, Solution, append, b, opt, short
 from baselines.policy import Guarantee
-from ski_env.common.prices import at_most
 from ski_env.menu import Menu
+from ski_env.optima.prices import at_most
 from ski_env.plumbing.compiled import inner_kernel
 
 

@@ -11,8 +11,8 @@ from baselines.algorithms.batch import Batch, on_one_menu, on_own_menus, optima,
 from baselines.scheduled import Scheduled
 from ski_env.common.draws import first_draws, uniform
 from ski_env.menu import Menu
+from ski_env.optima.trip import Steps
 from ski_env.plumbing.checks import Floats, Ints, number
-from ski_env.trip.optimum import Steps
 from ski_env.trip.setting import Episodes
 
 PAPER = "Shin, Lee, Lee and An (2023), section"

@@ -10,9 +10,9 @@ from baselines.algorithms.solution import APPENDED, REPEATS, ROW, TOTALS, Soluti
 from baselines.schedule import COUNT, OPTION, PLAN, START
 from ski_env.common.state import Records
 from ski_env.menu import MAX_STEPS
+from ski_env.optima.trip import Cover, Steps, cover, find_steps, spell
 from ski_env.plumbing.checks import Floats, Ints
-from ski_env.plumbing.compiled import inner_kernel, kernel, lean_kernel
-from ski_env.trip.optimum import Cover, Steps, cover, find_steps, spell
+from ski_env.plumbing.compiled import inner_kernel, kernel, lean_kernel, no_literal
 
 ROWS_AT_ONCE = 2**15
 """The steps of opt that a batch holds, 1.3 MB: more would not stay in a processor's cache."""
@@ -89,7 +89,7 @@ def _tabulate(days: Floats, costs: Floats, rows: Floats, heads: Records) -> int:
     """Find the steps of as many menus as fit in `rows`, and return how many that is."""
     start = 0
     for i in range(len(days)):
-        steps = find_steps(days[i], costs[i], np.int64(MAX_STEPS))
+        steps = find_steps(days[i], costs[i], no_literal(MAX_STEPS))
         stop = start + len(steps.rows)
         if stop > len(rows):
             return i

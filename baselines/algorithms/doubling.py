@@ -8,8 +8,8 @@ from baselines.algorithms.base import PAPER, Algorithm, WithLam
 from baselines.algorithms.scattered import TrustForecast
 from baselines.algorithms.solution import Solution, append, b, opt, short, spent
 from baselines.policy import ForSeveralProblems, Guarantee
-from ski_env.common.prices import at_most
 from ski_env.menu import Menu
+from ski_env.optima.prices import at_most
 from ski_env.plumbing.compiled import inner_kernel
 from ski_env.problems import PERMITS
 

@@ -8,9 +8,9 @@ from baselines.algorithms.base import LAM, PAPER, Algorithm, WithLam
 from baselines.algorithms.solution import Solution, append, b, opt, short
 from baselines.policy import Guarantee
 from ski_env.menu import Menu
+from ski_env.optima.trip import Steps, cover
 from ski_env.plumbing.checks import Floats, number
 from ski_env.plumbing.compiled import inner_kernel, kernel
-from ski_env.trip.optimum import Steps, cover
 
 
 @inner_kernel

@@ -13,8 +13,8 @@ import numpy as np
 from baselines.algorithms.rent_or_buy import RentOrBuy, buy_on, price_in_rents
 from baselines.algorithms.solution import Solution
 from baselines.policy import Guarantee
-from ski_env.common.prices import TOLERANCE, at_most
 from ski_env.menu import Menu
+from ski_env.optima.prices import TOLERANCE, at_most
 from ski_env.plumbing.checks import Floats, number
 from ski_env.plumbing.compiled import inner_kernel, kernel
 

@@ -12,8 +12,8 @@ import numpy as np
 from baselines.algorithms.base import Algorithm, WithLam
 from baselines.algorithms.solution import Solution, buy
 from baselines.policy import Guarantee
-from ski_env.common.prices import TOLERANCE, at_most
 from ski_env.menu import Menu
+from ski_env.optima.prices import TOLERANCE, at_most
 from ski_env.plumbing.checks import Floats, InputError
 from ski_env.plumbing.compiled import inner_kernel
 

@@ -24,11 +24,11 @@ from ski_env.permits.quotes import (
     quote_trust,
 )
 from ski_env.permits.rules import is_due
-from ski_env.permits.setting import SPELLS, PermitSetting, useful_options
+from ski_env.permits.setting import PermitSetting, useful_options
 from ski_env.permits.state import CHANCES, QUOTES, TO_COME, Arrays, Fields
 from ski_env.plumbing.checks import Floats, InputError, Ints
 from ski_env.plumbing.compiled import inner_kernel, lean_kernel
-from ski_env.problems import PERMITS
+from ski_env.problems import PERMITS, SPELLS
 
 
 class _Reader(Observer):

@@ -11,8 +11,8 @@ from baselines.algorithms.solution import APPENDED, COVERED, Solution, append, b
 from baselines.optimal import flows
 from baselines.policy import ForSeveralProblems, Guarantee
 from ski_env.common.draws import uniform
-from ski_env.common.prices import best_rate
 from ski_env.menu import Menu
+from ski_env.optima.prices import best_rate
 from ski_env.plumbing.checks import Floats
 from ski_env.plumbing.compiled import inner_kernel
 from ski_env.problems import PERMITS

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ski_env.optima.trip import Cover, Steps, cover, within
 from ski_env.plumbing.checks import Floats
 from ski_env.plumbing.compiled import inner_kernel
-from ski_env.trip.optimum import Cover, Steps, cover, within
 
 TOTALS = 5
 COVERED, SPENT, APPENDED, LAST_DAYS, LAST_COST = range(TOTALS)

@@ -11,13 +11,12 @@ from typing import Annotated, Any
 
 from typer import BadParameter, Option
 
+from ski_env import records
 from ski_env.files import FileWarning, load_menu, read_calendars, read_date, read_trips
 from ski_env.files.cells import COMMAND_LINE
 from ski_env.menu import Menu
-from ski_env.permits import records
 from ski_env.plumbing.checks import InputError
 from ski_env.price_lists import PRICE_LISTS
-from ski_env.trip.records import Trips
 
 
 def _plot_name(path: Path | None) -> Path | None:
@@ -107,7 +106,7 @@ class Files:
         """The menu that --menu names."""
         return load_menu(value, **self._options(*MENU_FLAGS, *SHARED_FLAGS))
 
-    def trips(self, path: Path | None) -> Trips | None:
+    def trips(self, path: Path | None) -> records.Trips | None:
         """The trips in --durations, if it is given."""
         return None if path is None else read_trips(path, **self.trip_options)
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ski_env.plumbing.checks import Floats, Ints
-from ski_env.trip.records import Trips
+from ski_env.records import Trips
 from ski_env.trip.setting import Setting
 
 TRUSTS = (0.0, 0.5, 1.0)

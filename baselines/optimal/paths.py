@@ -4,8 +4,8 @@ import heapq
 
 import numpy as np
 
-from ski_env.common.prices import at_most
 from ski_env.menu import Menu
+from ski_env.optima.prices import at_most
 from ski_env.plumbing.checks import Floats, InputError, Ints
 from ski_env.plumbing.compiled import inner_kernel, kernel
 from ski_env.trip import shield

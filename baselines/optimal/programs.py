@@ -14,8 +14,8 @@ import numpy as np
 
 from baselines.optimal import flows, tails
 from baselines.optimal.highs import LinearProgram, SolverError, Unsolved
-from ski_env.common.prices import TOLERANCE
 from ski_env.menu import Menu
+from ski_env.optima.prices import TOLERANCE
 from ski_env.plumbing.checks import Floats, InputError, Ints
 from ski_env.trip import scenarios, shield
 

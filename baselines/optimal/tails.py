@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ski_env.common.prices import TOLERANCE
+from ski_env.optima.prices import TOLERANCE
 from ski_env.plumbing.checks import Floats, Ints
 from ski_env.plumbing.compiled import kernel
 from ski_env.trip.shield import after

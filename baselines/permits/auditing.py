@@ -19,8 +19,7 @@ from ski_env.menu import Menu
 from ski_env.permits.game import copies_at_once, optima
 from ski_env.permits.given import FIRST_CHANCE, checked_forecasts
 from ski_env.permits.setting import PermitSetting
-from ski_env.permits.state import Bits
-from ski_env.plumbing.checks import Floats, InputError, whole
+from ski_env.plumbing.checks import Bits, Floats, InputError, whole
 from ski_env.problems import PERMITS
 
 EXACT_DAYS = 16

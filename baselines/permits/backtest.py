@@ -9,8 +9,7 @@ from baselines.claims import plays_as_built_in
 from baselines.permits.contest import OptionByRow
 from baselines.scoring.backtest import Backtest
 from ski_env.permits.setting import PermitSetting
-from ski_env.permits.state import Bits
-from ski_env.plumbing.checks import Floats
+from ski_env.plumbing.checks import Bits, Floats
 
 
 class CalendarBacktest(Backtest):

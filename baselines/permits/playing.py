@@ -12,10 +12,10 @@ from baselines.policy import Policy, extras, fitted, for_problem
 from baselines.registry import resolve
 from ski_env.common.given import as_menu
 from ski_env.permits.game import PermitGame
-from ski_env.permits.records import as_calendar
 from ski_env.permits.setting import PermitSetting
 from ski_env.plumbing.checks import InputError, Ints, whole
 from ski_env.problems import PERMITS
+from ski_env.records import as_calendar
 
 
 class ArrayPlayer(BatchedPlayer):

@@ -9,7 +9,7 @@ from baselines.scoring.report import AuditReport, Blocks, ScoreReport, Table, ra
 from baselines.scoring.results import Result
 from ski_env.menu import Menu, period
 from ski_env.permits.given import FIRST_CHANCE
-from ski_env.permits.setting import SPELLS
+from ski_env.problems import SPELLS
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

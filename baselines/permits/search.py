@@ -5,8 +5,7 @@ import itertools
 import numpy as np
 
 from ski_env.menu import Menu
-from ski_env.permits.state import Bits
-from ski_env.plumbing.checks import Floats
+from ski_env.plumbing.checks import Bits, Floats
 
 
 def every_calendar(days: int, horizon: int) -> Bits:

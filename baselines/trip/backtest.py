@@ -1,7 +1,7 @@
 """Replaying past trips."""
 
 from baselines.scoring.backtest import Backtest
-from ski_env.trip.records import Trips
+from ski_env.records import Trips
 from ski_env.trip.setting import Setting
 
 

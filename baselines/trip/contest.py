@@ -11,7 +11,7 @@ from baselines.scheduled import spend_by_schedule
 from baselines.scoring.contest import BaseContest, spans
 from baselines.trip.playing import as_player
 from ski_env.plumbing.checks import Floats, InputError, Ints, one_of
-from ski_env.trip.records import Trips
+from ski_env.records import Trips
 from ski_env.trip.setting import Episodes, Setting
 
 PART = 2048

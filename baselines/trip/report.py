@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from baselines.scoring.report import AuditReport, Blocks, ScoreReport, Table, ratio
 from baselines.trip.auditing import Audit, least_worst_case
 from baselines.trip.certifying import Certificate
-from ski_env.trip.records import Trips
+from ski_env.records import Trips
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

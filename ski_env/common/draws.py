@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from ski_env.plumbing.checks import Floats, Ints
-from ski_env.plumbing.compiled import kernel
+from ski_env.plumbing.compiled import kernel, no_literal
 
 
 def new_key(generator: np.random.Generator) -> int:
@@ -46,7 +46,7 @@ def first_draws(keys: Ints) -> Floats:
     """`uniform` at position 0 of each key."""
     draws = np.empty(len(keys))
     for i in range(len(keys)):
-        draws[i] = uniform(keys[i], np.int64(0))
+        draws[i] = uniform(keys[i], no_literal(0))
     return draws
 
 

@@ -9,10 +9,9 @@ from typing import Any
 
 from ski_env.datasets import AIRCRAFT, HOTEL, aircraft_days, for_training, hotel_stays
 from ski_env.menu import Menu
-from ski_env.permits.records import Calendars
 from ski_env.plumbing.checks import InputError, number
 from ski_env.price_lists import PRICE_LISTS
-from ski_env.trip.records import Trips
+from ski_env.records import Calendars, Trips
 
 FilePath = str | os.PathLike[str]
 MenuLike = Menu | Iterable[Any] | FilePath

@@ -11,8 +11,7 @@ from gymnasium.envs.registration import EnvSpec
 
 from ski_env.common.given import import_name
 from ski_env.menu import Menu
-from ski_env.permits.records import Calendars
-from ski_env.trip.records import Trips
+from ski_env.records import Calendars, Trips
 
 
 class PlainSpec:

@@ -17,8 +17,8 @@ from ski_env.files.decoding import with_progress
 from ski_env.files.log_columns import Layout, date_columns, only_range, pick, read_spans
 from ski_env.files.table import HEAD_ROWS, Table, count_chosen, read_table, same_name
 from ski_env.files.windows import cut
-from ski_env.permits.records import Calendars
 from ski_env.plumbing.checks import InputError, known_arguments, one_of
+from ski_env.records import Calendars
 
 _ROLES = (names.NEEDED_DATE, names.START, names.END, names.ID)
 _WEEKDAY = r"(?i)(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?"

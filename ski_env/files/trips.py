@@ -15,7 +15,7 @@ from ski_env.files.log_columns import Layout, date_columns, find_layout, find_pr
 from ski_env.files.periods import any_length, period_days
 from ski_env.files.table import Table
 from ski_env.plumbing.checks import MAX_DAYS, Floats, InputError, Ints, known_arguments
-from ski_env.trip.records import Trips
+from ski_env.records import Trips
 
 _NEWEST_FIRST = (
     "Warning: the first row starts after the last. Sort the file oldest first, or a backtest "

@@ -9,8 +9,8 @@ from datetime import date
 import numpy as np
 
 from ski_env.files.table import Table
-from ski_env.permits.records import Calendars
 from ski_env.plumbing.checks import InputError, Ints
+from ski_env.records import Calendars
 
 MAX_NEEDED, MAX_TOTAL = 2 * 10**7, 5 * 10**8
 """The most needed days in a file, and the most days in all of its calendars."""

@@ -14,9 +14,9 @@ from ski_env.common.observation import Observations
 from ski_env.common.setting import Variant
 from ski_env.permits.game import PermitGame
 from ski_env.permits.observation import observation_space
-from ski_env.permits.records import Calendars
 from ski_env.permits.render import CalendarViewer
 from ski_env.permits.setting import PermitSetting
+from ski_env.records import Calendars
 
 
 class ParkingPermitEnv(BaseEnv, Env[Any, Any]):  # skrl reads only direct bases

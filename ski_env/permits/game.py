@@ -7,13 +7,14 @@ import numpy as np
 
 from ski_env.common.game import BaseGame
 from ski_env.common.state import COSTS, DAYS, MASK, MAX_CELLS, REWARDS, as_records
-from ski_env.permits import optimum, rules, shield
+from ski_env.optima import permits as optimum
+from ski_env.permits import rules, shield
 from ski_env.permits.given import checked_calendar, checked_forecasts
 from ski_env.permits.observation import GLOBALS, PER_OPTION
 from ski_env.permits.quotes import WINDOW
 from ski_env.permits.setting import PermitEpisodes, PermitSetting
-from ski_env.permits.state import PLANES, STATE, STATISTICS, Arrays, Bits
-from ski_env.plumbing.checks import Floats, InputError, Ints
+from ski_env.permits.state import PLANES, STATE, STATISTICS, Arrays
+from ski_env.plumbing.checks import Bits, Floats, InputError, Ints
 
 PINS = ("menu", "calendar", "forecast")
 CELLS_A_DAY = PLANES + 2

@@ -5,10 +5,9 @@ from typing import Any
 import numpy as np
 
 from ski_env.common.state import MAX_CELLS
-from ski_env.permits.records import Calendars, as_calendar
-from ski_env.permits.state import Bits
-from ski_env.plumbing.checks import Floats, InputError
+from ski_env.plumbing.checks import Bits, Floats, InputError
 from ski_env.plumbing.compiled import kernel
+from ski_env.records import Calendars, as_calendar
 
 FIRST_CHANCE = 0.5
 """The default forecast for each day of the first calendar, which has none before it."""

@@ -12,7 +12,7 @@ from gymnasium.spaces import Box
 
 from ski_env.common.observation import BOUND, ahead, clip, places
 from ski_env.common.state import COSTS, DAYS
-from ski_env.permits.optimum import before
+from ski_env.optima.permits import before
 from ski_env.permits.quotes import lowest, quote_habit, quote_trust, steady_cost
 from ski_env.permits.shield import slack
 from ski_env.permits.state import COUNT, EXPECTED, OPT, QUOTES, Arrays

@@ -8,12 +8,12 @@ import numpy as np
 from ski_env.common.given import as_robustness
 from ski_env.common.observation import Observations
 from ski_env.common.state import COSTS, DAYS, MASK, Masks
+from ski_env.optima.permits import fill_opt
 from ski_env.permits.game import new_arrays, read_only, too_many_options
-from ski_env.permits.optimum import fill_opt
 from ski_env.permits.rules import prepare, show
-from ski_env.permits.state import OPT, Arrays, Bits, Fields
+from ski_env.permits.state import OPT, Arrays, Fields
 from ski_env.permits.statistics import learn
-from ski_env.plumbing.checks import Floats, InputError, Ints
+from ski_env.plumbing.checks import Bits, Floats, InputError, Ints
 from ski_env.plumbing.compiled import inner_kernel, lean_kernel
 from ski_env.problems import PERMITS, problem_of_info
 

@@ -6,9 +6,9 @@ lowest, and the observation shows all three quotes.
 
 import numpy as np
 
-from ski_env.common.prices import at_most
 from ski_env.common.state import COSTS, DAYS
-from ski_env.permits.optimum import before
+from ski_env.optima.permits import before
+from ski_env.optima.prices import at_most
 from ski_env.permits.state import CHANCES, COUNT, OPT, TO_COME, VALUES, Arrays
 from ski_env.permits.statistics import long_run_rate, times_seen, weekday_weight
 from ski_env.plumbing.checks import Floats

@@ -9,8 +9,7 @@ from gymnasium.error import ResetNeeded
 from ski_env.common.render import BaseViewer
 from ski_env.menu import Menu
 from ski_env.permits.game import PermitGame
-from ski_env.permits.state import Bits
-from ski_env.plumbing.checks import Ints
+from ski_env.plumbing.checks import Bits, Ints
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

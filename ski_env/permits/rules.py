@@ -5,13 +5,13 @@ morning, and nothing that a policy is shown reads the history or opt(t) past tod
 """
 
 from ski_env.common.state import ALLOWED, COST, COSTS, DAYS, INCREMENT, MASK, TERMINAL, nearest
+from ski_env.optima.permits import fill_opt
 from ski_env.permits.observation import see_day, see_options
-from ski_env.permits.optimum import fill_opt
 from ski_env.permits.quotes import fill_to_come, lowest, quote_meyerson
 from ski_env.permits.shield import mark_useful, slack
-from ski_env.permits.state import EXPECTED, OPT, QUOTES, TO_COME, Arrays, Bits, Fields
+from ski_env.permits.state import EXPECTED, OPT, QUOTES, TO_COME, Arrays, Fields
 from ski_env.permits.statistics import forget, learn
-from ski_env.plumbing.checks import Ints
+from ski_env.plumbing.checks import Bits, Ints
 from ski_env.plumbing.compiled import inner_kernel, lean_kernel
 
 

@@ -3,20 +3,19 @@
 import numpy as np
 
 from ski_env.common.draws import subkey, uniform
-from ski_env.permits.state import Bits
-from ski_env.plumbing.checks import Floats, Ints
-from ski_env.plumbing.compiled import inner_kernel, lean_kernel
+from ski_env.plumbing.checks import Bits, Floats, Ints
+from ski_env.plumbing.compiled import inner_kernel, lean_kernel, no_literal
 
 OPTIONS, SIGMA = 5, 0.25
 WILD_SHARE = 0.2
 """The share of forecasts that are of another year altogether."""
 # What each of an episode's keys is for.
-_MENU, _YEAR, _OTHER_YEAR, _NEEDS, _WILD, _ROW = np.arange(6)
+_MENU, _YEAR, _OTHER_YEAR, _NEEDS, _WILD, _ROW = map(no_literal, range(6))
 
 
 @inner_kernel
 def _menu(key: int, days: Floats, costs: Floats) -> None:
-    exponent = 0.5 + 0.3 * uniform(key, np.int64(0))
+    exponent = 0.5 + 0.3 * uniform(key, no_literal(0))
     for i in range(len(days)):
         days[i] = np.rint(4 ** (i + (uniform(key, i) - 0.5) / 2)) if i else 1.0
         costs[i] = days[i] ** exponent

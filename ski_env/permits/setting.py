@@ -9,11 +9,10 @@ from ski_env.common.given import as_calendars, as_menu
 from ski_env.common.setting import BaseSetting
 from ski_env.permits import scenarios, shield
 from ski_env.permits.given import checked_calendar, checked_forecasts, from_earlier, stacked
-from ski_env.permits.state import Bits
-from ski_env.plumbing.checks import Floats, InputError, Ints, known_arguments, number, whole
+from ski_env.plumbing.checks import Bits, Floats, InputError, Ints, known_arguments, number, whole
+from ski_env.problems import SPELLS
 from ski_env.trip.scenarios import SCENARIOS
 
-SPELLS = "spells"
 HORIZON = 365
 
 

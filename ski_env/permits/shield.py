@@ -2,11 +2,11 @@
 
 import math
 
-from ski_env.common.prices import TOLERANCE, at_most
 from ski_env.common.state import COSTS, DAYS
-from ski_env.permits.optimum import before
-from ski_env.permits.state import OPT, Arrays, Bits
-from ski_env.plumbing.checks import Floats, InputError
+from ski_env.optima.permits import before
+from ski_env.optima.prices import TOLERANCE, at_most
+from ski_env.permits.state import OPT, Arrays
+from ski_env.plumbing.checks import Bits, Floats, InputError
 from ski_env.plumbing.compiled import inner_kernel, lean_kernel
 
 

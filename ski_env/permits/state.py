@@ -3,13 +3,10 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ski_env.common.observation import Observations
 from ski_env.common.state import Masks, Records
-from ski_env.plumbing.checks import Floats
-
-Bits = NDArray[np.int8]
+from ski_env.plumbing.checks import Bits, Floats
 
 STATE = np.dtype(
     [

@@ -2,8 +2,8 @@
 
 import math
 
-from ski_env.permits.state import COUNT, Arrays, Bits
-from ski_env.plumbing.checks import Floats
+from ski_env.permits.state import COUNT, Arrays
+from ski_env.plumbing.checks import Bits, Floats
 from ski_env.plumbing.compiled import inner_kernel
 
 PRIOR_DAYS, PRIOR_RATE = 5, 0.1

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Bits = NDArray[np.int8]
 
 MAX_OPTIONS = 10_000
 MAX_DAYS = 10**7

@@ -1,17 +1,16 @@
-"""The decorators that compile the project's kernels, and cache them on disk.
-
-numba compiles a kernel again for each plain integer that another kernel passes to it. Such a
-constant is therefore made an `np.int64`.
-"""
+"""The decorators that compile the project's kernels, and cache them on disk."""
 
 import contextlib
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 from numba.extending import register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
+no_literal: Any = np.int64
+"""Wraps an integer constant that a kernel passes on, or numba compiles the callee anew for it."""
 
 
 def kernel(function: F, **options: Any) -> F:

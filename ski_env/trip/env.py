@@ -12,9 +12,9 @@ from ski_env.common.env import NO_EPISODE, BaseEnv, takes_config
 from ski_env.common.given import FilePath, MenuLike
 from ski_env.common.observation import Observations
 from ski_env.common.setting import Variant
+from ski_env.records import Trips
 from ski_env.trip.game import Game
 from ski_env.trip.observation import observation_space
-from ski_env.trip.records import Trips
 from ski_env.trip.render import Viewer
 from ski_env.trip.setting import Setting
 

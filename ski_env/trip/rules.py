@@ -12,10 +12,10 @@ from ski_env.common.state import (
     Masks,
     nearest,
 )
+from ski_env.optima.trip import tabulate
 from ski_env.plumbing.checks import Floats, Ints
 from ski_env.plumbing.compiled import inner_kernel, kernel, lean_kernel
 from ski_env.trip.observation import GLOBAL, see_decision, see_menu
-from ski_env.trip.optimum import tabulate
 from ski_env.trip.shield import fill_room
 from ski_env.trip.state import OPT, ROOM, Arrays, Fields
 

@@ -12,14 +12,14 @@ import numpy as np
 from ski_env.common.draws import normal, subkey, uniform
 from ski_env.menu import Menu
 from ski_env.plumbing.checks import MAX_DAYS, Floats, Ints
-from ski_env.plumbing.compiled import inner_kernel, lean_kernel
+from ski_env.plumbing.compiled import inner_kernel, lean_kernel, no_literal
 
 FIXED, FALLING_RATES, RISING_RATES, POWER_LAW = range(4)  # kinds of menu
 UNIFORM, LOG_UNIFORM = range(2)  # kinds of trip: with additive noise, and with multiplicative
 WILD_SHARE = 0.2
 """The share of log-uniform trips whose prediction is a fresh draw."""
 # The positions of an episode's draws. The noise takes two, and the menu's is a key.
-_TRIP, _NOISE, _IS_WILD, _WILD_GUESS, _MENU = np.array([0, 1, 3, 4, 5])
+_TRIP, _NOISE, _IS_WILD, _WILD_GUESS, _MENU = map(no_literal, (0, 1, 3, 4, 5))
 
 
 class Scenario(NamedTuple):
@@ -72,7 +72,7 @@ def _paper_menu(key: int, falling: bool, days: Floats, costs: Floats) -> None:
 
 @inner_kernel
 def _power_law_menu(key: int, days: Floats, costs: Floats) -> None:
-    exponent = 0.4 + 0.4 * uniform(key, np.int64(0))
+    exponent = 0.4 + 0.4 * uniform(key, no_literal(0))
     for i in range(len(days)):
         days[i] = np.rint(2 ** (i + (uniform(key, i) - 0.5) / 2)) if i else 1.0
         costs[i] = days[i] ** exponent

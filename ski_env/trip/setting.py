@@ -16,8 +16,8 @@ from ski_env.plumbing.checks import (
     number,
     whole,
 )
+from ski_env.records import Trips
 from ski_env.trip import scenarios
-from ski_env.trip.records import Trips
 from ski_env.trip.scenarios import SCENARIOS, Scenario
 
 _OWN_HORIZON = 1000

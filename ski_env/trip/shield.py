@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ski_env.common.prices import TOLERANCE
+from ski_env.optima.prices import TOLERANCE
 from ski_env.plumbing.checks import Floats, InputError
 from ski_env.plumbing.compiled import kernel, lean_kernel
 

@@ -87,7 +87,7 @@ def test_every_policy_has_a_row_on_its_page():
 
 def test_what_the_page_of_policies_says_of_karlin_and_of_billing():
     bound = baselines.make("karlin").guarantee(Menu([(1, 1), (np.inf, 100)])).robustness
-    assert f"such as {bound:.3f} for" in POLICIES
+    assert f"robustness is {bound:.3f}, for" in POLICIES
     names = re.findall(r"^\| `([a-z-]+)` \|", POLICIES, re.MULTILINE)
     appending = {name for name, policy in registry.BUILT_IN.items() if policy.appends_plans}
     assert "the first eight policies" in POLICIES

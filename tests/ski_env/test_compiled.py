@@ -71,7 +71,7 @@ def test_a_kernel_that_is_made_from_a_function_has_that_functions_files_too():
         return {file.relative_to(ROOT).as_posix() for file in Sources(kernel.py_func).files}
 
     made = files(batch._loop(doubling.doubling))
-    assert {"baselines/algorithms/doubling.py", "ski_env/trip/optimum.py"} <= made
+    assert {"baselines/algorithms/doubling.py", "ski_env/optima/trip.py"} <= made
     assert not [file for file in made if re.search("/files/|/cli/|report", file)]
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from ski_env import InputError
 from ski_env.files import FileWarning, load_calendars, read_calendars, read_date
-from ski_env.permits.records import Calendars
+from ski_env.records import Calendars
 
 DAYS = [date(2024, 2, 28), date(2024, 2, 29), date(2024, 3, 1), date(2024, 3, 13)]
 

@@ -4,8 +4,7 @@ import math
 
 from agents.training.wide.menus import between
 from ski_env.common.draws import normal, subkey, uniform
-from ski_env.permits.state import Bits
-from ski_env.plumbing.checks import Floats
+from ski_env.plumbing.checks import Bits, Floats
 from ski_env.plumbing.compiled import lean_kernel
 
 

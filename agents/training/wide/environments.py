@@ -11,9 +11,8 @@ from agents.training.wide.menus import draw_menu
 from ski_env.common.draws import subkey, uniform
 from ski_env.common.setting import Variant
 from ski_env.permits.setting import PermitEpisodes, PermitSetting
-from ski_env.permits.state import Bits
 from ski_env.permits.vector import ParkingPermitVectorEnv
-from ski_env.plumbing.checks import Floats, InputError, Ints
+from ski_env.plumbing.checks import Bits, Floats, InputError, Ints
 from ski_env.plumbing.compiled import lean_kernel
 from ski_env.trip.setting import Episodes
 from ski_env.trip.vector import SkiRentalVectorEnv

@@ -7,9 +7,9 @@ from baselines.cli.plan import steps
 from baselines.cli.plan.words import as_cap, named
 from baselines.cli.shell import say, table
 from baselines.scoring.backtest import LEAST_ROWS_TO_FIT
-from ski_env.common.prices import best_rate
 from ski_env.menu import Menu, period
-from ski_env.trip.records import Trips
+from ski_env.optima.prices import best_rate
+from ski_env.records import Trips
 
 
 def _tested(menu: Menu, predicted: bool) -> dict[str, str]:

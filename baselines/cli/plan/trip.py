@@ -12,7 +12,7 @@ from baselines.cli.plan import comparisons, steps
 from baselines.cli.plan.words import as_cap, break_evens, prices
 from baselines.cli.shell import say
 from ski_env.menu import Menu, period
-from ski_env.trip.records import Trips
+from ski_env.records import Trips
 
 
 def advice_as_dict(advice: Advice, menu: Menu) -> dict[str, Any]:

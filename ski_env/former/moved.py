@@ -1,8 +1,8 @@
 """Where the names of earlier releases are now, for all three packages.
 
-Programs and pickles that use those names keep working: `old_names` serves them from this table.
+Programs and pickles that use those names keep working: `importer` serves them from this table.
 Nothing in the project imports by an old name. A name whose concept has gone leads to a stand-in, in
-a module called `former`.
+its package's folder `former`.
 """
 # ruff: noqa: E501
 
@@ -19,7 +19,7 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "ski_env._shared.vector": "ski_env.common.vector",
     "ski_env._shared.viewer": "ski_env.common.render",
     "ski_env.atomic": "ski_env.plumbing.atomic",
-    "ski_env.calendars": "ski_env.permits.records",
+    "ski_env.calendars": "ski_env.records",
     "ski_env.checks": "ski_env.plumbing.checks",
     "ski_env.compiled": "ski_env.plumbing.compiled",
     "ski_env.draws": "ski_env.common.draws",
@@ -32,11 +32,11 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "ski_env.files.writing": "agents.forecast.writing",
     "ski_env.game": "ski_env.trip.game",
     "ski_env.observation": "ski_env.trip.observation",
-    "ski_env.optimum": "ski_env.trip.optimum",
+    "ski_env.optimum": "ski_env.optima.trip",
     "ski_env.permits._diary": "ski_env.permits.state",
     "ski_env.permits._game": "ski_env.permits.game",
     "ski_env.permits._given": "ski_env.permits.given",
-    "ski_env.permits._optimum": "ski_env.permits.optimum",
+    "ski_env.permits._optimum": "ski_env.optima.permits",
     "ski_env.permits._passes": "ski_env.permits.quotes",
     "ski_env.permits._render": "ski_env.permits.render",
     "ski_env.permits._rules": "ski_env.permits.rules",
@@ -48,7 +48,11 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "ski_env.scenarios": "ski_env.trip.scenarios",
     "ski_env.setting": "ski_env.trip.setting",
     "ski_env.shield": "ski_env.trip.shield",
-    "ski_env.trips": "ski_env.trip.records",
+    "ski_env.permits.optimum": "ski_env.optima.permits",
+    "ski_env.permits.records": "ski_env.records",
+    "ski_env.trip.optimum": "ski_env.optima.trip",
+    "ski_env.trip.records": "ski_env.records",
+    "ski_env.trips": "ski_env.records",
     "ski_env.vector": "ski_env.trip.vector",
     "baselines._moved": "baselines.former",
     "baselines.algorithms._batch": "baselines.algorithms.batch",
@@ -77,12 +81,12 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "baselines.scoring.fitting": "baselines.trip.fitting",
     "baselines.scoring.playing": "baselines.trip.contest",
     "baselines.studies._planner": "baselines.advice",
-    "baselines.studies._planner.advice": "baselines.advice.former",
-    "baselines.studies._planner.aims": "baselines.advice.former",
+    "baselines.studies._planner.advice": "baselines.former.advice",
+    "baselines.studies._planner.aims": "baselines.former.advice",
     "baselines.studies._planner.following": "baselines.advice.following",
-    "baselines.studies._planner.pricing": "baselines.advice.former",
+    "baselines.studies._planner.pricing": "baselines.former.advice",
     "baselines.studies._planner.question": "baselines.advice.question",
-    "baselines.studies._planner.search": "baselines.advice.former",
+    "baselines.studies._planner.search": "baselines.former.advice",
     "baselines.studies.passes": "baselines.advice.dates",
     "baselines.studies.planning": "baselines.advice.trip",
     "baselines.workers": "baselines.scoring.workers",
@@ -125,17 +129,17 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     ),
     "agents.training": ("agents.training.run",),
     # A name that a module of today no longer has, as "module:name".
-    "ski_env.trip.optimum:Plan": "ski_env.trip.optimum:Cover",
+    "ski_env.optima.trip:Plan": "ski_env.optima.trip:Cover",
     "ski_env.common.env:Problem": "ski_env.common.spec:PlainSpec",
     "ski_env.common.env:SingleEnv": "ski_env.common.env:BaseEnv",
     "ski_env.common.vector:NativeVectorEnv": "ski_env.common.vector:BaseVectorEnv",
     "ski_env.common.game:Copies": "ski_env.common.game:BaseGame",
     "ski_env.permits.env:ParkingPermitVectorEnv": "ski_env.permits.vector:ParkingPermitVectorEnv",
-    "ski_env.permits.game:new_diary": "ski_env.plumbing.former:new_diary",
-    "ski_env.permits.game:refuse_menu": "ski_env.plumbing.former:refuse_menu",
-    "ski_env.permits.state:Diary": "ski_env.plumbing.former:Diary",
-    "ski_env.problems:is_scattered": "ski_env.plumbing.former:is_scattered",
-    "ski_env.problems:vector_env_type": "ski_env.plumbing.former:vector_env_type",
+    "ski_env.permits.game:new_diary": "ski_env.former.stand_ins:new_diary",
+    "ski_env.permits.game:refuse_menu": "ski_env.former.stand_ins:refuse_menu",
+    "ski_env.permits.state:Diary": "ski_env.former.stand_ins:Diary",
+    "ski_env.problems:is_scattered": "ski_env.former.stand_ins:is_scattered",
+    "ski_env.problems:vector_env_type": "ski_env.former.stand_ins:vector_env_type",
     "ski_env.trip.shield:as_robustness": "ski_env.common.given:as_robustness",
     "ski_env.trip.setting:REWARDS": "ski_env.common.state:REWARDS",
     "ski_env.trip.setting:STEPS": "ski_env.common.setting:STEPS",

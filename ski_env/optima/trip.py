@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ski_env.common.prices import TOLERANCE, at_most, best_rate
+from ski_env.optima.prices import TOLERANCE, at_most, best_rate
 from ski_env.plumbing.checks import Floats, Ints
-from ski_env.plumbing.compiled import inner_kernel, kernel, lean_kernel
+from ski_env.plumbing.compiled import inner_kernel, kernel, lean_kernel, no_literal
 
 SHORT_TABLE = 512
 """Up to this many days, the plain day-by-day recurrence runs in SIMD and beats the steps by
@@ -123,12 +123,12 @@ def find_steps(days: Floats, costs: Floats, limit: int) -> Steps:
     best = best_rate(days[:finite], costs[:finite])
 
     # A row's OPTION is the one in its cover that comes first here: the best rate, then the longest.
-    options, active = np.full(finite + 1, best), np.int64(1)
+    options, active = np.full(finite + 1, best), no_literal(1)
     for i in range(finite - 1, -1, -1):
         if not at_most(np.ceil(days[i] / days[best]) * costs[best], costs[i]):
             options[active] = i
             active += 1
-    size, last = min(limit, 512), np.int64(0)
+    size, last = min(limit, 512), no_literal(0)
     tail = UNKNOWN if finite else FOREVER
     rows, notes = np.empty((size + 1, 5)), np.zeros((active, 6))
     rows[0] = 0

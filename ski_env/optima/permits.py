@@ -4,9 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ski_env.common.prices import at_most
-from ski_env.permits.state import Bits
-from ski_env.plumbing.checks import Floats, InputError, Ints
+from ski_env.optima.prices import at_most
+from ski_env.plumbing.checks import Bits, Floats, InputError, Ints
 from ski_env.plumbing.compiled import inner_kernel, kernel, lean_kernel
 
 LAST_DAY = 2**53

@@ -1,6 +1,6 @@
 """The planner's parts as they were released, when a strategy was called a plan.
 
-Nothing in the project uses them. `ski_env.plumbing.released` says where they are found.
+Nothing in the project uses them. `ski_env.former.moved` says where they are found.
 """
 
 # ruff: noqa: F401

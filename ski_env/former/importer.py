@@ -1,4 +1,4 @@
-"""Serves the old names in `released.MOVED`. Each is imported only when it is asked for."""
+"""Serves the old names in `moved.MOVED`. Each is imported only when it is asked for."""
 
 import functools
 import importlib
@@ -8,7 +8,7 @@ from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
 from typing import Any
 
-from ski_env.plumbing.released import MOVED
+from ski_env.former.moved import MOVED
 
 _BEREFT = {old.partition(":")[0] if ":" in old else old.rpartition(".")[0] for old in MOVED}
 """The modules that have lost a name or a submodule."""

@@ -1,6 +1,6 @@
 """Stand-ins for released names whose concept has gone. Nothing in the project uses them.
 
-`released` says under which old paths they are found.
+`moved` says under which old paths they are found.
 """
 
 from collections import namedtuple

@@ -1,6 +1,6 @@
 """Stand-ins for released names whose concept has gone. Nothing in the project uses them.
 
-`ski_env.plumbing.released` says under which old paths they are found.
+`ski_env.former.moved` says under which old paths they are found.
 """
 
 from collections.abc import Iterator
@@ -13,10 +13,10 @@ from baselines.policy import Info, Policy, extras, for_problem
 from baselines.scoring.terms import PREDICTION, AuditTerms
 from baselines.trip.backtest import TripBacktest
 from baselines.trip.contest import Contest
+from ski_env.former.importer import old_name
 from ski_env.menu import Menu
 from ski_env.permits.setting import PermitEpisodes, PermitSetting
 from ski_env.plumbing.checks import Floats, Ints
-from ski_env.plumbing.old_names import old_name
 from ski_env.problems import PERMITS
 from ski_env.trip.env import SkiRentalEnv
 from ski_env.trip.game import Game

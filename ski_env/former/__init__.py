@@ -1,0 +1,1 @@
+"""All that serves the names of earlier releases. `moved` is the table of them."""
