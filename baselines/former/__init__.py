@@ -11,8 +11,6 @@ from baselines.permits.playing import as_player
 from baselines.players import Bought, game_player
 from baselines.policy import Info, Policy, extras, for_problem
 from baselines.scoring.terms import PREDICTION, AuditTerms
-from baselines.trip.backtest import TripBacktest
-from baselines.trip.contest import Contest
 from ski_env.former.importer import old_name
 from ski_env.menu import Menu
 from ski_env.permits.setting import PermitEpisodes, PermitSetting
@@ -26,16 +24,6 @@ from ski_env.trip.setting import Episodes, Setting
 def former_module(name: str) -> Any:
     """`baselines.NAME`, for a module that has moved."""
     return old_name("baselines", name)
-
-
-def is_backtest(setting: Setting, episodes: int | None) -> bool:
-    """Now `TripBacktest.applies`."""
-    return TripBacktest.applies(setting, episodes)
-
-
-def check_billing(billing: str, setting: Setting) -> bool:
-    """Now `Contest.is_upfront`."""
-    return Contest.is_upfront(billing, setting)
 
 
 def rules_for(policy: Any, setting: Setting) -> Setting:

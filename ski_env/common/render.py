@@ -4,8 +4,10 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from gymnasium import logger
+from gymnasium.error import ResetNeeded
 
 from ski_env.common.game import BaseGame
+from ski_env.menu import Menu
 from ski_env.plumbing.checks import one_of
 
 if TYPE_CHECKING:
@@ -13,6 +15,21 @@ if TYPE_CHECKING:
 
 RENDER_MODES = ("ansi", "rgb_array", "human")
 SIZE = (8, 4.8)  # inches of the picture
+
+
+def headline(menu: Menu, info: dict[str, Any], opt: float) -> str:
+    """The score so far."""
+    money = f"spent {menu.price(info['spent'])}, OPT {menu.price(opt)}"
+    return f"After day {info['day'] - 1:,}: {money}, ratio {info['ratio']:.3f}"
+
+
+def title_and_legend(axes: Any, title: str, keys: list[Any], **style: Any) -> None:
+    """Put a legend to the right of the axes. Dollar signs in it and in the title stay text."""
+    axes.set_title(title, parse_math=False)
+    place = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
+    legend = axes.legend(handles=keys, frameon=False, fontsize="small", **place, **style)
+    for text in legend.get_texts():
+        text.set_parse_math(False)
 
 
 class BaseViewer:
@@ -38,6 +55,8 @@ class BaseViewer:
         if self.mode is None:
             logger.warn("render() does nothing without a render_mode.")
             return None
+        if not game.state["day"][i]:
+            raise ResetNeeded("There is nothing to render before reset().")
         scene = self._scene(game, i)
         if self.mode == "ansi":
             return self._text(scene)

@@ -4,9 +4,8 @@ import string
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from gymnasium.error import ResetNeeded
 
-from ski_env.common.render import BaseViewer
+from ski_env.common.render import BaseViewer, headline, title_and_legend
 from ski_env.menu import Menu
 from ski_env.permits.game import PermitGame
 from ski_env.plumbing.checks import Bits, Ints
@@ -50,15 +49,8 @@ class Scene(NamedTuple):
 
 def _scene(game: PermitGame, i: int) -> Scene:
     info, menu = game.info(i), game.menu(i)
-    finished = info["day"] - 1
-    if finished < 0:
-        raise ResetNeeded("There is nothing to render before reset().")
     opt = info["spent"] / info["ratio"] if info["spent"] else 0.0
-    title = (
-        f"After day {finished:,}: spent {menu.price(info['spent'])}, "
-        f"OPT {menu.price(opt)}, ratio {info['ratio']:.3f}"
-    )
-    return Scene(menu, game.purchases[i], info["history"], info["day"], title)
+    return Scene(menu, game.purchases[i], info["history"], info["day"], headline(menu, info, opt))
 
 
 def _text(scene: Scene) -> str:
@@ -109,23 +101,14 @@ def draw(figure: "Figure", scene: Scene) -> None:
         (days == scene.today, "today", "s", 13),
     ):
         fill = "k" if label == "needed" else "none"
-        keys += axes.plot(x[shown], y[shown], f"k{marker}", ms=size, mfc=fill, label=label)
+        if shown.any():
+            keys += axes.plot(x[shown], y[shown], f"k{marker}", ms=size, mfc=fill, label=label)
     for k, option in enumerate(options[:12]):
         keys.append(Patch(facecolor=tuple(colours[k]), label=scene.label(option, 12)))
     axes.set_yticks(range(rows), [f"{day:,}" for day in page[::ROW]])
     axes.set(xticks=[], ylim=(ROWS - 0.5, -0.5), ylabel="first day of the row", frame_on=False)
     axes.tick_params(length=0)
-    axes.set_title(scene.title, parse_math=False)
-    legend = axes.legend(
-        handles=keys,
-        loc="upper left",
-        bbox_to_anchor=(1, 1),
-        frameon=False,
-        fontsize="small",
-        labelspacing=0.9,
-    )
-    for text in legend.get_texts():
-        text.set_parse_math(False)
+    title_and_legend(axes, scene.title, keys, labelspacing=0.9)
 
 
 class CalendarViewer(BaseViewer):

@@ -1,13 +1,12 @@
 """An episode so far, as text or as a picture. Nothing here reads the trip's length."""
 
 import string
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from gymnasium.error import ResetNeeded
 
 from ski_env.common.render import RENDER_MODES as RENDER_MODES
-from ski_env.common.render import BaseViewer
+from ski_env.common.render import BaseViewer, headline, title_and_legend
 from ski_env.menu import Menu
 from ski_env.trip.game import Game
 
@@ -29,12 +28,7 @@ class _Scene(NamedTuple):
 def _scene(game: Game, i: int) -> _Scene:
     info, menu = game.info(i), game.menu(i)
     finished, prediction = info["day"] - 1, info["prediction"]
-    if finished < 0:
-        raise ResetNeeded("There is nothing to render before reset().")
-    title = (
-        f"After day {finished:,}: spent {menu.price(info['spent'])}, "
-        f"OPT {menu.price(menu.opt(finished))}, ratio {info['ratio']:.3f}"
-    )
+    title = headline(menu, info, menu.opt(finished))
     span = min(info["horizon"], max(10, int(1.25 * max(finished, prediction))))
     return _Scene(menu, game.purchases[i], finished, prediction, span, title)
 
@@ -81,29 +75,26 @@ def _draw(figure: "Figure", scene: _Scene) -> None:
     options = np.array([option for _, option in scene.purchases], int)
 
     spent = np.cumsum(np.append(0, menu.costs[options]))
-    (paid,) = money.step([0, *(days - 1), scene.finished], [*spent, spent[-1]], "k", where="post")
+    corners = [0, *(days - 1), scene.finished], [*spent, spent[-1]]
     opt = menu.opts(max(scene.finished, 1))[: scene.finished + 1]
-    (best,) = money.step(np.arange(len(opt)), opt, color="0.55", linestyle="--", where="pre")
-    guess = money.axvline(scene.prediction, color="0.3", linestyle=":")
-    money.set(xlim=(0, span), ylabel="cost")
-    money.set_ylim(0, 1.1 * max(spent[-1], menu.opt(1)))
-    money.set_title(scene.title, parse_math=False)
+    keys: list[Any] = [
+        *money.step(*corners, "k", where="post", label="spent"),
+        *money.step(np.arange(len(opt)), opt, "--", color="0.55", where="pre", label="OPT"),
+    ]
+    if scene.prediction <= span:
+        label = f"prediction: {scene.prediction:,}"
+        keys.append(money.axvline(scene.prediction, color="0.3", linestyle=":", label=label))
+    money.set(xlim=(0, span), ylim=(0, 1.1 * max(spent[-1], menu.opt(1))), ylabel="cost")
 
-    keys = [(paid, "spent"), (best, "OPT"), (guess, f"prediction: {scene.prediction:,}")]
     for k, option in enumerate(dict.fromkeys(options.tolist())):
         bars = [(day - 1, min(menu.days[option], span)) for day in days[options == option]]
         edge = 0.8 if menu.days[option] > span / 100 else 0
         timeline.broken_barh(bars, (0, 1), facecolor=f"C{k % 10}", edgecolor="w", linewidth=edge)
         label = f"{menu.names[option][:14]}, {menu.price(menu.costs[option])}"
-        keys.append((Patch(color=f"C{k % 10}"), label))
+        keys.append(Patch(color=f"C{k % 10}", label=label))
     timeline.axvline(scene.finished, color="k")
     timeline.set(yticks=[], ylim=(0, 1), ylabel="bought", xlabel="day")
-    handles, labels = zip(*keys[:18], strict=True)
-    legend = money.legend(
-        handles, labels, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small"
-    )
-    for text in legend.get_texts():
-        text.set_parse_math(False)
+    title_and_legend(money, scene.title, keys[:18])
 
 
 class Viewer(BaseViewer):

@@ -90,5 +90,5 @@ def test_what_the_page_of_policies_says_of_karlin_and_of_billing():
     assert f"robustness is {bound:.3f}, for" in POLICIES
     names = re.findall(r"^\| `([a-z-]+)` \|", POLICIES, re.MULTILINE)
     appending = {name for name, policy in registry.BUILT_IN.items() if policy.appends_plans}
-    assert "the first eight policies" in POLICIES
-    assert appending == set(names[:8])
+    assert "the policies from `doubling` to `trust`" in POLICIES
+    assert appending == set(names[names.index("doubling") : names.index("trust") + 1])
