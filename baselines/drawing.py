@@ -66,7 +66,7 @@ def bars(axes: Axes, given: Sequence[Bar]) -> None:
         axes.barh(place, length, 0.65, 1, color=bar.colour, xerr=whisker or None)
         axes.text(1 + length + whisker, place, f" {bar.ratio:.3f}", va="center", fontsize=8)
         right = max(right, length + whisker)
-    axes.set_yticks(range(len(ranked)), [bar.label for bar in ranked], fontsize=8)
+    axes.set_yticks(range(len(ranked)), [shown(bar.label) for bar in ranked], fontsize=8)
     axes.set_xlim(1, 1.001 + 1.15 * right)
 
 
@@ -83,6 +83,11 @@ def log_scale(axes: Axes, which: str) -> None:
     axis.set_major_locator(LogLocator(subs=between))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
     axis.set_minor_formatter(FuncFormatter(lambda value, _: ""))
+
+
+def shown(policy: str) -> str:
+    """A policy's label in a picture: the end of a long one, and lam as the paper writes it."""
+    return policy[-40:].replace(":lam=", ":λ=")
 
 
 def wrapped(title: str) -> str:

@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from baselines.drawing import canvas, legend
+from baselines.drawing import canvas, legend, shown
 from baselines.permits.auditing import CalendarAudit
 
 
@@ -28,7 +28,7 @@ def worst_calendars(results: Sequence[CalendarAudit]) -> Figure:
         edge = 0.8 if last < 200 else 0
         axes.broken_barh(bars, (row - 0.3, 0.6), fc=faces, ec="w", lw=edge, alpha=0.6)
         axes.plot(result.needed, np.full(len(result.needed), row), "k.", ms=8 if last < 60 else 3)
-    labels = [f"{r.policy[-40:]}\nratio {r.worst:.3f}" for r in results]
+    labels = [f"{shown(r.policy)}\nratio {r.worst:.3f}" for r in results]
     axes.set_yticks(range(len(results)), labels)
     axes.set(xlim=(0.5, last + 0.5), ylim=(len(results) - 0.5, -0.5))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))

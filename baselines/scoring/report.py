@@ -124,7 +124,8 @@ class ScoreReport(ABC):
         from baselines.scoring import pictures
 
         menu = self.setting.menu
-        title = f"{self.file.name}: {self._counted()}" if self.file else self.notes()[0]
+        drawn = self.notes()[0].replace(", sigma ", ", σ = ")
+        title = f"{self.file.name}: {self._counted()}" if self.file else drawn
         results = [self._labelled(result, menu) for result in self.results]
         return pictures.scores(results, f"{title}\n{menu or ''}".strip())
 

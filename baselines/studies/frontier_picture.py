@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from baselines import bounds
-from baselines.drawing import labelled, legend, log_scale, wrapped
+from baselines.drawing import labelled, legend, log_scale, shown, wrapped
 from baselines.studies.frontier import ALGORITHMS, Frontier
 
 _MARKERS = "os^x"
@@ -24,7 +24,7 @@ def frontier(found: Frontier) -> Figure:
     for axes in here, anywhere:
         _best(axes, found)
         for i, own in enumerate(found.policies):
-            point, label = (own.ratios[found.prediction - 1], own.worst), own.policy[-32:]
+            point, label = (own.ratios[found.prediction - 1], own.worst), shown(own.policy)
             axes.plot(*point, f"C{5 + i % 5}*", markeredgecolor="k", markersize=13, label=label)
     legend(anywhere)
     return figure

@@ -8,7 +8,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from baselines.drawing import Bar, bars, labelled, log_scale
+from baselines.drawing import Bar, bars, labelled, log_scale, shown
 from baselines.suite.rows import Row, four_figures
 from baselines.suite.tasks import TASKS, VERSION
 
@@ -48,7 +48,7 @@ def _colour(row: Row) -> str:
 
 def _panel(axes: Axes, rows: list[Row]) -> None:
     name, task = rows[0].task, TASKS[rows[0].task]
-    bars(axes, [Bar(r.policy[-32:], r.score or 1, r.ci95 or 0, _colour(r)) for r in rows])
+    bars(axes, [Bar(r.policy, r.score or 1, r.ci95 or 0, _colour(r)) for r in rows])
     labelled(axes, task.measure, "").set_title(f"{name}: {task.env_id}", fontsize=10)
 
 
@@ -56,7 +56,7 @@ def _pairs(axes: Axes, consistencies: list[Row], robustnesses: list[Row]) -> Non
     """Each policy's consistency against its robustness, above the least that any policy has."""
     by_policy = {row.policy: row for row in consistencies}
     for row, marker in zip(robustnesses, itertools.cycle("osD^v<>pPX*hd")):
-        style: dict[str, Any] = {"color": _colour(row), "label": row.policy[-32:]}
+        style: dict[str, Any] = {"color": _colour(row), "label": shown(row.policy)}
         if across := by_policy.get(row.policy):
             point = across.score or 1, row.score or 1
             axes.plot(*point, marker, markersize=8, **style)

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from baselines.drawing import canvas, legend, log_scale
+from baselines.drawing import canvas, legend, log_scale, shown
 from baselines.trip.auditing import Audit
 from baselines.trip.certifying import Certificate
 
@@ -18,7 +18,7 @@ def audits(results: Sequence[Audit], best: dict[str, float]) -> Figure:
     figure, axes = canvas(title, "trip length T (days)", "expected ratio (lower is better)")
     days = np.arange(1, first.horizon + 1)
     for result in results:
-        label = f"{result.policy[-40:]}\nworst {result.worst:.3f}, at T = {result.worst_days:,}"
+        label = f"{shown(result.policy)}\nworst {result.worst:.3f}, at T = {result.worst_days:,}"
         (line,) = axes.plot(days, result.ratios, drawstyle="steps-mid", linewidth=1.3, label=label)
         axes.plot(result.worst_days, result.worst, "o", color=line.get_color())
         if result.ci95 is not None:
@@ -36,7 +36,7 @@ def certificates(results: Sequence[Certificate], best: dict[str, float]) -> Figu
     figure, axes = canvas(title, "prediction (days)", "expected ratio (lower is better)")
     for found in results:
         pair = f"consistency {found.consistency:.3f}, robustness {found.robustness:.3f}"
-        label = f"{found.policy[-40:]}\n{pair}"
+        label = f"{shown(found.policy)}\n{pair}"
         (line,) = axes.step(found.predictions, found.worsts, where="mid", label=label)
         axes.step(found.predictions, found.if_right, ":", where="mid", color=line.get_color())
     _finish(axes, best, max(found.robustness for found in results))
