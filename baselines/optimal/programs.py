@@ -97,20 +97,16 @@ class FlowProgram:
         def padded(costs: Floats) -> Floats:
             return np.append(np.where(self._open, costs, 0), np.zeros(self._steps))
 
-        if first is None:
-            only = LinearProgram(padded(then), self._rows)
-            return lambda robustness: only.solve(self._most(robustness), 0, TIME_LIMIT)[
-                : self.edges
-            ]
-        aim = padded(first)
+        aim = padded(then if first is None else first)
         main = LinearProgram(aim, self._rows)
-        tie_break = LinearProgram(padded(then), self._rows, aim[None])
+        tie_break = None if first is None else LinearProgram(padded(then), self._rows, aim[None])
 
         def flow(robustness: float) -> Floats:
             most = self._most(robustness)
             best = main.solve(most, 0, TIME_LIMIT)
-            with contextlib.suppress(Unsolved):  # rounding may lose the tie-break, not the optimum
-                best = tie_break.solve(most, float(best @ aim) + SLACK, TIME_LIMIT)
+            if tie_break is not None:
+                with contextlib.suppress(Unsolved):  # rounding may lose it, but not the optimum
+                    best = tie_break.solve(most, float(best @ aim) + SLACK, TIME_LIMIT)
             return best[: self.edges]
 
         return flow
