@@ -128,7 +128,7 @@ def best_lines(
         most_mean: The most that the lines may add to the mean.
         rising_from: The node from which no purchase may be followed by a shorter one.
     """
-    path, opened = _search(*tables, spent, unlimited, most_mean, rising_from, MAX_LABELS)
+    path, opened = _search(tables, spent, unlimited, most_mean, rising_from, MAX_LABELS)
     if opened >= MAX_LABELS:
         raise InputError(
             f"Too large to solve: the search under this cap passed its limit of "
@@ -160,16 +160,7 @@ def _rank(layer: int, layers: int, option: int, covered: int) -> int:
 
 @kernel
 def _search(
-    days: Ints,
-    costs: Floats,
-    weights: Floats,
-    room: Floats,
-    values: Floats,
-    spent: float,
-    unlimited: bool,
-    most_mean: float,
-    rising_from: int,
-    limit: int,
+    tables: Tables, spent: float, unlimited: bool, most_mean: float, rising_from: int, limit: int
 ) -> tuple[Ints, int]:
     """A* by regret, the mean that a partial strategy has lost against the best with no cap.
 
@@ -179,6 +170,7 @@ def _search(
     Returns:
         The options in turn; or none, and the number of labels that were opened.
     """
+    days, costs, weights, room, values = tables
     layers, nodes, options = room.shape
     least_spent = np.full(room.size, np.inf)
     heap = [(0.0, 0, 0.0, 0, 0) for _ in range(0)]  # regret, rank, spent, state, the label before
