@@ -1,7 +1,7 @@
 """Writing a log again with its predictions, and with no cell that a spreadsheet would run."""
 
+import codecs
 import csv
-import io
 import warnings
 from datetime import datetime, time
 from pathlib import Path
@@ -72,11 +72,8 @@ def _reads_back(table: Table, trips: Trips) -> bool:
 
 def _write_text(path: Path, rows: list[list[Cell]], separator: str) -> None:
     with atomic_write(path) as file:
-        stream = io.TextIOWrapper(file, encoding="utf-8", errors="replace", newline="")
-        try:
-            csv.writer(stream, delimiter=separator).writerows(map(_as_text, row) for row in rows)
-        finally:
-            stream.detach()
+        stream = codecs.getwriter("utf-8")(file, "replace")
+        csv.writer(stream, delimiter=separator).writerows(map(_as_text, row) for row in rows)
 
 
 def _as_text(cell: Cell) -> str:

@@ -6,7 +6,7 @@ from baselines.policy import Info
 from ski_env.common.observation import Observations
 from ski_env.common.state import ALLOWED, Masks
 from ski_env.menu import Menu
-from ski_env.plumbing.checks import Floats, InputError, Ints
+from ski_env.plumbing.checks import InputError, Ints
 from ski_env.trip.game import Game
 from ski_env.trip.observation import GLOBAL
 from ski_env.trip.setting import Episodes, Setting
@@ -49,12 +49,8 @@ class View:
         if len(self._games) >= len(infos["horizon"]):
             self._games.clear()
         self._games[horizon] = game
-        game.move_to(_floats(infos["covered"][rows]), _floats(infos["spent"][rows]))
+        game.move_to(np.array(infos["covered"][rows], float), np.array(infos["spent"][rows], float))
         return game.observations, game.masks[ALLOWED]
-
-
-def _floats(values: Floats) -> Floats:
-    return np.array(values, float)
 
 
 def with_every_copy(

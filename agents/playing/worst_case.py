@@ -74,8 +74,6 @@ class WorstCaseAgent(DrawingAgent):
         return flows.payments(*menu.arrays, self.odds(menu, horizon), horizon)
 
     def choose(self, observations: Observations, masks: Masks, wanted: Ints) -> Ints:
-        if not len(wanted):
-            return wanted
         return self._draw(self._chances(observations[wanted], masks.shape[1]), wanted, len(masks))
 
     def _see(self, observations: Observations, infos: Info) -> tuple[Observations, Masks]:

@@ -1,7 +1,7 @@
 """A native vector environment as a stable-baselines3 VecEnv."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -122,9 +122,7 @@ class SkiRentalVecEnv(VecEnv):
         """Call `action_masks` or `render`, and return each copy's result."""
         if method_name not in _METHODS:
             raise AttributeError(f"The copies have {' and '.join(_METHODS)}, not {method_name}.")
-        results = getattr(self.env, method_name)(*args, **kwargs)
-        if results is None:
-            results = [None] * self.num_envs
+        results = self.env.call(method_name, *args, **kwargs)
         return list(results) if indices is None else [results[i] for i in self._some(indices)]
 
     def get_attr(self, attr_name: str, indices: VecEnvIndices = None) -> list[Any]:
@@ -135,12 +133,9 @@ class SkiRentalVecEnv(VecEnv):
         if name in self._own[i]:
             return self._own[i][name]
         if name in _METHODS:
-            return self._method_of_one(name, i)
+            return lambda: self.env_method(name, indices=i)[0]
         is_of_one = name in ("observation_space", "action_space", "metadata")
         return getattr(self if is_of_one else self.env, name)
-
-    def _method_of_one(self, name: str, i: int) -> Callable[[], Any]:
-        return lambda: self.env_method(name, indices=i)[0]
 
     def set_attr(self, attr_name: str, value: Any, indices: VecEnvIndices = None) -> None:
         """Set an attribute of your own on some copies. The environment's own are fixed."""

@@ -208,10 +208,6 @@ class Run:
             torch.set_num_threads(threads)
             torch.set_flush_denormal(False)
 
-    def _needs_masks(self) -> bool:
-        """Whether a mask can ever rule out an action."""
-        return self.setting.robustness is not None or self.setting.step == "day"
-
     def _train(self, model: Any, progress: bool) -> None:
         if not self.record["history"]:
             self._checkpoint(model, 0)
@@ -242,7 +238,9 @@ class Run:
             with progress_bar("Training", total, progress, shown) as advance:
                 logs = math.inf if self.recipe.algorithm == "dqn" else 1  # DQN counts episodes
                 callback = _AfterUpdate(after_update)
-                extra = {"use_masking": self._needs_masks()} if self.record["masked"] else {}
+                # Only a shield or a day step can ever mask an action.
+                needs_masks = self.setting.robustness is not None or self.setting.step == "day"
+                extra = {"use_masking": needs_masks} if self.record["masked"] else {}
                 model.learn(total - shown, callback, logs, reset_num_timesteps=False, **extra)
             checkpoint(finished=True)
         finally:

@@ -50,10 +50,8 @@ class SharedNetwork(nn.Module):
         with torch.no_grad():
             self.score.weight *= 0.01
             # Without a shield these stay zero, so that a shield met later does not confuse it.
-            for layer, shield in zip(
-                (self.shared, self.option), self._shield_features, strict=True
-            ):
-                layer.weight[:, shield] = 0
+            self.shared.weight[:, self._shield_features[0]] = 0
+            self.option.weight[:, self._shield_features[1]] = 0
 
     def _split(self, observations: Tensor) -> tuple[Tensor, Tensor]:
         """The global features, and the options' blocks."""

@@ -87,9 +87,6 @@ def read_menu(
     return build_menu(table, offers, decimal)
 
 
-OPTIONS = tuple(read_menu.__kwdefaults__ or ())
-
-
 def load_menu(value: Any, **options: Any) -> Menu:
     """A menu from whatever a user may give.
 
@@ -101,7 +98,7 @@ def load_menu(value: Any, **options: Any) -> Menu:
         >>> load_menu("1 day=15, week=90, buy=200")
         Menu([(1, 15.0), (7, 90.0), (None, 200.0)])
     """
-    known_arguments("option", options, OPTIONS)
+    known_arguments("option", options, read_menu.__kwdefaults__ or ())
     if isinstance(value, Menu):
         return value
     if isinstance(value, os.PathLike):
