@@ -30,8 +30,7 @@ class Anand(Algorithm):
     source = "Anand et al. (2021)"
     bounds = "4, 4"
     _steps = anand
-    _arguments = ("_no_limit",)
-    _no_limit = np.inf
+    _arguments = (np.inf,)
 
     def guarantee(self, menu: Menu | None = None) -> Guarantee:
         return Guarantee(4, 4)

@@ -24,12 +24,10 @@ DRAWS_AT_ONCE = 2**16
 class Algorithm(Scheduled):
     """A policy whose purchases come from a compiled function.
 
-    A subclass names that function as `_steps`. It is called with the solution, and then with
-    the attributes that `_arguments` names.
+    A subclass names that function as `_steps`. It is called as `_steps(solution, *_arguments)`.
     """
 
     _steps: ClassVar[Any]
-    _arguments: ClassVar[tuple[str, ...]] = ()
     appends_plans = True
     deterministic = True
     memoryless = True
@@ -40,6 +38,10 @@ class Algorithm(Scheduled):
     def __init__(self) -> None:
         super().__init__()
 
+    @property
+    def _arguments(self) -> tuple[float, ...]:
+        return ()
+
     def check(self, menu: Menu) -> None:
         """Refuse a menu that the algorithm is not made for."""
 
@@ -48,8 +50,7 @@ class Algorithm(Scheduled):
         return np.empty(0)
 
     def _runs_of(self, batch: Batch) -> tuple[Floats, Ints]:
-        arguments = tuple(float(getattr(self, name)) for name in self._arguments)
-        return runs(type(self)._steps, arguments, batch)
+        return runs(type(self)._steps, tuple(map(float, self._arguments)), batch)
 
     def _schedules(self, menu: Menu, *episodes: Any) -> tuple[Floats, Ints]:
         """For a prediction, a horizon and some draws: all their runs, and how many each has."""
@@ -90,11 +91,14 @@ class WithLam(Algorithm):
 
     lams: ClassVar[tuple[float, float]] = (0, 1)
     uses_prediction = True
-    _arguments: ClassVar[tuple[str, ...]] = ("lam",)
 
     def __init__(self, lam: float = LAM) -> None:
         super().__init__()
         self.lam = self.parameters["lam"] = number(f"lam of {self.name}", lam, *self.lams)
+
+    @property
+    def _arguments(self) -> tuple[float, ...]:
+        return (self.lam,)
 
     @property
     def _inverse(self) -> float:

@@ -30,8 +30,7 @@ class Doubling(Algorithm):
     source = f"{PAPER} 3.1"
     bounds = "4, 4"
     _steps = doubling
-    _arguments = ("_no_limit",)
-    _no_limit = np.inf
+    _arguments = (np.inf,)
 
     def guarantee(self, menu: Menu | None = None) -> Guarantee:
         return Guarantee(4, 4)

@@ -42,7 +42,10 @@ class Randomized(Algorithm):
     bounds = "e, e"
     deterministic = False
     _steps = randomized
-    _arguments = ("base",)
+
+    @property
+    def _arguments(self) -> tuple[float, ...]:
+        return (self.base,)
 
     def guarantee(self, menu: Menu | None = None) -> Guarantee:
         return Guarantee(math.e, math.e) if self.base == math.e else Guarantee()
@@ -82,7 +85,6 @@ class RandomizedPred(WithLam):
     bounds = "chi(lam), e^lam/lam at base e"
     deterministic = False
     _steps = randomized_pred
-    _arguments = ("lam", "base")
 
     def __init__(self, lam: float = LAM, base: float = math.e) -> None:
         super().__init__(lam)
@@ -90,6 +92,10 @@ class RandomizedPred(WithLam):
         if base != math.e:
             self.parameters["base"] = self.base
             self.source = f"{self.source}; base {self.base:g} reconstructed"  # type: ignore[misc]
+
+    @property
+    def _arguments(self) -> tuple[float, ...]:
+        return self.lam, self.base
 
     def guarantee(self, menu: Menu | None = None) -> Guarantee:
         lam, base, log = self.lam, self.base, math.log(self.base)

@@ -27,11 +27,14 @@ class WithRho(RentOrBuy):
 
     rhos: ClassVar[tuple[float, float]]
     uses_prediction = True
-    _arguments = ("rho",)
 
     def __init__(self, rho: float = RHO) -> None:
         super().__init__()
         self.rho = self.parameters["rho"] = number(f"rho of {self.name}", rho, *self.rhos)
+
+    @property
+    def _arguments(self) -> tuple[float, ...]:
+        return (self.rho,)
 
 
 @inner_kernel
