@@ -143,7 +143,7 @@ def _checked(policy: Any) -> Any:
     if isinstance(policy, type) or not (steps or takes(policy, "act_batch", None, None)):
         raise InputError(
             f"{policy!r} is not a policy: that is an object with the methods reset(info, seed) "
-            "and act(obs, info)."
+            "and act(obs, info). agents.wrap makes one of a network or a function."
         )
     return policy
 

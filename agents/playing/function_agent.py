@@ -2,6 +2,7 @@
 
 import contextlib
 import sys
+import warnings
 from collections.abc import Iterator
 from typing import Any
 
@@ -24,6 +25,7 @@ class FunctionAgent(DrawingAgent):
 
     problem = None
     memoryless = True
+    note = ""
 
     def __init__(self, name: str, function: Any, robustness: float | None, sample: bool) -> None:
         super().__init__(name, robustness, masked=True)
@@ -39,8 +41,15 @@ class FunctionAgent(DrawingAgent):
             return answer.astype(np.int64)
         scores = np.where(masks[wanted], answer.clip(-LARGEST, LARGEST), -np.inf)
         if self.sample:
+            if answer.shape[1] > 1 and (answer > 0).all() and np.allclose(answer.sum(axis=1), 1):
+                self._doubt_chances()
             return self._draw(softmax(scores), wanted, len(masks))
         return scores.argmax(axis=1)
+
+    def _doubt_chances(self) -> None:
+        if not self.note:
+            self.note = "seems to return chances, but was sampled by their softmax"
+            warnings.warn(f"{self.name} {self.note}. Return their logarithms.", stacklevel=1)
 
     def _answer(self, observations: Observations, options: int) -> np.ndarray:
         """The function's actions or scores, checked."""

@@ -30,7 +30,7 @@ def draw_with_levels(
     axes.plot(steps, scores, "o-", markersize=4, label=f"agent: {scores[-1]:.3f}")
     for i, (name, value, best) in enumerate(levels, 1):
         color = "k" if best else f"C{i}"
-        axes.axhline(value, c=color, ls="--", lw=1.2, label=f"{name}: {value:.3f}")
+        axes.axhline(value, c=color, ls="--", lw=1.2, label=f"{drawing.shown(name)}: {value:.3f}")
     shown = [*scores[1:], *(value for _, value, _ in levels)]  # the untrained score may be far off
     margin = 0.1 * (max(shown) - min(shown)) + 0.005
     axes.set_ylim(min(shown) - margin, max(shown) + margin)

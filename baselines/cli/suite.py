@@ -101,7 +101,8 @@ def _four_tasks(rows: list[Row]) -> Blocks:
     yield Table(header, body)
     yield (
         "paper and noisy are mean ratios, with good and with poor predictions. consistency is the "
-        "worst ratio when the prediction is right, and robustness the worst whatever it is."
+        "worst ratio when the prediction is right, and robustness the worst whatever it is. Those "
+        "two are means over ten menus, so one menu may be much worse."
     )
     yield from dict.fromkeys(f"Note: {row.caveat}" for row in rows if row.caveat)
 

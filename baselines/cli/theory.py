@@ -45,8 +45,8 @@ def frontier(
     if plot:
         drawing.save(frontier_picture.frontier(found), plot)
     if json:
-        own = [audit.as_dict(ratios=False) for audit in found.policies]
-        plain = vars(found) | {"menu": found.menu.pairs(), "policies": own}
+        audits = [audit.as_dict(ratios=False) for audit in found.policies]
+        plain = vars(found) | {"menu": found.menu.pairs(), "policies": audits}
         print_json({"format": 1, "billing": billing} | plain)
         return
     say(f"Menu: {found.menu}", f"Prediction {found.prediction:,}, horizon {found.horizon:,} days.")
@@ -55,10 +55,10 @@ def frontier(
         points = _worth_listing(points)
         picks = np.unique(np.linspace(0, len(points) - 1, min(ROWS, len(points))).round())
         rows += [(kind, ratio(points[int(i)][1]), ratio(points[int(i)][0])) for i in picks]
-    own_rows = [
-        (a.policy, ratio(a.worst, a.worst_ci95), ratio(a.consistency)) for a in found.policies
-    ]
-    table(("policy", "robustness", "consistency"), [*dict.fromkeys(rows), *own_rows])
+    for own in found.policies:
+        consistency = ratio(own.consistency, own.consistency_ci95())
+        rows.append((own.policy, ratio(own.worst, own.worst_ci95), consistency))
+    table(("policy", "robustness", "consistency"), dict.fromkeys(rows))
     say(
         "Robustness is the worst ratio over all trip lengths, and consistency is the ratio when the"
         " prediction is right. Lower is better for both. The rows deterministic and randomized have"

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
 from baselines.policy import Policy, extras
 from baselines.problems import PROBLEMS, Problem
 from baselines.registry import resolve
@@ -98,7 +100,7 @@ def certify(
     check_has_predictions(problem_of_audit([given], scenario, forecast))
     listed = None
     if predictions is not None:
-        if isinstance(predictions, str) or not isinstance(predictions, Iterable):
+        if isinstance(predictions, str) or not np.iterable(predictions):
             raise InputError(f"predictions must be a list of days, not {predictions!r}.")
         listed = sorted(set(map(as_prediction, predictions)))
         if not listed:

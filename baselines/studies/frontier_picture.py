@@ -32,7 +32,7 @@ def frontier(found: Frontier) -> Figure:
 
 def _audits(axes: Axes, found: Frontier) -> None:
     """The algorithms' audits, on axes that hold the frontier's every point too."""
-    axes.set_title("Exact, on this menu", fontsize=10)
+    axes.set_title("On this menu", fontsize=10)
     for i, algorithm in enumerate(ALGORITHMS):
         audited = np.transpose(found.algorithms[algorithm.name])
         axes.plot(*audited, f"C{i}{_MARKERS[i]}", markersize=6, fillstyle="none")

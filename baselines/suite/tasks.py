@@ -115,7 +115,8 @@ class WorstCaseTask(Task):
         if found.ci95 is not None:
             # The highest of noisy means reads high. So take many more walks, each only as far as
             # the longest trip that could still be the worst.
-            low, high = found.ratios - found.margins(), found.ratios + found.margins()
+            margins = found.margins(horizon)
+            low, high = found.ratios - margins, found.ratios + margins
             days = int(np.flatnonzero(high >= low.max())[-1]) + 1
             found = auditor.sampled(prediction, min(MOST_WALKS, MOST_DAYS // days), days)
         return Score(found.worst, found.worst_ci95, found.method)

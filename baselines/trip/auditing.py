@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -34,6 +34,7 @@ class Audit:
         guarantee: The policy's stated bounds. `broken` and `doubt` say if the ratios pass them.
         accuracy: How far a ratio that was integrated may be from the truth.
         note: What the policy says of itself, such as a doubt about how a model was trained.
+        samples: The number of walks, if the policy was sampled.
     """
 
     policy: str
@@ -45,6 +46,7 @@ class Audit:
     guarantee: Guarantee
     accuracy: float = field(default=0.0, repr=False)
     note: str = ""
+    samples: float = field(default=math.inf, repr=False)
 
     @property
     def horizon(self) -> int:
@@ -64,18 +66,24 @@ class Audit:
     @property
     def worst_ci95(self) -> float:
         """Half the width of a 95% interval for `worst`, which allows for its being a maximum."""
-        return highest_and_ci95(self.ratios, self.margins())[1]
+        return highest_and_ci95(self.ratios, self.margins(self.horizon))[1]
 
-    def margins(self, audits: int = 1) -> Floats:
-        """How far each ratio may be off, if those of so many audits are to hold all at once."""
+    def margins(self, count: int) -> Floats:
+        """How far each ratio may be off, if so many intervals are to hold all at once."""
         if self.ci95 is None:
             return np.full(self.horizon, self.accuracy)
-        return held_together(self.ci95, audits * self.horizon)
+        # A purchase that none of n walks made may still have a chance of 3/n: the rule of three.
+        unseen = 3 / self.samples * self.menu.costs.max() / self.menu.opts(self.horizon)[1:]
+        return np.maximum(held_together(self.ci95, count), unseen)
 
     @property
     def consistency(self) -> float | None:
         """The ratio when the prediction is right; None if it is past the horizon."""
         return float(self.ratios[self.prediction - 1]) if self.prediction <= self.horizon else None
+
+    def consistency_ci95(self, count: int = 1) -> float:
+        """Half the width of its 95% interval, as one of so many that hold all at once."""
+        return 0.0 if self.consistency is None else float(self.margins(count)[self.prediction - 1])
 
     @property
     def broken(self) -> str:
@@ -120,7 +128,7 @@ class Audit:
         return plain
 
     def best_possible(self, randomized: bool = False) -> float:
-        """The least worst case that any policy has on this menu, up to this horizon."""
+        """The least worst case here of any deterministic policy, or of any `randomized` one."""
         return least_worst_case(self.menu, self.horizon, randomized)
 
 
@@ -166,7 +174,8 @@ class Auditor:
 
     def sampled(self, prediction: int, samples: int, days: int) -> Audit:
         """The audit of trips up to so many days, from so many walks."""
-        return self._audit(prediction, self._walks.sampled(prediction, samples, days))
+        found = self._audit(prediction, self._walks.sampled(prediction, samples, days))
+        return replace(found, samples=samples)
 
     def _audit(self, prediction: int, found: Spending) -> Audit:
         opt = self.menu.opts(self.horizon)[1 : len(found.spent) + 1]

@@ -8,7 +8,7 @@ import numpy as np
 
 from baselines.policy import Guarantee
 from baselines.progress import progress_bar
-from baselines.scoring.results import held_together, highest_and_ci95
+from baselines.scoring.results import highest_and_ci95
 from baselines.scoring.terms import AuditTerms
 from baselines.trip.auditing import Audit, Auditor
 from ski_env.menu import Menu
@@ -141,10 +141,8 @@ def _findings(
 
 def _finding(audit: Audit, among: int) -> _Finding:
     """The margins are those of an audit that is one among so many."""
-    worst = highest_and_ci95(audit.ratios, audit.margins(among))
-    if_right, margin = audit.consistency or np.nan, audit.accuracy
-    if audit.ci95 is not None and audit.prediction <= audit.horizon:
-        margin = float(held_together(audit.ci95, among)[audit.prediction - 1])
+    worst = highest_and_ci95(audit.ratios, audit.margins(among * audit.horizon))
+    if_right, margin = audit.consistency or np.nan, audit.consistency_ci95(among)
     broken, doubt = (
         said and f"With the prediction {audit.prediction:,}: {said}"
         for said in (audit.broken, audit.doubt)
@@ -160,4 +158,6 @@ def _method(found: list[_Finding], asked: int, is_all: bool) -> str:
     how = " or ".join(methods)
     if len(found) < asked:
         return f"worst found at {len(found):,} of {asked:,} predictions; {how}"
-    return f"{how}; {'all ' if is_all else ''}{asked:,} prediction{'s' if asked > 1 else ''}"
+    if is_all:
+        return f"{how}; all predictions from 1 to {asked:,}"
+    return f"{how}; {asked:,} prediction{'s' if asked > 1 else ''}"

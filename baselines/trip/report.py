@@ -154,7 +154,7 @@ class TripCertificates(TripAudits):
         yield (
             "consistency: the highest ratio when the prediction is right. robustness: the highest "
             "ratio of all, met at that prediction on a trip of T days. A bound is what the policy "
-            "guarantees. Lower is better."
+            "guarantees. Lower is better. A prediction past the horizon is not covered."
         )
 
 
@@ -164,7 +164,7 @@ def _row(audit: Audit) -> tuple[str, ...]:
         ratio(audit.worst, audit.worst_ci95),
         f"{audit.worst_days:,}",
         ratio(audit.guarantee.robustness),
-        ratio(audit.consistency),
+        ratio(audit.consistency, audit.consistency_ci95()),
         ratio(audit.guarantee.consistency),
         audit.method,
     )

@@ -199,3 +199,10 @@ def test_a_dqn_has_no_chances_to_sample():
     policies = agents.wrap(model), agents.wrap(model.q_net)
     whole, values = baselines.evaluate(policies, 9, menu="ski")
     np.testing.assert_array_equal(whole.ratios, values.ratios)
+
+
+def test_sampling_what_look_like_chances_is_a_doubt():
+    policy = agents.wrap(lambda rows: np.tile([0.9, 0.1], (len(rows), 1)), sample=True)
+    with pytest.warns(UserWarning, match="Return their logarithms") as caught:
+        (result,) = baselines.evaluate(policy, 5, scenario="rent-or-buy")
+    assert (len(caught), result.note.startswith("seems to return chances")) == (1, True)

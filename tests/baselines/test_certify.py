@@ -63,7 +63,7 @@ def test_a_policy_that_fails_at_one_prediction_only_is_found_in_one_batch():
     assert (found.consistency, found.robustness) == (1.9, 10)
     assert (found.worst_prediction, found.worst_days) == (17, 1)
     assert found.broken.startswith("With the prediction 17: FailsOnce breaks its stated robustness")
-    assert found.method == "exact: one walk; all 40 predictions"
+    assert found.method == "exact: one walk; all predictions from 1 to 40"
     assert set(policy.batches) == {40}
     others = baselines.certify(policy, RENT_OR_BUY, horizon=40, predictions=[18, 3, 16, 90, 3])
     assert (others.robustness, others.broken) == (1.9, "")
