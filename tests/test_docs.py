@@ -45,7 +45,7 @@ def test_a_page_runs_and_its_links_lead_somewhere(page):
     for language, block in re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL):
         if language == "python":
             small = block.replace("1_000_000", "1000")  # training steps
-            exec(small.replace("tasks=four", 'tasks=["worst"]'), names)
+            exec(small.replace("tasks=four", 'tasks=["consistency"]'), names)
         for line in block.splitlines() if language == "sh" else ():
             if line.startswith(tuple(APPS)) and "--scheduler" not in line:  # see test_workers.py
                 run(line)
