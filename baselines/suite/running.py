@@ -104,9 +104,10 @@ def _rows(
     rows = []
     for label, runs in own.items():
         try:
-            notes = dict.fromkeys(str(extras(run.policy).note or "") for run in runs)
+            found = task.scores(runs, **where)
+            notes = dict.fromkeys(extras(run.policy).note for run in runs)  # which play may add to
             caveat = " ".join(f"{label} {note}." for note in notes if note)
-            rows.append(row_of(name, label, task.scores(runs, **where), best, caveat))
+            rows.append(row_of(name, label, found, best, caveat))
         except Exception as error:  # a policy that was written for other tasks may fail in any way
             why = str(error) if isinstance(error, InputError) else f"It raised {error!r}."
             rows.append(Row(name, label, None, None, None, why))
