@@ -53,6 +53,8 @@ class ScatteredPolicy(BasePolicy, ABC):
     deterministic = True
     memoryless = True
     skips_covered_days = True
+    rows_apart = True
+    """Each row's choice depends on that row alone, so a backtest may show it all at once."""
 
     def __init__(self) -> None:
         self.parameters: dict[str, Any] = {}

@@ -56,7 +56,7 @@ def frontier(
         picks = np.unique(np.linspace(0, len(points) - 1, min(ROWS, len(points))).round())
         rows += [(kind, ratio(points[int(i)][1]), ratio(points[int(i)][0])) for i in picks]
     for own in found.policies:
-        consistency = ratio(own.consistency, own.consistency_ci95())
+        consistency = ratio(own.consistency, own.consistency_margin())
         rows.append((own.policy, ratio(own.worst, own.worst_ci95), consistency))
     table(("policy", "robustness", "consistency"), dict.fromkeys(rows))
     say(

@@ -21,8 +21,6 @@ from ski_env.records import as_calendar
 class ArrayPlayer(BatchedPlayer):
     """A built-in policy, which reads the game's own arrays. That spares infos and observations."""
 
-    replay = BatchedPlayer.spend  # it keeps the rows apart
-
     def _act(self, game: PermitGame) -> Ints:
         return self.policy.choose_from(game.arrays)
 

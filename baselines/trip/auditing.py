@@ -81,7 +81,7 @@ class Audit:
         """The ratio when the prediction is right; None if it is past the horizon."""
         return float(self.ratios[self.prediction - 1]) if self.prediction <= self.horizon else None
 
-    def consistency_ci95(self, count: int = 1) -> float:
+    def consistency_margin(self, count: int = 1) -> float:
         """Half the width of its 95% interval, as one of so many that hold all at once."""
         return 0.0 if self.consistency is None else float(self.margins(count)[self.prediction - 1])
 
@@ -160,6 +160,7 @@ class Auditor:
         self.horizon, self.note = setting.horizon, player.offers.note
         self.guarantee = guarantee_in(setting, player.policy)
         self._walks = Walks(player, upfront, terms.seed)
+        self._opt = self.menu.opts(self.horizon)[1:]
 
     def audit(self, prediction: int) -> Audit:
         """The audit at one prediction: exact if it can be, and otherwise sampled."""
@@ -178,7 +179,7 @@ class Auditor:
         return replace(found, samples=samples)
 
     def _audit(self, prediction: int, found: Spending) -> Audit:
-        opt = self.menu.opts(self.horizon)[1 : len(found.spent) + 1]
+        opt = self._opt[: len(found.spent)]
         return Audit(
             policy=self.label,
             menu=self.menu,

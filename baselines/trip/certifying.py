@@ -142,7 +142,7 @@ def _findings(
 def _finding(audit: Audit, among: int) -> _Finding:
     """The margins are those of an audit that is one among so many."""
     worst = highest_and_ci95(audit.ratios, audit.margins(among * audit.horizon))
-    if_right, margin = audit.consistency or np.nan, audit.consistency_ci95(among)
+    if_right, margin = audit.consistency or np.nan, audit.consistency_margin(among)
     broken, doubt = (
         said and f"With the prediction {audit.prediction:,}: {said}"
         for said in (audit.broken, audit.doubt)

@@ -164,7 +164,7 @@ def _row(audit: Audit) -> tuple[str, ...]:
         ratio(audit.worst, audit.worst_ci95),
         f"{audit.worst_days:,}",
         ratio(audit.guarantee.robustness),
-        ratio(audit.consistency, audit.consistency_ci95()),
+        ratio(audit.consistency, audit.consistency_margin()),
         ratio(audit.guarantee.consistency),
         audit.method,
     )

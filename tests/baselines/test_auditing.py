@@ -71,6 +71,8 @@ class RarelyBuys:
 def test_the_interval_of_a_worst_case_allows_for_a_purchase_that_no_walk_made():
     menu = [(1, 1), (None, 401)]  # so the worst case is 1.4, on one day
     found = [baselines.audit(RarelyBuys(), menu, 1, horizon=3, seed=seed) for seed in range(20)]
-    assert all(abs(own.worst - 1.4) <= min(own.worst_ci95, own.consistency_ci95()) for own in found)
+    assert all(
+        abs(own.worst - 1.4) <= min(own.worst_ci95, own.consistency_margin()) for own in found
+    )
     missed = next(own for own in found if own.worst == 1)
     assert missed.worst_ci95 == pytest.approx(3 * 0.401)
