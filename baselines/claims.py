@@ -21,10 +21,13 @@ DESCRIPTIONS = frozenset(
 """These make or describe a policy, and have no part in its choices. Anything else may have."""
 SHIPPED = {
     "agents.playing.agent": "Agent",
+    "agents.playing.balanced": "BalancedAgent",
     "agents.playing.drawing": "DrawingAgent",
+    "agents.playing.flow": "FlowAgent",
     "agents.playing.function_agent": "FunctionAgent",
     "agents.playing.network_agent": "NetworkAgent",
     "agents.playing.worst_case": "WorstCaseAgent",
+    "agents.playing.wrapped": "WrappedAgent",
     "agents.sb3.models": "ModelAgent",
     "baselines.advice.learners": "Learner CheapestLearner",
     "baselines.algorithms.anand": "Anand AnandPred",

@@ -2,17 +2,18 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from baselines.claims import plays_as_built_in
-from baselines.policy import Extras, extras
+from baselines.policy import Extras, extras, note_of
 from baselines.scheduled import spend_by_schedule
 from ski_env.common.game import BaseGame
 from ski_env.plumbing.checks import Floats, Ints
 
+T = TypeVar("T")
 Bought = NDArray[np.int16]
 """A row an episode and a column a day: the option that was bought, or -1."""
 GameType = Callable[[Any, int], BaseGame]
@@ -36,6 +37,11 @@ class Player(ABC):
     def replay(self, episodes: Any, seeds: Ints) -> Floats:
         """`spend` on a backtest's rows, of which a policy may see none before its turn."""
         return self.spend(episodes, seeds)
+
+    def settled(self, work: Callable[[], T]) -> T:
+        """Do some work; and again, if the policy found meanwhile that it must play otherwise."""
+        note, result = note_of(self.policy), work()
+        return work() if self.offers.memoryless and note_of(self.policy) != note else result
 
 
 class ScheduledPlayer(Player):
@@ -84,10 +90,13 @@ class BatchedPlayer(GamePlayer):
         return spent
 
     def _play(self, episodes: Any, seeds: Ints, bought: Bought | None) -> Floats:
-        return self._play_in(self.game_type(self.rules, len(seeds)), episodes, seeds, bought)
+        game = self.game_type(self.rules, len(seeds))
+        return self.settled(lambda: self._play_in(game, episodes, seeds, bought))
 
     def _play_in(self, game: BaseGame, episodes: Any, seeds: Ints, bought: Bought | None) -> Floats:
         game.load(episodes)
+        if bought is not None:
+            bought[:] = -1
         if self.offers.reset_batch:
             self.offers.reset_batch(game.batch_infos(), seeds.copy())
         while not game.done.all():

@@ -87,10 +87,13 @@ class Extras:
     """Whether it is the best possible, so that `evaluate` gives the others' gap to it."""
     guarantee: Callable[[Menu | None], Guarantee] | None = None
     """Its proven bounds on a menu, or with None on every menu."""
+    act_probabilities: Callable[[Any, Info], Any] | None = None
+    """From the same as `act_batch`, the chances by which it draws its actions: [rows, options].
+    It promises that each row depends on that row's observation and info alone."""
 
 
 _ABOUT_ITS_PLAY = (
-    *("schedule", "payments", "spend"),
+    *("schedule", "payments", "spend", "act_probabilities"),
     *("deterministic", "memoryless", "skips_covered_days", "yardstick", "guarantee"),
 )
 
@@ -98,25 +101,33 @@ _ABOUT_ITS_PLAY = (
 def extras(policy: Any) -> Extras:
     """What a policy offers, less any shortcut or claim that no longer describes it."""
     names = [field.name for field in dataclasses.fields(Extras)]
-    found = {name: getattr(policy, name) for name in names if hasattr(policy, name)}
+    given = {name: getattr(policy, name) for name in names if hasattr(policy, name)}
     # A policy may use these words for things of its own, as in `fitted = False`.
-    found = {name: value for name, value in found.items() if _is_extra(policy, name, value)}
+    offered = {name: value for name, value in given.items() if _is_extra(policy, name, value)}
     for name in _ABOUT_ITS_PLAY:
-        if found.get(name) and not still_holds(policy, name):
-            del found[name]
-        elif found.get(name):
+        if offered.get(name) and not still_holds(policy, name):
+            del offered[name]
+        elif offered.get(name):
             warn_if_inherited(policy, name)
-    if "act_batch" in found and not _batches_stand_for_steps(policy):
-        del found["act_batch"]
-    return Extras(**found)
+    if "act_batch" in offered and not _batches_stand_for_steps(policy):
+        del offered["act_batch"]
+    return Extras(**offered)
+
+
+def note_of(policy: Any) -> str:
+    """A policy's note as it is now. Playing may add to it."""
+    note = getattr(policy, "note", "")
+    return note if isinstance(note, str) else ""
 
 
 def _is_extra(policy: Any, name: str, value: Any) -> bool:
     """Whether an attribute has the form of the extra whose name it has."""
     if name in ("payments", "schedule", "spend"):  # these count only beside `payments`
-        return all(takes(policy, own, None, None, None, None) for own in {name, "payments"})
+        return all(takes(policy, each, None, None, None, None) for each in {name, "payments"})
     if name == "fitted":
         return takes(policy, name, None)
+    if name == "act_probabilities":
+        return takes(policy, name, None, None)
     if name in ("act_batch", "reset_batch", "guarantee"):
         return callable(value)
     return name != "note" or isinstance(value, str)
@@ -208,11 +219,11 @@ def check_problem(policy: Any, info: Info) -> None:
 
 
 def _check_meant_for(problem: str, label: object, policy: Any) -> None:
-    own = getattr(policy, "problem", None)
-    if own != problem and isinstance(own, str) and own in IN_WORDS:
+    meant = getattr(policy, "problem", None)
+    if meant != problem and isinstance(meant, str) and meant in IN_WORDS:
         raise InputError(
-            f"{label} is for {IN_WORDS[own]}, not for {IN_WORDS[problem]}. Choose another scenario "
-            "or another policy: ski-rental policies lists them."
+            f"{label} is for {IN_WORDS[meant]}, not for {IN_WORDS[problem]}. Choose another "
+            "scenario or another policy: ski-rental policies lists them."
         )
 
 

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 import baselines
 
 ROOT = Path(__file__).parent.parent
+RELEASES = "4108a94", "3469e07", "9d0f301", "c3b6f3b"
 INF = math.inf
 NUMPY_2 = pytest.mark.skipif(
     np.__version__.startswith("1."), reason="numpy 1 cannot open what numpy 2 pickled"

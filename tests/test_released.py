@@ -4,19 +4,23 @@ released/ has a folder for each release, which released/record.py writes. Its ap
 names that it offered, with their parameters. tests/agents/test_runs.py resumes its runs.
 """
 
+import copy
 import functools
 import importlib
 import inspect
+import json
 import pickle
+from dataclasses import asdict, replace
 
 import numpy as np
 import pytest
 
 import baselines
-from tests.support import NUMPY_2, ROOT
+from baselines.studies.frontier import frontier
+from baselines.studies.reproduction import Experiment
+from tests.support import NUMPY_2, RELEASES, ROOT
 
 RELEASED = ROOT / "tests" / "released"
-RELEASES = "4108a94", "3469e07", "9d0f301"
 BASES = "ski_env._shared.single:SingleEnv", "ski_env._shared.vector:NativeVectorEnv"
 """No call of these two ever worked, so they keep their methods and not their arguments."""
 
@@ -120,3 +124,56 @@ def test_the_data_audits_and_advice_of_a_later_release_open_whole(saved):
     trip, dates, history = saved["advice"]
     assert (trip.worst, dates.cost, history.optimum) == (trip.risks["any"][:2], 100, 100)
     assert all(type(old).__name__ in repr(old) for old in saved["advice"])
+
+
+def results():
+    """One of each class that a released function returns, and the fields that were never JSON."""
+    trip = "doubling", "transit"
+    dates = baselines.weekly_dates("mon,tue", "2026-03-02", "2026-04-01")
+    yield baselines.benchmark("follow", "rent-or-buy")[0], ""
+    yield baselines.evaluate("follow", 5)[0], "ratios"
+    yield baselines.audit(*trip, horizon=6), "menu ratios"
+    yield baselines.audit("meyerson", "transit", horizon=3), "menu forecast calendar"
+    yield baselines.certify(*trip, horizon=6), "menu predictions worsts if_right"
+    yield baselines.permits.replay("meyerson", "transit", [1, 0, 1]), ""
+    yield baselines.make("doubling").guarantee(), ""
+    yield frontier("transit", 3, 9), "menu"
+    yield Experiment(), ""
+    yield baselines.advise("transit", 14, horizon=40), "audits cheapest"
+    yield baselines.advise_dates("transit", dates), "passes dates"
+    yield baselines.advise_history("transit", dates), "purchase dates last_replayed"
+
+
+def is_json(value):
+    try:
+        json.dumps(value)
+    except TypeError:
+        return False
+    return True
+
+
+def test_no_new_field_stops_a_result_from_being_saved_as_json():
+    for result, never in results():
+        views = [result._asdict()] if isinstance(result, tuple) else [vars(result), asdict(result)]
+        for fields in views:
+            assert {k for k, v in fields.items() if not is_json(v)} <= {*never.split()}, result
+        assert not hasattr(result, "as_dict") or is_json(result.as_dict())
+
+
+def test_a_row_keeps_its_ratios_outside_its_fields():
+    a, b = baselines.benchmark(["follow", "shortest"], "rent-or-buy")[:2]
+    assert (a.ratios - b.ratios).mean() == pytest.approx(a.score - b.score)
+    for twin in pickle.loads(pickle.dumps(a)), copy.deepcopy(a), replace(a, note=a.note):
+        assert twin == a and is_json(vars(twin))
+        np.testing.assert_array_equal(twin.ratios, a.ratios)
+
+
+@NUMPY_2
+def test_the_rows_certificates_and_networks_of_c3b6f3b_open_whole():
+    row, certificate, networks = pickle.loads((RELEASED / "c3b6f3b" / "scores.pickle").read_bytes())
+    assert (row.ratios.mean(), is_json(vars(row))) == (pytest.approx(row.score), True)
+    listed = baselines.certify("doubling", "transit", 6, predictions=[2, 5])
+    assert certificate.as_dict() == listed.as_dict()
+    for policy, terms, ratios in networks:
+        np.testing.assert_allclose(baselines.evaluate([policy], **terms)[0].ratios, ratios)
+        assert hasattr(policy, "act_probabilities") == policy.sample

@@ -71,17 +71,23 @@ class Agent(BasePolicy, ABC):
 
     def act_batch(self, observations: Observations, infos: Info) -> Ints:
         """Choose an action for each episode of the batch."""
-        check_problem(self, infos)
-        last = self._last if AGENT_PROBLEMS[problem_of_info(infos)].foreseeable else None
-        infos = with_every_copy(observations, infos, last)
-        observations, masks = self._see(np.asarray(observations), infos)
-        wanted = np.flatnonzero(must_buy(infos) & ~infos.get("done", np.False_))
+        observations, masks, infos, wanted = self._decisions(observations, infos)
         actions = np.zeros(len(masks), np.int64)
         actions[wanted] = self.choose(observations, masks, wanted)
         for i in wanted[masks[wanted, actions[wanted]] == 0]:
             actions[i] = nearest(masks[i], actions[i])
         self._last = infos, actions.copy()
         return actions
+
+    def _decisions(
+        self, observations: Observations, infos: Info
+    ) -> tuple[Observations, Masks, Info, Ints]:
+        """What the agent sees, the infos with no copy blank, and the rows that need a purchase."""
+        check_problem(self, infos)
+        last = self._last if AGENT_PROBLEMS[problem_of_info(infos)].foreseeable else None
+        infos = with_every_copy(observations, infos, last)
+        wanted = np.flatnonzero(must_buy(infos) & ~infos.get("done", np.False_))
+        return *self._see(np.asarray(observations), infos), infos, wanted
 
     def _see(self, observations: Observations, infos: Info) -> tuple[Observations, Masks]:
         """The observations and masks that the agent acts on, which are like those it trained on."""

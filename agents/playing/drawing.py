@@ -1,10 +1,14 @@
 """Agents that may draw their purchases by chance."""
 
+from abc import abstractmethod
+
 import numpy as np
 
 from agents.playing.agent import Agent
 from baselines.policy import Info, as_key
 from ski_env.common.draws import uniform
+from ski_env.common.observation import Observations
+from ski_env.common.state import Masks, as_bought
 from ski_env.plumbing.checks import Floats, Ints
 
 
@@ -26,6 +30,25 @@ class DrawingAgent(Agent):
         self._make_room(len(infos["day"]))
         for i in np.flatnonzero(infos["day"]):  # the others are blank, and their episodes go on
             self._keys[i], self._draws[i] = as_key(None if seeds is None else seeds[i]), 0
+
+    @abstractmethod
+    def _chances(self, observations: Observations, masks: Masks) -> Floats:
+        """The chance of choosing each option, in rows that all need a purchase."""
+
+    def choose(self, observations: Observations, masks: Masks, wanted: Ints) -> Ints:
+        if not len(wanted):
+            return wanted
+        return self._draw(self._chances(observations[wanted], masks[wanted]), wanted, len(masks))
+
+    def act_probabilities(self, observations: Observations, infos: Info) -> Floats:
+        """The chance that `act_batch` gives each action, a row for each episode."""
+        observations, masks, _, wanted = self._decisions(observations, infos)
+        chances = np.zeros(masks.shape)
+        chances[:, 0] = 1  # the action where nothing needs buying
+        if len(wanted):
+            chosen = self._chances(observations[wanted], masks[wanted])
+            chances[wanted] = as_bought(chosen, masks[wanted])
+        return chances
 
     def _draw(self, chances: Floats, wanted: Ints, copies: int) -> Ints:
         """An option for each of the copies `wanted`, from a row of chances for each."""

@@ -1,31 +1,23 @@
 """A user's function or torch module as an agent. Nothing here imports torch before the user has."""
 
-import contextlib
 import sys
-import warnings
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from agents.playing.drawing import DrawingAgent, softmax
+from agents.playing.wrapped import WrappedAgent, not_training
 from ski_env.common.observation import Observations
 from ski_env.common.state import Masks
-from ski_env.plumbing.checks import InputError, Ints
-
-LARGEST = 1e300
-"""Infinite scores are cut to this, so that an allowed option always beats a barred one."""
+from ski_env.plumbing.checks import InputError
 
 
-class FunctionAgent(DrawingAgent):
+class FunctionAgent(WrappedAgent):
     """Plays what a function makes of a batch of observations. `agents.wrap` has the details.
 
     It does not claim to be deterministic, since the function may have randomness of its own.
     """
 
     problem = None
-    memoryless = True
-    note = ""
 
     def __init__(self, name: str, function: Any, robustness: float | None, sample: bool) -> None:
         super().__init__(name, robustness, masked=True)
@@ -33,27 +25,8 @@ class FunctionAgent(DrawingAgent):
         if sample:
             self.deterministic = False
 
-    def choose(self, observations: Observations, masks: Masks, wanted: Ints) -> Ints:
-        if not len(wanted):
-            return wanted
-        answer = self._answer(observations[wanted], masks.shape[1])
-        if answer.ndim == 1:
-            return answer.astype(np.int64)
-        scores = np.where(masks[wanted], answer.clip(-LARGEST, LARGEST), -np.inf)
-        if self.sample:
-            if answer.shape[1] > 1 and (answer > 0).all() and np.allclose(answer.sum(axis=1), 1):
-                self._doubt_chances()
-            return self._draw(softmax(scores), wanted, len(masks))
-        return scores.argmax(axis=1)
-
-    def _doubt_chances(self) -> None:
-        if not self.note:
-            self.note = "seems to return chances, but was sampled by their softmax"
-            warnings.warn(f"{self.name} {self.note}. Return their logarithms.", stacklevel=1)
-
-    def _answer(self, observations: Observations, options: int) -> np.ndarray:
-        """The function's actions or scores, checked."""
-        rows = len(observations)
+    def _ask(self, observations: Observations, masks: Masks) -> np.ndarray:
+        rows, options = masks.shape
         try:
             returned = _call(self.function, observations)
         except Exception as error:  # a user's code can fail in any way
@@ -62,7 +35,7 @@ class FunctionAgent(DrawingAgent):
                 f"a menu of {options} options gives here: {error!r}"
             ) from error
         try:
-            answer = np.asarray(returned, float)
+            answer = np.asarray(returned, float).copy()  # it may reuse its array
         except (TypeError, ValueError, RuntimeError):
             raise InputError(
                 f"{self.name} must return one array, not this {type(returned).__name__}. If it "
@@ -82,6 +55,9 @@ class FunctionAgent(DrawingAgent):
                 f"{self.name} returned the action {bad[0]:g}, which is not an index into this "
                 f"menu: a whole number from 0 to {options - 1}."
             )
+        if self.sample and options > 1 and answer.min() >= 0 and np.allclose(answer.sum(axis=1), 1):
+            doubt = "seems to return chances, but was sampled by their softmax"
+            self._remark(doubt, "Return their logarithms.")
         return answer
 
 
@@ -92,23 +68,10 @@ def _call(function: Any, observations: Observations) -> Any:
         returned = function(observations)
     elif isinstance(function, torch.nn.Module):
         tensor = torch.as_tensor(observations)
-        weights = next((own for own in function.parameters() if own.is_floating_point()), tensor)
+        weights = next(filter(torch.is_floating_point, function.parameters()), tensor)
         with torch.no_grad(), not_training(function):
             returned = function(tensor.to(weights))
     else:
         with torch.no_grad():
             returned = function(observations)
     return returned.detach().cpu().double().numpy() if hasattr(returned, "detach") else returned
-
-
-@contextlib.contextmanager
-def not_training(module: Any) -> Iterator[None]:
-    """Turn off a torch module's training mode, and then give each part the mode that it had."""
-    training = [part for part in module.modules() if part.training]
-    for part in training:
-        part.training = False
-    try:
-        yield
-    finally:
-        for part in training:
-            part.training = True

@@ -11,7 +11,8 @@ from agents.playing.function_agent import FunctionAgent
 from agents.playing.network_agent import NetworkAgent
 from agents.playing.problems import WORST
 from agents.playing.worst_case import WorstCaseAgent
-from agents.sb3.models import ModelAgent, open_zip
+from agents.sb3.models import ModelAgent
+from agents.sb3.saved import open_zip
 from ski_env.plumbing.checks import InputError, one_of
 
 SHIPPED = Path(__file__).parent.parent / "shipped"

@@ -32,27 +32,37 @@ def shapes(
 
 
 def scores(weights: Weights, observations: Observations) -> Floats:
-    """A score for each option, a row per observation."""
+    """A score for each option, a row per observation.
+
+    It has the weights' precision. That of a loaded agent is double, so that a batch's size changes
+    no choice.
+    """
     first, each = weights["shared.weight"].shape[1], weights["option.weight"].shape[1]
     options = (observations.shape[1] - first) // each
     rows = max(1, OPTIONS_AT_ONCE // options)
-    found = np.empty((len(observations), options))
+    scored = np.empty((len(observations), options))
     for start in range(0, len(observations), rows):
-        # In double precision, so that a batch's size changes no choice.
-        inputs = observations[start : start + rows].astype(np.float64)
-        blocks = inputs[:, first:].reshape(len(inputs), options, each)
-        found[start : start + rows] = _forward(weights, inputs[:, None, :first], blocks)
-    return found
+        inputs = observations[start : start + rows].astype(weights["score.weight"].dtype)
+        blocks = inputs[:, first:].reshape(len(inputs), options, each).swapaxes(0, 1)
+        scored[start : start + rows] = _forward(weights, inputs[:, :first], blocks).T
+    return scored
 
 
 def _forward(weights: Weights, common: Floats, blocks: Floats) -> Floats:
-    """The scores, from the global features and each option's block of features."""
+    """The scores, from the global features and each option's block of features.
+
+    The options are the first axis, as numpy is much quicker to sum and to broadcast along that.
+    """
 
     def layer(name: str, inputs: Floats) -> Floats:
         outputs = inputs.reshape(-1, inputs.shape[-1]) @ weights[f"{name}.weight"].T
-        return outputs.reshape(*inputs.shape[:-1], -1) + weights.get(f"{name}.bias", 0.0)
+        return outputs.reshape(*inputs.shape[:-1], -1)
 
-    embedded = np.maximum(layer("shared", common) + layer("option", blocks), 0)
-    menu = np.concatenate((embedded.mean(axis=1), embedded.max(axis=1)), axis=1)
-    hidden = np.maximum(layer("context", menu[:, None]) + layer("hidden", embedded), 0)
-    return layer("score", hidden)[..., 0]
+    embedded = layer("option", blocks)
+    embedded += layer("shared", common) + weights["shared.bias"]
+    zeros = np.zeros_like(embedded[0])  # quicker to compare with than one zero is
+    np.maximum(embedded, zeros, out=embedded)
+    menu = np.hstack((embedded.mean(axis=0), embedded.max(axis=0)))
+    hidden = layer("hidden", embedded)
+    hidden += layer("context", menu) + weights["context.bias"]
+    return layer("score", np.maximum(hidden, zeros, out=hidden))[..., 0]

@@ -50,7 +50,10 @@ class View:
             self._games.clear()
         self._games[horizon] = game
         game.move_to(np.array(infos["covered"][rows], float), np.array(infos["spent"][rows], float))
-        return game.observations, game.masks[ALLOWED]
+        return self._shown(game), game.masks[ALLOWED]
+
+    def _shown(self, game: Game) -> Observations:
+        return game.observations
 
 
 def with_every_copy(

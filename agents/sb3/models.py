@@ -1,17 +1,14 @@
 """stable-baselines3 models as agents."""
 
 import inspect
-import json
-import zipfile
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from agents.playing.agent import must_buy
-from agents.playing.drawing import DrawingAgent, softmax
-from agents.playing.function_agent import not_training
+from agents.playing.drawing import softmax
 from agents.playing.problems import AgentProblem, problem_with_spaces
+from agents.playing.wrapped import WrappedAgent, not_training
 from agents.sb3.conditions import Conditions, conditions_of
 from agents.sb3.normalization import normalization_of
 from baselines.policy import Info
@@ -21,11 +18,10 @@ from ski_env.common.state import Masks
 from ski_env.plumbing.checks import Floats, InputError, Ints, one_of
 
 
-class ModelAgent(DrawingAgent):
+class ModelAgent(WrappedAgent):
     """Plays a model's most likely action, or draws one. `agents.wrap` describes the arguments."""
 
-    deterministic = memoryless = True
-    sample = False
+    deterministic = True
     _trained = Conditions()  # for agents that an earlier release pickled
 
     def __init__(
@@ -115,11 +111,11 @@ class ModelAgent(DrawingAgent):
             )
 
     def _see(self, observations: Observations, infos: Info) -> tuple[Observations, Masks]:
-        options, own = infos["costs"].shape[1], self._policy.action_space.n
-        if options != own:
+        options, trained = infos["costs"].shape[1], self._policy.action_space.n
+        if options != trained:
             raise InputError(
-                f"{self.name} plays menus of {own} options, not {options}. Use a menu of the size "
-                "that it was trained on."
+                f"{self.name} plays menus of {trained} options, not {options}. Use a menu of the "
+                "size that it was trained on."
             )
         if self._recurrent and self._trained.step == "day":
             self._check_no_day_missed(infos)
@@ -127,39 +123,48 @@ class ModelAgent(DrawingAgent):
             self._forget(self._beginning(infos))
         return super()._see(observations, infos)
 
+    def _ask(self, observations: Observations, masks: Masks) -> np.ndarray:
+        return self._logits(observations) if self.sample else self._predict(observations, masks)[0]
+
     def choose(self, observations: Observations, masks: Masks, wanted: Ints) -> Ints:
-        if self._normalize is not None:
-            observations = self._normalize.normalize_obs(observations)
-        extra = {"action_masks": masks.astype(bool)} if self.masked else {}
-        with not_training(self._policy):
-            actions, memory = self._policy.predict(
-                observations, self._memory, deterministic=True, **extra
-            )
-            if self.sample:
-                scores = self._scores(observations, memory)
-                scores = np.where(masks, scores, -np.inf) if self.masked else scores
-                actions[wanted] = self._draw(softmax(scores[wanted]), wanted, len(masks))
-        if self._recurrent and not self._reads_every_day():
+        if not self._recurrent:
+            return super().choose(observations, masks, wanted)
+        actions, memory = self._predict(observations, masks)
+        before = self._memory or tuple(map(np.zeros_like, memory))
+        if self.sample:
+            scores = self._allowed(self._logits(observations, before), masks)
+            actions[wanted] = self._draw(softmax(scores[wanted]), wanted, len(masks))
+        if not self._reads_every_day():
             # It trained on purchases alone, so any other day must leave no trace in its memory.
             asked = np.isin(np.arange(len(masks)), wanted)[:, None]
-            pairs = zip(memory, self._memory or map(np.zeros_like, memory), strict=True)
+            pairs = zip(memory, before, strict=True)
             memory = tuple(np.where(asked, new, old) for new, old in pairs)
         self._memory = memory
         return actions[wanted]
 
-    def _scores(self, observations: Observations, memory: Any) -> Floats:
-        """The logarithms of the model's chances. `memory` serves only for its shape."""
+    def _predict(self, observations: Observations, masks: Masks) -> tuple[Ints, Any]:
+        """The most likely actions, and a recurrent model's memory after them."""
+        extra = {"action_masks": masks.astype(bool)} if self.masked else {}
+        with not_training(self._policy):
+            return self._policy.predict(
+                self._normalized(observations), self._memory, deterministic=True, **extra
+            )
+
+    def _logits(self, observations: Observations, memory: Any = None) -> Floats:
+        """The logarithms of the model's chances."""
         import torch
 
-        tensor = self._policy.obs_to_tensor(observations)[0]
-        with torch.no_grad():
+        with torch.no_grad(), not_training(self._policy):
+            tensor = self._policy.obs_to_tensor(self._normalized(observations))[0]
             if self._recurrent:
-                before = self._memory or map(np.zeros_like, memory)
-                states = [torch.as_tensor(part).to(tensor) for part in before]
+                states = [torch.as_tensor(part).to(tensor) for part in memory]
                 drawn, _ = self._policy.get_distribution(tensor, states, 0 * tensor[:, 0])
             else:
                 drawn = self._policy.get_distribution(tensor)
         return drawn.distribution.logits.cpu().double().numpy()
+
+    def _normalized(self, observations: Observations) -> Observations:
+        return self._normalize.normalize_obs(observations) if self._normalize else observations
 
 
 def _checked_problem(name: str, model: Any) -> AgentProblem:
@@ -173,27 +178,3 @@ def _checked_problem(name: str, model: Any) -> AgentProblem:
             "function that makes the same change; or if that needs a memory, write a policy."
         )
     return problem
-
-
-def open_zip(path: Path) -> Any:
-    """Unpickle a saved model, with the algorithm that its policy's module points to."""
-    import sb3_contrib
-    import stable_baselines3
-
-    try:
-        with zipfile.ZipFile(path) as archive:
-            data = json.loads(archive.read("data"))
-        described = json.dumps([data["policy_class"], data.get("rollout_buffer_class")]).lower()
-        algorithm: Any = stable_baselines3.PPO  # which opens any plain actor-critic
-        if "exploration_fraction" in data:
-            algorithm = sb3_contrib.QRDQN if "qrdqn" in described else stable_baselines3.DQN
-        elif "maskable" in described or data.get("masked"):
-            algorithm = sb3_contrib.MaskablePPO
-        elif "recurrent" in described:
-            algorithm = sb3_contrib.RecurrentPPO
-        elif "n_delta" in data:
-            algorithm = sb3_contrib.ARS
-        with path.open("rb") as file:
-            return algorithm.load(file, device="cpu")
-    except Exception as error:  # a pickle can fail in any way
-        raise InputError(f"Cannot open {path} as a stable-baselines3 model: {error}") from error

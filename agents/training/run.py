@@ -25,7 +25,7 @@ from stable_baselines3.common.vec_env import VecEnv
 from agents.playing import storage
 from agents.playing.network import Weights
 from agents.playing.network_agent import NetworkAgent
-from agents.sb3.models import open_zip
+from agents.sb3.saved import open_zip
 from agents.sb3.vec_env import SkiRentalVecEnv
 from agents.training import torch_network
 from agents.training.data import TrainingData

@@ -101,8 +101,9 @@ def _four_tasks(rows: list[Row]) -> Blocks:
     yield Table(header, body)
     yield (
         "paper and noisy are mean ratios, with good and with poor predictions. consistency is the "
-        "worst ratio when the prediction is right, and robustness the worst whatever it is. Those "
-        "two are means over ten menus, so one menu may be much worse."
+        "worst ratio when the prediction is right, and robustness the worst on any trip. Those "
+        "two cover 23 predictions, and are means over ten menus. Another prediction or one menu "
+        "may be much worse: ski-rental sweep covers every prediction."
     )
     yield from dict.fromkeys(f"Note: {row.caveat}" for row in rows if row.caveat)
 

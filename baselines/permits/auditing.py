@@ -10,7 +10,7 @@ from baselines.algorithms.scattered import Informed
 from baselines.permits import search
 from baselines.permits.playing import as_player, as_purchases
 from baselines.players import BatchedPlayer, Bought, GamePlayer
-from baselines.policy import Guarantee, as_key, extras, fitted, for_problem, guarantee_in
+from baselines.policy import Guarantee, as_key, extras, fitted, for_problem, guarantee_in, note_of
 from baselines.progress import progress_bar
 from baselines.scoring.contest import policy_seeds
 from baselines.scoring.results import mean_and_ci95
@@ -198,8 +198,8 @@ def audit_permits(label: str, policy: Any, terms: AuditTerms) -> CalendarAudit:
             method = f"worst found among {trial.count - samples:,} runs; sampled {samples:,} times"
     proven = guarantee_in(setting, player.policy)
     calendar, purchases = worst.calendars[0].astype(np.int8), as_purchases(worst.bought[0])
-    found = ratio, calendar, purchases, ci95, method
-    return CalendarAudit(label, menu, forecast, *found, proven, player.offers.note)
+    findings = ratio, calendar, purchases, ci95, method
+    return CalendarAudit(label, menu, forecast, *findings, proven, note_of(player.policy))
 
 
 def _check(label: str, policy: Any, terms: AuditTerms) -> None:

@@ -43,8 +43,9 @@ def audit(
         horizon: The longest trip; see `baselines.trip.auditing.default_horizon`.
         billing: "lazy" or "upfront".
         robustness: Audit the policy under the environment's shield.
-        samples: The number of walks for a random policy that cannot be integrated.
-        seed: Fixes the seeds of those walks.
+        samples: For a random policy that cannot be integrated, the number of walks; or if it has
+            `act_probabilities`, of weighted states a day.
+        seed: Fixes the draws of those.
         scenario: "spells", to audit on scattered days.
         forecast: The chance for each day, or for all, that the policy is given there; a half.
         progress: Whether to show a progress bar there.
@@ -88,8 +89,9 @@ def certify(
     any trip. The other arguments are those of `audit`, but scattered days have no such pair.
 
     Args:
-        predictions: By default, each from 1 to the horizon. Of those at which a policy has to be
-            sampled, it then gets at most 25, spread evenly in log days.
+        predictions: By default, each from 1 to the horizon, and three past it for `beyond`. Of
+            those at which a policy takes many walks, it then gets at most 25, spread evenly in log
+            days. That default is refused if it would take hours.
 
     Example:
         >>> found = certify("follow", [(1, 1), ("forever", 10)], horizon=20)
@@ -124,6 +126,8 @@ def problem_of_audit(policies: list[Any], scenario: str | None, forecast: Any) -
     if scenario is not None:
         # An audit draws no episodes, so a scenario serves only to name a problem other than trips.
         others = (problem.setting for problem in PROBLEMS.values() if problem.name != TRIP)
-        one_of("scenario of an audit", scenario, [n for own in others for n in own.scenario_names])
+        one_of(
+            "scenario of an audit", scenario, [n for each in others for n in each.scenario_names]
+        )
     declared = [extras(policy).problem for policy in policies]
     return PROBLEMS[problem_of({"scenario": scenario, "forecasts": forecast}, declared)]

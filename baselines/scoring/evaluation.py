@@ -58,7 +58,7 @@ def evaluate(
         billing: "lazy", or "upfront" to charge a plan as a whole when it is appended.
         fit_share: The share of a backtest's rows to fit on: 0.7 if needed, and otherwise 0.
         jobs: The number of processes. No result depends on it: a policy that remembers earlier
-            episodes is played here, in order.
+            episodes, or that plays otherwise on a worker, is played here, in order.
         scheduler: The address of a Dask scheduler to use in their place.
         progress: Whether to show a progress bar.
         **arguments: The environment's.

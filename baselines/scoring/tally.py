@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from baselines.policy import extras
+from baselines.policy import extras, note_of
 from baselines.progress import progress_bar
 from baselines.scoring import workers
 from baselines.scoring.results import Result, mean_and_ci95
@@ -15,6 +15,8 @@ from ski_env.plumbing.checks import Floats
 
 PROBE = 32
 """Episodes of the next part on which a worker finds out whether a policy remembers."""
+REPLAYED = 256
+"""Episodes that the calling process plays again, to see that the workers play as it does."""
 
 
 class Playable(Protocol):
@@ -47,13 +49,13 @@ def tally(
 
     *totals, optimum = money.sum(axis=0).tolist()
     results = [
-        Result(label, own, *mean_and_ci95(own), float(own.max()), total, optimum)
-        for label, own, total in zip(labels, ratios, totals, strict=True)
+        Result(label, row, *mean_and_ci95(row), float(row.max()), total, optimum)
+        for label, row, total in zip(labels, ratios, totals, strict=True)
     ]
     yardsticks = [r.mean for r, p in zip(results, policies, strict=True) if extras(p).yardstick]
     for result, policy in zip(results, policies, strict=True):
         result.gap = result.mean / min(yardsticks) - 1 if yardsticks else None
-        result.note = extras(policy).note
+        result.note = note_of(policy)
     return results
 
 
@@ -63,22 +65,25 @@ def _played(
     """Yield a part's number, some policies' rows, what those paid in it, and what OPT paid.
 
     The outcome must not depend on the workers, though each starts from a fresh copy of the
-    policies. So they look out for a policy that remembers earlier episodes. Its parts are then
-    played again in this process, in order.
+    policies, and imports its modules anew. So a policy is played again in this process, in order,
+    if it remembers earlier episodes, adds to its note, or plays otherwise here than on a worker.
     """
     everyone, count = list(range(len(contest.policies))), parts[-1].stop
     on_workers = jobs != 1 or scheduler is not None
     suspects = [i for i in everyone if on_workers and not extras(contest.policies[i]).memoryless]
     probes = [part.head(PROBE) if suspects else None for part in parts[1:]]
     tasks = list(zip(range(len(parts)), parts, [*probes, None], strict=True))
-    work = functools.partial(_play, contest, _only(contest, suspects))
-    remembering: set[int] = set()
+    work = functools.partial(_play, contest, suspects)
+    unshared = np.zeros(len(everyone), bool)
     with progress_bar("Evaluating", count, progress) as advance:
-        for task, (spent, opt, found) in workers.run(work, tasks, jobs, scheduler):
-            yield task[0], everyone, spent, opt
-            remembering.update(suspects[i] for i in found)
+        for (number, part, _), (spent, opt, changed) in workers.run(work, tasks, jobs, scheduler):
+            yield number, everyone, spent, opt
+            unshared |= changed
+            if on_workers and number == 0 and (rows := np.flatnonzero(~unshared).tolist()):
+                here = _copy(_only(contest, rows)).play(part.head(REPLAYED))[0]
+                unshared[rows] = ~np.isclose(here, spent[rows, :REPLAYED], 1e-9, 0).all(axis=1)
             advance(len(opt))
-    if rows := sorted(remembering):
+    if on_workers and (rows := np.flatnonzero(unshared).tolist()):
         in_order = _only(contest, rows)
         with progress_bar("Evaluating in order", count, progress) as advance:
             for number, part in enumerate(parts):
@@ -92,21 +97,34 @@ def _only(contest: Playable, rows: list[int]) -> Playable:
     return fewer
 
 
-def _play(
-    contest: Playable, suspects: Playable, task: tuple[int, Any, Any]
-) -> tuple[Floats, Floats, list[int]]:
-    """Play a part. Also list the suspects that then play the probe unlike a fresh copy."""
-    _, part, probe = task
-    if probe is None:
-        return *contest.play(part), []
+def _copy(contest: Playable) -> Playable:
     import cloudpickle
 
-    fresh = cloudpickle.loads(cloudpickle.dumps(suspects))
-    played = contest.play(part)
-    differs = (suspects.play(probe)[0] != fresh.play(probe)[0]).any(axis=1)
-    for i, copies in enumerate(zip(suspects.policies, fresh.policies, strict=True)):
+    return cloudpickle.loads(cloudpickle.dumps(contest))
+
+
+def _play(
+    contest: Playable, suspects: list[int], task: tuple[int, Any, Any]
+) -> tuple[Floats, Floats, np.ndarray]:
+    """Play a part. Also say of each policy whether that changed it."""
+    _, part, probe = task
+    notes = list(map(note_of, contest.policies))
+    fresh = None if probe is None else _copy(_only(contest, suspects))
+    spent, opt = contest.play(part)
+    changed = np.array(notes) != list(map(note_of, contest.policies))
+    if fresh is not None:
+        changed[suspects] |= _differ(_only(contest, suspects), fresh, probe)
+    return spent, opt, changed
+
+
+def _differ(used: Playable, fresh: Playable, probe: Any) -> np.ndarray:
+    """For each policy, whether its two copies play the probe differently, or hold other data."""
+    import cloudpickle
+
+    differs = (used.play(probe)[0] != fresh.play(probe)[0]).any(axis=1)
+    for i, copies in enumerate(zip(used.policies, fresh.policies, strict=True)):
         try:
             differs[i] |= len(set(map(cloudpickle.dumps, copies))) > 1
         except Exception:  # it now holds something that cannot be compared
             differs[i] = True
-    return *played, np.flatnonzero(differs).tolist()
+    return differs

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import InitVar, dataclass
 from typing import Any
 
 import numpy as np
@@ -12,8 +12,21 @@ from baselines.suite.tasks import FOUR, TASKS, Score
 from ski_env.plumbing.checks import Floats
 
 
+class _WithRatios:
+    """Holds the array outside `vars` and the dataclass's fields, so that those are plain data."""
+
+    __slots__ = ("ratios",)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"ratios": self.ratios}  # type: ignore[attr-defined]
+
+    def __setstate__(self, saved: dict[str, Any]) -> None:
+        for name, value in ({"ratios": None} | saved).items():
+            setattr(self, name, value)
+
+
 @dataclass
-class Row:
+class Row(_WithRatios):
     """One policy on one task.
 
     Attributes:
@@ -38,8 +51,11 @@ class Row:
     note: str
     runs: tuple[float, ...] = ()
     gap_ci95: float | None = None
-    ratios: Floats | None = field(default=None, repr=False, compare=False)
+    ratios: InitVar[Floats | None] = None
     caveat: str = ""
+
+    def __post_init__(self, ratios: Floats | None) -> None:
+        self.ratios = ratios  # type: ignore[attr-defined]
 
     @property
     def method(self) -> str:
@@ -53,7 +69,7 @@ class Row:
 
     def as_dict(self) -> dict[str, Any]:
         """Everything but the ratios, as plain data."""
-        return {key: value for key, value in vars(self).items() if key != "ratios"}
+        return dict(vars(self))
 
     def __str__(self) -> str:
         start = f"{self.task:11} {self.policy:25}"
@@ -63,6 +79,9 @@ class Row:
         if self.gap is not None:
             line += f" {self.gap_in_words:>16} to {TASKS[self.task].yardstick}"
         return f"{line}. {self.caveat}" if self.caveat else line
+
+
+del Row.ratios  # type: ignore[attr-defined]  # the argument's default would hide the slot
 
 
 def row_of(
@@ -96,5 +115,5 @@ def row_of(
 
 def four_figures(rows: Sequence[Row]) -> list[Row]:
     """The rows of the tasks in `FOUR`, in that order; or none, if any of the four was not run."""
-    found = [row for task in FOUR for row in rows if row.task == task]
-    return found if {row.task for row in found} == set(FOUR) else []
+    four = [row for task in FOUR for row in rows if row.task == task]
+    return four if {row.task for row in four} == set(FOUR) else []

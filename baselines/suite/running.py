@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from baselines.policy import extras
 from baselines.progress import progress_bar
 from baselines.registry import resolve
 from baselines.suite.rows import Row, row_of
@@ -39,21 +38,21 @@ def benchmark(
         >>> row.policy, round(row.score, 3), f"{row.gap:+.0%}"
         ('shortest', 3.0, '+101%')
     """
-    found = by_task(policies, tasks, progress, jobs=jobs, scheduler=scheduler)
-    return [row for rows in found for row in rows]
+    of_tasks = by_task(policies, tasks, progress, jobs=jobs, scheduler=scheduler)
+    return [row for rows in of_tasks for row in rows]
 
 
 def by_task(policies: Any, tasks: Any, progress: bool, **where: Any) -> Iterator[list[Row]]:
     """The rows of `benchmark`: those of each task, as soon as it is done."""
     methods, names = _as_methods(policies), _as_tasks(tasks)
     references = {label: Entry(label) for name in names for label in TASKS[name].references}
-    own = {
+    yours = {
         f"{label} (yours)" if label in references else label: list(map(Entry, runs))
         for label, runs in methods.items()
     }
     for done, name in enumerate(names):
         with progress_bar(f"Scoring {name}", len(names), progress, done) as advance:
-            rows = _rows(name, own, references, where)
+            rows = _rows(name, yours, references, where)
             advance(1)
         yield rows
 
@@ -77,7 +76,7 @@ def _as_methods(policies: Any) -> dict[str, list[Any]]:
         return methods
     for label, policy in map(resolve, _as_list(policies)):
         free = (f"{label} ({count})" for count in range(2, len(methods) + 2))
-        unique = next(own for own in (label, *free) if own not in methods)
+        unique = next(name for name in (label, *free) if name not in methods)
         methods[unique] = [policy]
     return methods
 
@@ -89,25 +88,25 @@ def _as_list(given: Any) -> list[Any]:
 
 
 def _rows(
-    name: str, own: dict[str, list[Entry]], references: dict[str, Entry], where: dict[str, Any]
+    name: str, yours: dict[str, list[Entry]], references: dict[str, Entry], where: dict[str, Any]
 ) -> list[Row]:
     task = TASKS[name]
     try:
         task.arguments()
     except InputError as error:  # its data are not installed
-        labels = *own, *task.references
+        labels = *yours, *task.references
         return [Row(name, label, None, None, None, str(error)) for label in labels]
     # The references go first, so that a fault of the workers is not put down to a user's policy.
-    found = task.scores([references[label] for label in task.references], **where)
-    scores = dict(zip(task.references, found, strict=True))
+    entries = [references[label] for label in task.references]
+    scores = dict(zip(task.references, task.scores(entries, **where), strict=True))
     best = scores[task.yardstick] if task.yardstick else None
     rows = []
-    for label, runs in own.items():
+    for label, runs in yours.items():
         try:
-            found = task.scores(runs, **where)
-            notes = dict.fromkeys(extras(run.policy).note for run in runs)  # which play may add to
+            of_runs = task.scores(runs, **where)
+            notes = dict.fromkeys(score.note for score in of_runs)
             caveat = " ".join(f"{label} {note}." for note in notes if note)
-            rows.append(row_of(name, label, found, best, caveat))
+            rows.append(row_of(name, label, of_runs, best, caveat))
         except Exception as error:  # a policy that was written for other tasks may fail in any way
             why = str(error) if isinstance(error, InputError) else f"It raised {error!r}."
             rows.append(Row(name, label, None, None, None, why))

@@ -1,5 +1,6 @@
 """The suite's tasks, and how each is scored. A change that moves any score is a new `VERSION`."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -25,8 +26,8 @@ SEED = 7_305_196_482_113
 MOST_WALKS, MOST_DAYS = 100_000, 8_000_000
 """The limits of a sampled score on `worst`: on its walks, and on the days of them all."""
 PAIR_MENUS, PAIR_POINTS, PAIR_WALKS = 10, 25, 250
-"""`consistency` and `robustness` have so many menus, points in their grid of predictions, and walks
-at each prediction for a policy that has to be sampled."""
+"""`consistency` and `robustness` have so many menus, points in their grid of predictions, and
+`samples` for a policy that has to be sampled."""
 
 
 class Score(NamedTuple):
@@ -37,6 +38,8 @@ class Score(NamedTuple):
     method: str
     ratios: Floats | None = None
     """Each episode's ratio, if the figure is their mean."""
+    note: str = ""
+    """What the policy said of itself."""
 
 
 @dataclass
@@ -86,7 +89,8 @@ class Task:
         """A score for each entry. `where` has the jobs or the scheduler for `evaluate`."""
         policies = [entry.fresh() for entry in entries]
         results = evaluate(policies, self.episodes, SEED, **where, **self.arguments())
-        return [Score(r.mean, r.ci95, f"{r.episodes:,} episodes", r.ratios) for r in results]
+        method = f"{results[0].episodes:,} episodes"
+        return [Score(r.mean, r.ci95, method, r.ratios, r.note) for r in results]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -111,37 +115,44 @@ class WorstCaseTask(Task):
         prediction, horizon = given["predictions"][0], max(given["durations"])
         terms = AuditTerms(given["menu"], prediction, horizon=horizon, seed=SEED).checked()
         auditor = Auditor(*resolve(policy), terms)
-        found = auditor.audit(prediction)
-        if found.ci95 is not None:
+        audit = auditor.audit(prediction)
+        if audit.samples < math.inf:
             # The highest of noisy means reads high. So take many more walks, each only as far as
             # the longest trip that could still be the worst.
-            margins = found.margins(horizon)
-            low, high = found.ratios - margins, found.ratios + margins
+            margins = audit.margins(horizon)
+            low, high = audit.ratios - margins, audit.ratios + margins
             days = int(np.flatnonzero(high >= low.max())[-1]) + 1
-            found = auditor.sampled(prediction, min(MOST_WALKS, MOST_DAYS // days), days)
-        return Score(found.worst, found.worst_ci95, found.method)
+            audit = auditor.sampled(prediction, min(MOST_WALKS, MOST_DAYS // days), days)
+        return Score(audit.worst, audit.worst_ci95, audit.method, note=audit.note)
+
+
+def paper_menus(count: int = PAIR_MENUS, seed: int = SEED) -> list[Menu]:
+    """The first menus that MultiSkiRental-v0 draws after a seed. By default, the suite's."""
+    episodes, _ = Contest([], Setting(), seed).episodes(Part(0, count, None))
+    return list(map(Menu.from_arrays, episodes.days, episodes.costs))
+
+
+def mean_over_menus(certificates: Sequence[Certificate], measure: str) -> Score:
+    """The mean "consistency" or "robustness", with the least exact of the methods."""
+    value = np.mean([getattr(each, measure) for each in certificates])
+    # Every menu's maximum reads high, so their errors add up and do not cancel.
+    ci95 = np.mean([getattr(each, f"{measure}_ci95") for each in certificates])
+    method = max(certificates, key=lambda each: (not each.exact, each.robustness_ci95)).method
+    note = max((each.note for each in certificates), key=len)  # playing only adds to it
+    return Score(float(value), float(ci95), f"{method}, on {len(certificates)} menus", note=note)
 
 
 class PairTask(Task):
     """A task that is scored by `certify`: its `measure`, as a mean over its id's first menus."""
 
     def scores(self, entries: Sequence[Entry], **where: Any) -> list[Score]:
-        setting = Setting(**self.arguments())
-        episodes, _ = Contest([], setting, SEED).episodes(Part(0, PAIR_MENUS, None))
-        menus = list(map(Menu.from_arrays, episodes.days, episodes.costs))
-        return [self._score(entry, menus, setting.horizon) for entry in entries]
-
-    def _score(self, entry: Entry, menus: list[Menu], horizon: int) -> Score:
-        if not entry.certificates:
-            named, grid = resolve(entry.fresh()), log_spaced(horizon, PAIR_POINTS)
-            each = (AuditTerms(m, 1, horizon=horizon, samples=PAIR_WALKS, seed=SEED) for m in menus)
-            entry.certificates = [certify_trips(*named, terms, grid) for terms in each]
-        found = entry.certificates
-        value = np.mean([getattr(own, self.measure) for own in found])
-        # Every menu's maximum reads high, so their errors add up and do not cancel.
-        ci95 = np.mean([getattr(own, f"{self.measure}_ci95") for own in found])
-        method = max((own.method for own in found), key=lambda words: "sampled" in words)
-        return Score(float(value), float(ci95), f"{method}, on {len(menus)} menus")
+        menus, horizon = paper_menus(), Setting(**self.arguments()).horizon
+        each = [AuditTerms(m, 1, horizon=horizon, samples=PAIR_WALKS, seed=SEED) for m in menus]
+        for entry in entries:
+            if not entry.certificates:
+                named, grid = resolve(entry.fresh()), log_spaced(horizon, PAIR_POINTS)
+                entry.certificates = [certify_trips(*named, terms, grid) for terms in each]
+        return [mean_over_menus(entry.certificates, self.measure) for entry in entries]
 
 
 _ON_ANY_MENU = (

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from baselines.optimal import paths, programs
-from baselines.policy import Guarantee, fitted, for_problem, guarantee_in
+from baselines.policy import Guarantee, fitted, for_problem, guarantee_in, note_of
 from baselines.scoring.results import held_together, highest_and_ci95
 from baselines.scoring.terms import AuditTerms
 from baselines.trip.contest import Contest
@@ -29,12 +29,13 @@ class Audit:
 
     Attributes:
         ratios: The expected ratio for T = 1..horizon.
-        ci95: If the policy was sampled, half the width of each ratio's 95% interval; else None.
+        ci95: If the ratios were sampled, half the width of each one's 95% interval; else None.
         method: How the ratios were found, in words.
         guarantee: The policy's stated bounds. `broken` and `doubt` say if the ratios pass them.
         accuracy: How far a ratio that was integrated may be from the truth.
         note: What the policy says of itself, such as a doubt about how a model was trained.
-        samples: The number of walks, if the policy was sampled.
+        samples: The number of walks, if the ratios are their mean.
+        exact: Whether the ratios are neither estimates nor rest on an assumption.
     """
 
     policy: str
@@ -47,6 +48,10 @@ class Audit:
     accuracy: float = field(default=0.0, repr=False)
     note: str = ""
     samples: float = field(default=math.inf, repr=False)
+    exact: bool = False
+
+    def __setstate__(self, saved: dict[str, Any]) -> None:
+        vars(self).update(with_exact(saved))
 
     @property
     def horizon(self) -> int:
@@ -95,8 +100,8 @@ class Audit:
         """Where sampled ratios pass the guarantee, but by too little to be sure; or empty."""
         if self.ci95 is None or self.broken:
             return ""
-        found = self._past_bounds("may break", 0)
-        return found and f"{found} More samples would tell."
+        doubt = self._past_bounds("may break", 0)
+        return doubt and f"{doubt} More samples would tell."
 
     def _past_bounds(self, verb: str, margin: Floats | float) -> str:
         least = self.ratios - (1e-6 + self.accuracy + margin)
@@ -117,7 +122,7 @@ class Audit:
 
     def as_dict(self, ratios: bool = True) -> dict[str, Any]:
         """The findings as plain data, with or without the ratio for every length."""
-        keys = "policy", "method", "worst", "worst_days", "consistency"
+        keys = "policy", "method", "exact", "worst", "worst_days", "consistency"
         plain = {key: getattr(self, key) for key in keys} | {"proven": self.guarantee._asdict()}
         plain |= {key: getattr(self, key) for key in REMARKS if getattr(self, key)}
         if self.ci95 is not None:
@@ -130,6 +135,11 @@ class Audit:
     def best_possible(self, randomized: bool = False) -> float:
         """The least worst case here of any deterministic policy, or of any `randomized` one."""
         return least_worst_case(self.menu, self.horizon, randomized)
+
+
+def with_exact(saved: dict[str, Any]) -> dict[str, Any]:
+    """A pickled audit or certificate. Those of earlier releases say "exact" only in words."""
+    return {"exact": saved["method"].startswith("exact")} | saved
 
 
 def least_worst_case(menu: Menu, horizon: int, randomized: bool) -> float:
@@ -157,39 +167,44 @@ class Auditor:
         setting = Setting(menu=self.menu, horizon=horizon, robustness=terms.robustness)
         upfront = Contest.is_upfront(terms.billing, setting)
         player = as_player(fitted(policy, setting), setting)
-        self.horizon, self.note = setting.horizon, player.offers.note
-        self.guarantee = guarantee_in(setting, player.policy)
-        self._walks = Walks(player, upfront, terms.seed)
+        self.horizon, self.guarantee = setting.horizon, guarantee_in(setting, player.policy)
+        self.walks = Walks(player, upfront, terms.seed)
         self._opt = self.menu.opts(self.horizon)[1:]
 
-    def audit(self, prediction: int) -> Audit:
-        """The audit at one prediction: exact if it can be, and otherwise sampled."""
-        (found,) = self.exact([prediction])
-        return found or self.sampled(prediction, self.samples, self.horizon)
+    @property
+    def note(self) -> str:
+        """The policy's, as it is after the audits so far."""
+        return note_of(self.walks.player.policy)
 
-    def exact(self, predictions: Sequence[int]) -> Iterator[Audit | None]:
-        """The audit at each prediction; or None, where the policy has to be sampled."""
-        spendings = self._walks.exact(predictions, self.samples)
-        for prediction, found in zip(predictions, spendings, strict=True):
-            yield found and self._audit(prediction, found)
+    def audit(self, prediction: int) -> Audit:
+        """The audit at one prediction, which samples walks only if it must."""
+        (audit,) = self.unsampled([prediction])
+        return audit or self.sampled(prediction, self.samples, self.horizon)
+
+    def unsampled(self, predictions: Sequence[int]) -> Iterator[Audit | None]:
+        """The audit at each prediction; or None, where it takes many walks."""
+        spendings = self.walks.unsampled(predictions, self.samples)
+        for prediction, spending in zip(predictions, spendings, strict=True):
+            yield spending and self._audit(prediction, spending)
 
     def sampled(self, prediction: int, samples: int, days: int) -> Audit:
         """The audit of trips up to so many days, from so many walks."""
-        found = self._audit(prediction, self._walks.sampled(prediction, samples, days))
-        return replace(found, samples=samples)
+        audit = self._audit(prediction, self.walks.sampled(prediction, samples, days))
+        return replace(audit, samples=samples)
 
-    def _audit(self, prediction: int, found: Spending) -> Audit:
-        opt = self._opt[: len(found.spent)]
+    def _audit(self, prediction: int, spending: Spending) -> Audit:
+        opt = self._opt[: len(spending.spent)]
         return Audit(
             policy=self.label,
             menu=self.menu,
             prediction=prediction,
-            ratios=found.spent / opt,
-            ci95=None if found.ci95 is None else found.ci95 / opt,
-            method=found.method,
+            ratios=spending.spent / opt,
+            ci95=None if spending.ci95 is None else spending.ci95 / opt,
+            method=spending.method,
             guarantee=self.guarantee,
-            accuracy=found.accuracy,
+            accuracy=spending.accuracy,
             note=self.note,
+            exact=spending.exact,
         )
 
 

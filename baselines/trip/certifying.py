@@ -1,7 +1,7 @@
 """The paper's measure of a policy: its consistency and its robustness, over all predictions."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,12 +10,16 @@ from baselines.policy import Guarantee
 from baselines.progress import progress_bar
 from baselines.scoring.results import highest_and_ci95
 from baselines.scoring.terms import AuditTerms
-from baselines.trip.auditing import Audit, Auditor
+from baselines.trip.auditing import Audit, Auditor, with_exact
 from ski_env.menu import Menu
-from ski_env.plumbing.checks import Floats, Ints
+from ski_env.plumbing.checks import MAX_DAYS, Floats, InputError, Ints
 
 MOST_SAMPLED = 25
 """The most predictions at which a policy is sampled, unless they were listed."""
+BEYOND = 2, 5, 25
+"""The predictions past the horizon that are audited too, as multiples of it."""
+MOST_HOURS = 2
+"""All the predictions are refused if they would take longer than this."""
 
 
 @dataclass
@@ -33,7 +37,10 @@ class Certificate:
         predictions: Those that were audited, in order.
         worsts: The highest ratio at each of them.
         if_right: The ratio on the predicted trip at each; NaN past the horizon.
-        method, guarantee, broken, doubt, note: As in an `Audit`.
+        method, guarantee, broken, doubt, note, exact: As in an `Audit`.
+        beyond: The highest ratio with a prediction of 2, 5 or 25 times the horizon. It is no part
+            of the robustness, and is None if the predictions were listed.
+        beyond_prediction, beyond_ci95: The least of those at which it is met, and its interval.
     """
 
     policy: str
@@ -53,10 +60,28 @@ class Certificate:
     broken: str
     doubt: str
     note: str
+    exact: bool = False
+    beyond: float | None = field(default=None, repr=False)
+    beyond_prediction: int | None = field(default=None, repr=False)
+    beyond_ci95: float = field(default=0.0, repr=False)
+
+    def __setstate__(self, saved: dict[str, Any]) -> None:
+        vars(self).update(with_exact(saved))
+
+    @property
+    def is_worse_beyond(self) -> bool:
+        """Whether a prediction past the horizon takes the ratio over the robustness."""
+        return self.beyond is not None and self.beyond > self.robustness * (1 + 1e-6)
+
+    def __repr__(self) -> str:
+        shown = [each.name for each in fields(self) if each.repr]
+        shown += ["beyond", "beyond_prediction"] if self.is_worse_beyond else []
+        return f"Certificate({', '.join(f'{key}={getattr(self, key)!r}' for key in shown)})"
 
     def as_dict(self) -> dict[str, Any]:
         """The findings as plain data."""
-        plain = {k: v.tolist() if isinstance(v, np.ndarray) else v for k, v in vars(self).items()}
+        values = {each.name: getattr(self, each.name) for each in fields(self)}
+        plain = {k: v.tolist() if isinstance(v, np.ndarray) else v for k, v in values.items()}
         del plain["menu"], plain["guarantee"]
         plain["if_right"] = [None if np.isnan(ratio) else ratio for ratio in plain["if_right"]]
         return plain | {"proven": self.guarantee._asdict()}
@@ -72,6 +97,7 @@ class _Finding(NamedTuple):
     if_right: float
     right_margin: float
     method: str
+    exact: bool
     broken: str
     doubt: str
 
@@ -86,19 +112,17 @@ def certify_trips(
 ) -> Certificate:
     """`baselines.certify`, at these predictions, or with None at all."""
     auditor = Auditor(label, policy, terms)
+    if listed is None:
+        _check_time(auditor)
     asked = listed or range(1, auditor.horizon + 1)
-    found = sorted(_findings(auditor, asked, len(listed) if listed else MOST_SAMPLED, terms))
-    every = {key: np.array([getattr(own, key) for own in found]) for key in _Finding._fields}
-
-    robustness, robustness_ci95 = highest_and_ci95(every["worst"], every["worst_margin"])
-    worst = next(own for own in found if own.worst >= robustness * (1 - 1e-12))
+    findings = sorted(_findings(auditor, asked, len(listed) if listed else MOST_SAMPLED, terms))
+    worst, robustness, robustness_ci95 = _highest(findings)
     consistency, consistency_ci95 = None, 0.0
-    if (within := every["prediction"] <= auditor.horizon).any():
-        right = every["if_right"][within], every["right_margin"][within]
-        consistency, consistency_ci95 = highest_and_ci95(*right)
+    if within := [(f.if_right, f.right_margin) for f in findings if not np.isnan(f.if_right)]:
+        consistency, consistency_ci95 = highest_and_ci95(*np.transpose(within))
 
-    by_harm = sorted(found, key=lambda own: -own.worst)
-    return Certificate(
+    by_harm = sorted(findings, key=lambda finding: -finding.worst)
+    certificate = Certificate(
         policy=label,
         menu=terms.menu,
         horizon=auditor.horizon,
@@ -108,13 +132,50 @@ def certify_trips(
         worst_days=worst.worst_days,
         consistency_ci95=consistency_ci95,
         robustness_ci95=robustness_ci95,
-        predictions=every["prediction"],
-        worsts=every["worst"],
-        if_right=every["if_right"],
-        method=_method(found, len(asked), listed is None),
+        predictions=np.array([finding.prediction for finding in findings]),
+        worsts=np.array([finding.worst for finding in findings]),
+        if_right=np.array([finding.if_right for finding in findings]),
+        method=_method(findings, len(asked), listed is None),
         guarantee=auditor.guarantee,
-        broken=next((own.broken for own in by_harm if own.broken), ""),
-        doubt=next((own.doubt for own in by_harm if own.doubt), ""),
+        broken=next((finding.broken for finding in by_harm if finding.broken), ""),
+        doubt=next((finding.doubt for finding in by_harm if finding.doubt), ""),
+        note=auditor.note,
+        exact=all(finding.exact for finding in findings),
+    )
+    return certificate if listed else _with_beyond(certificate, auditor, terms)
+
+
+def _check_time(auditor: Auditor) -> None:
+    """The work grows as the horizon squared."""
+    hours = auditor.horizon**2 * auditor.walks.seconds_a_day / 3600
+    if hours > MOST_HOURS:
+        raise InputError(
+            f"To audit {auditor.label} at all {auditor.horizon:,} predictions would take about "
+            f"{hours:,.0f} hours. List some, as in predictions=[7, 30, 365], or give a shorter "
+            "horizon. On the command line, give one --prediction."
+        )
+
+
+def _highest(findings: list[_Finding]) -> tuple[_Finding, float, float]:
+    """The first finding with the highest ratio of all, that ratio, and its interval."""
+    ratio, ci95 = highest_and_ci95(*np.transpose([(f.worst, f.worst_margin) for f in findings]))
+    return next(f for f in findings if f.worst >= ratio * (1 - 1e-12)), ratio, ci95
+
+
+def _with_beyond(certificate: Certificate, auditor: Auditor, terms: AuditTerms) -> Certificate:
+    """Add what happens past the horizon, where the environment deals predictions too."""
+    far = sorted({min(times * auditor.horizon, MAX_DAYS) for times in BEYOND})
+    try:
+        worst, ratio, ci95 = _highest(sorted(_findings(auditor, far, len(far), terms)))
+    except Exception as error:  # a user's policy may fail in any way, but the pair still holds
+        failure = f"could not be audited past the horizon, as it raised {error!r}"
+        return replace(certificate, note="; and it ".join(filter(None, (auditor.note, failure))))
+    return replace(
+        certificate,
+        beyond=ratio,
+        beyond_prediction=worst.prediction,
+        beyond_ci95=ci95,
+        broken=certificate.broken or worst.broken,
         note=auditor.note,
     )
 
@@ -122,14 +183,14 @@ def certify_trips(
 def _findings(
     auditor: Auditor, predictions: Sequence[int], most: int, terms: AuditTerms
 ) -> Iterator[_Finding]:
-    """One for each prediction that has an exact audit, and for at most so many of the others."""
+    """One for each prediction that needs no sampled walks, and for at most so many others."""
     left = []
     with progress_bar(f"Auditing {auditor.label}", len(predictions), terms.progress) as advance:
-        for prediction, audit in zip(predictions, auditor.exact(predictions), strict=True):
+        for prediction, audit in zip(predictions, auditor.unsampled(predictions), strict=True):
             if audit is None:
                 left.append(prediction)
             else:
-                yield _finding(audit, 1)
+                yield _finding(audit, len(predictions))
             advance(1)
     if len(left) > most:
         left = [left[place - 1] for place in log_spaced(len(left), most)]
@@ -147,17 +208,16 @@ def _finding(audit: Audit, among: int) -> _Finding:
         said and f"With the prediction {audit.prediction:,}: {said}"
         for said in (audit.broken, audit.doubt)
     )
-    return _Finding(
-        audit.prediction, *worst, audit.worst_days, if_right, margin, audit.method, broken, doubt
-    )
+    ratios = *worst, audit.worst_days, if_right, margin
+    return _Finding(audit.prediction, *ratios, audit.method, audit.exact, broken, doubt)
 
 
-def _method(found: list[_Finding], asked: int, is_all: bool) -> str:
+def _method(findings: list[_Finding], asked: int, is_all: bool) -> str:
     """The audits' methods, with any that is not exact first; and how many predictions they had."""
-    methods = sorted({own.method for own in found}, key=lambda m: (m.startswith("exact"), m))
+    methods = [method for _, method in sorted({(f.exact, f.method) for f in findings})]
     how = " or ".join(methods)
-    if len(found) < asked:
-        return f"worst found at {len(found):,} of {asked:,} predictions; {how}"
+    if len(findings) < asked:
+        return f"worst found at {len(findings):,} of {asked:,} predictions; {how}"
     if is_all:
         return f"{how}; all predictions from 1 to {asked:,}"
     return f"{how}; {asked:,} prediction{'s' if asked > 1 else ''}"

@@ -1,5 +1,6 @@
 """Policies that meet the same trips."""
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from baselines.players import Player, ScheduledPlayer
 from baselines.schedule import BILLINGS
 from baselines.scheduled import spend_by_schedule
 from baselines.scoring.contest import BaseContest, spans
-from baselines.trip.playing import as_player
+from baselines.trip.playing import as_player, billed
 from ski_env.plumbing.checks import Floats, InputError, Ints, one_of
 from ski_env.records import Trips
 from ski_env.trip.setting import Episodes, Setting
@@ -82,12 +83,8 @@ class Contest(BaseContest):
 
     def _spend(self, player: Player, part: Part, episodes: Episodes, seeds: Ints) -> Floats:
         play = player.spend if part.trips is None else player.replay
-        if not (self.upfront and player.offers.appends_plans):
-            return play(episodes, seeds)
+        whole_plans = self.upfront and player.offers.appends_plans
+        by_schedule = whole_plans and isinstance(player, ScheduledPlayer)
         terms = player.policy, self.setting.menu, episodes, self.setting.horizon, seeds
-        if not isinstance(player, ScheduledPlayer):
-            # A subclass has the plans that it inherits only if it buys just those.
-            spent = play(episodes, seeds)
-            if not np.allclose(spent, spend_by_schedule(*terms, upfront=False), 1e-9, 0):
-                return spent
-        return spend_by_schedule(*terms, upfront=True)
+        played = None if by_schedule else play(episodes, seeds)
+        return billed(played, partial(spend_by_schedule, *terms), whole_plans)

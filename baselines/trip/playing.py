@@ -1,5 +1,6 @@
 """How a policy is played on trips."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -36,3 +37,17 @@ def walked(player: GamePlayer, predictions: Ints, seeds: Ints, days: int) -> Bou
     episodes = player.rules.blank(len(seeds))
     episodes.trips[:], episodes.predictions[:] = days, predictions
     return player.buy(episodes, seeds)[1][:, :days]
+
+
+def billed(played: Floats | None, scheduled: Callable[[bool], Floats], whole_plans: bool) -> Floats:
+    """What a policy is charged. Upfront billing charges each plan of its schedule as a whole.
+
+    Args:
+        played: What it paid in the game; or None, if its schedule stands for its play.
+        scheduled: Gives what its schedule pays, upfront or not.
+        whole_plans: Whether billing is upfront, and the policy appends plans.
+    """
+    # A subclass has the plans that it inherits only if it buys just those.
+    if played is None or (whole_plans and np.allclose(played, scheduled(False), 1e-9, 0)):
+        return scheduled(whole_plans)
+    return played

@@ -76,15 +76,15 @@ class TripScores(ScoreReport):
         menu = self.setting.menu
         best = min(self.results, key=lambda result: result.mean)
         cheapest = min(self.results, key=lambda result: result.spent)
-        for own in (result for result in self.results if result.policy.startswith("bayes")):
-            if round(best.mean, 3) < round(own.mean, 3):
+        for bayes in (result for result in self.results if result.policy.startswith("bayes")):
+            if round(best.mean, 3) < round(bayes.mean, 3):
                 yield (
-                    f"On the later rows, {own.policy} lost to {best.policy} by mean ratio: "
-                    f"{own.mean:.3f} against {best.mean:.3f}."
+                    f"On the later rows, {bayes.policy} lost to {best.policy} by mean ratio: "
+                    f"{bayes.mean:.3f} against {best.mean:.3f}."
                 )
-            if menu is not None and cheapest.spent < own.spent * (1 - 1e-9):
-                more = menu.price(own.spent - cheapest.spent)
-                yield f"On the later rows, {own.policy} paid {more} more than {cheapest.policy}."
+            if menu is not None and cheapest.spent < bayes.spent * (1 - 1e-9):
+                more = menu.price(bayes.spent - cheapest.spent)
+                yield f"On the later rows, {bayes.policy} paid {more} more than {cheapest.policy}."
 
     def _counted(self) -> str:
         return f"{self.count:,} trips"
@@ -154,8 +154,15 @@ class TripCertificates(TripAudits):
         yield (
             "consistency: the highest ratio when the prediction is right. robustness: the highest "
             "ratio of all, met at that prediction on a trip of T days. A bound is what the policy "
-            "guarantees. Lower is better. A prediction past the horizon is not covered."
+            "guarantees. Lower is better. Neither figure covers a prediction past the horizon."
         )
+        for result in self.results:
+            if result.is_worse_beyond:
+                yield (
+                    f"Past the horizon, {result.policy} is worse: with the prediction "
+                    f"{result.beyond_prediction:,}, its ratio reaches "
+                    f"{ratio(result.beyond, result.beyond_ci95)}."
+                )
 
 
 def _row(audit: Audit) -> tuple[str, ...]:
@@ -170,14 +177,14 @@ def _row(audit: Audit) -> tuple[str, ...]:
     )
 
 
-def _pair_row(found: Certificate) -> tuple[str, ...]:
+def _pair_row(certificate: Certificate) -> tuple[str, ...]:
     return (
-        found.policy,
-        ratio(found.consistency, found.consistency_ci95),
-        ratio(found.guarantee.consistency),
-        ratio(found.robustness, found.robustness_ci95),
-        ratio(found.guarantee.robustness),
-        f"{found.worst_prediction:,}",
-        f"{found.worst_days:,}",
-        found.method,
+        certificate.policy,
+        ratio(certificate.consistency, certificate.consistency_ci95),
+        ratio(certificate.guarantee.consistency),
+        ratio(certificate.robustness, certificate.robustness_ci95),
+        ratio(certificate.guarantee.robustness),
+        f"{certificate.worst_prediction:,}",
+        f"{certificate.worst_days:,}",
+        certificate.method,
     )

@@ -4,6 +4,7 @@ A policy learns only that the trip goes on, so one walk to the horizon prices ev
 """
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,8 @@ from baselines.players import GamePlayer, Player
 from baselines.policy import NotIntegrable, as_key
 from baselines.scoring.contest import policy_seeds, spans
 from baselines.scoring.results import t95
-from baselines.trip.playing import walked
+from baselines.trip.playing import billed, walked
+from baselines.trip.states import REPEATS, expected_payments
 from ski_env.plumbing.checks import Floats
 
 PROBES = 32
@@ -22,6 +24,9 @@ CHECKS = 3
 """The same for one that claims to be, before it is believed."""
 AT_ONCE = 2**23
 """The most that a batch's walks, times the days and options of each, may be."""
+FEWEST_STATES, MOST_SHARING = 4, 60
+"""A day's weighted states number `samples` in all. They are shared among the repeats, and among
+at most so many predictions; but no repeat gets fewer than so many."""
 
 
 class Spending(NamedTuple):
@@ -31,6 +36,7 @@ class Spending(NamedTuple):
     method: str
     ci95: Floats | None = None
     accuracy: float = 0.0
+    exact: bool = False
 
 
 class Walks:
@@ -40,17 +46,39 @@ class Walks:
         self.player, self.upfront, self._key = player, upfront, as_key(seed)
         self.menu, self.horizon = player.rules.menu, player.rules.horizon
         self._batch = max(1, AT_ONCE // (self.horizon + 2 * len(self.menu)))
-        self._first_walks: dict[int, Floats] = {}  # of the predictions at which seeds disagreed
+        self._whole_plans = upfront and player.offers.appends_plans
+        self._first_walks: dict[int, int] = {}  # their hashes, where seeds disagreed
 
-    def exact(self, predictions: Sequence[int], samples: int) -> Iterator[Spending | None]:
-        """The spending at each prediction; or None, where it has to be sampled."""
-        probes = min(CHECKS if self.player.offers.deterministic else PROBES, samples)
-        for start, stop in spans(len(predictions), self._batch):
-            found = {own: self._stated(own) for own in predictions[start:stop]}
-            unknown = [own for own, spending in found.items() if spending is None]
-            if unknown and self.player.offers.deterministic in (True, None):
-                found |= self._repeated(unknown, probes)
-            yield from (found[own] for own in predictions[start:stop])
+    def unsampled(self, predictions: Sequence[int], samples: int) -> Iterator[Spending | None]:
+        """The spending at each prediction; or None, where it takes many walks to find."""
+        offers = self.player.offers
+        states = max(samples // REPEATS // min(len(predictions), MOST_SHARING), FEWEST_STATES)
+        weighs = offers.act_probabilities and not self._whole_plans
+        batch = max(1, self._batch // (REPEATS * states)) if weighs else self._batch
+        for start, stop in spans(len(predictions), batch):
+            known = {each: self._stated(each) for each in predictions[start:stop]}
+            unknown = [each for each, spending in known.items() if spending is None]
+            if unknown and weighs:
+                known |= self._weighed(unknown, states)
+            elif unknown and offers.deterministic in (True, None):
+                known |= self._repeated(unknown, min(self._probes, samples))
+            yield from known.values()
+
+    @property
+    def _probes(self) -> int:
+        return CHECKS if self.player.offers.deterministic else PROBES
+
+    @property
+    def seconds_a_day(self) -> float:
+        """About the least time that `unsampled` takes for each day of each prediction."""
+        offers = self.player.offers
+        if offers.act_probabilities:  # a network, on every day
+            return 1e-6 if offers.payments else 1e-6 * REPEATS * FEWEST_STATES
+        if offers.payments:
+            return 2e-8
+        if offers.deterministic is False:  # it is sampled, at a few predictions
+            return 0.0
+        return self._probes * (1e-7 if offers.act_batch or offers.skips_covered_days else 4e-6)
 
     def _stated(self, prediction: int) -> Spending | None:
         """The spending that the policy works out itself, if it can and no shield changes it."""
@@ -58,22 +86,37 @@ class Walks:
         if not offers.payments or (shielded and not offers.deterministic):
             return None
         try:  # even under a shield, as this may test the claim to be deterministic
-            payments = offers.payments(self.menu, prediction, self.horizon, self.upfront)
+            spent = offers.payments(self.menu, prediction, self.horizon, self.upfront).cumsum()
         except NotIntegrable:
             return None
         if shielded:
             return None
         if offers.accuracy:
             method = f"integrated over the draw, to {offers.accuracy:g}"
-        else:
-            method = "exact: one walk" if offers.deterministic else "exact: integrated"
-        return Spending(payments.cumsum(), method, accuracy=offers.accuracy)
+            return Spending(spent, method, accuracy=offers.accuracy)
+        method = "exact: one walk" if offers.deterministic else "exact: integrated"
+        return Spending(spent, method, exact=True)
+
+    def _weighed(self, predictions: list[int], states: int) -> dict[int, Spending]:
+        """The spending at these predictions, from so many weighted states a day."""
+        # An option's weight waits in memory for as many days as it lasts.
+        waiting = 1 + int(self.menu.days[self.menu.days < self.horizon].sum())
+        states = min(states, max(FEWEST_STATES, AT_ONCE // (REPEATS * waiting)))
+        work = partial(expected_payments, self.player, predictions, states, self._key)
+        spendings = {}
+        for prediction, paid, thinned in zip(predictions, *self.player.settled(work), strict=True):
+            repeats = paid.cumsum(axis=1)
+            spent, ci95 = repeats.mean(axis=0), t95(REPEATS) * repeats.std(axis=0, ddof=1)
+            # Repeats that were not thinned can still differ, if the policy's answers do.
+            if thinned.any() or not np.allclose(repeats, spent, 1e-5, 0):
+                method = f"sampled: {REPEATS} repeats of {states:,} weighted states a day"
+                spendings[prediction] = Spending(spent, method, ci95 / np.sqrt(REPEATS))
+            else:
+                spendings[prediction] = Spending(spent, "exact: weighted states", exact=True)
+        return spendings
 
     def _repeated(self, predictions: list[int], probes: int) -> dict[int, Spending]:
         """The spending at those predictions where so many seeds all give the same walk."""
-        method = f"assumed deterministic: one walk, the same for {probes} seeds"
-        if self.player.offers.deterministic:
-            method = "exact: one walk"
         first = dict(zip(predictions, self._walks(predictions, [0], self.horizon), strict=True))
         for number in range(1, probes):
             if not first:
@@ -81,15 +124,15 @@ class Walks:
             again = self._walks(list(first), [number], self.horizon)
             for prediction, spent in zip(list(first), again, strict=True):
                 if (spent != first[prediction]).any():
-                    self._first_walks[prediction] = first.pop(prediction)
-        return {prediction: Spending(spent, method) for prediction, spent in first.items()}
+                    self._first_walks[prediction] = hash(first.pop(prediction).tobytes())
+        exact = bool(self.player.offers.deterministic)
+        assumed = f"assumed deterministic: one walk, the same for {probes} seeds"
+        method = "exact: one walk" if exact else assumed
+        return {each: Spending(spent, method, exact=exact) for each, spent in first.items()}
 
     def sampled(self, prediction: int, count: int, days: int) -> Spending:
         """The mean of so many walks, each of so many days."""
-        if prediction in self._first_walks:
-            first = self._first_walks[prediction][:days]
-        else:
-            (first,) = self._walks([prediction], [0], days)
+        (first,) = self._walks([prediction], [0], days)
         total, squares = np.zeros((2, days))  # of the differences from the first walk
         for start, stop in spans(count - 1, self._batch):
             differences = self._walks([prediction], range(start + 1, stop + 1), days) - first
@@ -97,7 +140,10 @@ class Walks:
             squares += np.square(differences).sum(axis=0)
         variance = np.maximum(squares - total**2 / count, 0) / (count - 1)
         method = f"sampled: {count:,} walks"
-        if (self._walks([prediction], [0], days) != first).any():
+        replays = {hash(first.tobytes()), hash(self._walks([prediction], [0], days).tobytes())}
+        if days == self.horizon and prediction in self._first_walks:
+            replays.add(self._first_walks[prediction])
+        if len(replays) > 1:
             # It has randomness of its own; or it remembers, and then the walks are not independent.
             method += " in a row, which its seed does not repeat"
         return Spending(first + total / count, method, t95(count) * np.sqrt(variance / count))
@@ -105,18 +151,17 @@ class Walks:
     def _walks(self, at: Sequence[int], numbers: Sequence[int], days: int) -> Floats:
         """The spending by each day: of one walk at many predictions, or of many walks at one."""
         predictions, seeds = np.broadcast_arrays(at, policy_seeds(self._key, np.array(numbers)))
-        whole_plans = self.upfront and self.player.offers.appends_plans
+        played: Floats | list[None] = [None] * len(seeds)
+        if isinstance(self.player, GamePlayer):
+            bought = walked(self.player, predictions, seeds, days)
+            played = np.where(bought < 0, 0.0, self.menu.costs[bought])
+        paid = [
+            billed(row, partial(self._scheduled, prediction, seed, days), self._whole_plans)
+            for row, prediction, seed in zip(played, predictions, seeds, strict=True)
+        ]
+        return np.cumsum(paid, axis=1)
 
-        def scheduled(i: int, upfront: bool) -> Floats:
-            terms = self.menu, int(predictions[i]), self.horizon, int(seeds[i])
-            return schedule.payments(self.player.policy.schedule(*terms), self.menu, days, upfront)
-
-        if not isinstance(self.player, GamePlayer):
-            return np.cumsum([scheduled(i, whole_plans) for i in range(len(seeds))], axis=1)
-        bought = walked(self.player, predictions, seeds, days)
-        paid = np.where(bought < 0, 0.0, self.menu.costs[bought])
-        for i in range(len(seeds)) if whole_plans else ():
-            # A subclass has the plans that it inherits only if it buys just those.
-            if np.allclose(paid[i], scheduled(i, False), 1e-9, 0):
-                paid[i] = scheduled(i, True)
-        return paid.cumsum(axis=1)
+    def _scheduled(self, prediction: int, seed: int, days: int, upfront: bool) -> Floats:
+        """The payment on each day, by the policy's own schedule."""
+        runs = self.player.policy.schedule(self.menu, int(prediction), self.horizon, int(seed))
+        return schedule.payments(runs, self.menu, days, upfront)

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ski_env.plumbing.compiled import lean_kernel
+from ski_env.plumbing.checks import Floats
+from ski_env.plumbing.compiled import kernel, lean_kernel
 
 Masks = NDArray[np.int8]
 Records = NDArray[np.void]
@@ -28,6 +29,16 @@ def nearest(allowed: Masks, action: int) -> int:
         if action + distance < len(allowed) and allowed[action + distance]:
             return action + distance
     return action
+
+
+@kernel
+def as_bought(chances: Floats, allowed: Masks) -> Floats:
+    """The chance that each option is bought, given the chance that it is chosen, row by row."""
+    bought = np.zeros(chances.shape)
+    for i in range(len(chances)):
+        for action in range(chances.shape[1]):
+            bought[i, nearest(allowed[i], action)] += chances[i, action]
+    return bought
 
 
 def as_records(columns: np.ndarray, fields: np.dtype) -> Records:

@@ -168,6 +168,8 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "baselines.trip.contest:policy_seeds": "baselines.scoring.contest:policy_seeds",
     "baselines.trip.contest:purchases": "baselines.trip.playing:purchases",
     "ski_env.files.trips:read_dates": "ski_env.files.log_columns:read_dates",
+    "agents.sb3.models:open_zip": "agents.sb3.saved:open_zip",
+    "agents.playing.worst_case:prior": "agents.playing.flow:prior",
     "agents.playing.worst_case:WORST": "agents.playing.problems:WORST",
     "agents.training.torch_network:_SoapPolicy": "agents.training.torch_network:SoapPolicy",
     "baselines.policy:Scheduled": "baselines.scheduled:Scheduled",

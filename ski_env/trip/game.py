@@ -106,7 +106,7 @@ class Game(BaseGame):
         rules.begin(self._fields, which, self._trips, self._predictions)
 
     def move_to(self, covered: Floats, spent: Floats) -> None:
-        """Set the observations and allowed options to those of another point in the episodes."""
+        """Put each copy on the first day that is not covered, with so much spent."""
         rules.move_to(self._fields, covered, spent)
 
     def _advance(self, actions: Ints) -> int:

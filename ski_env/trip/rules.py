@@ -113,8 +113,12 @@ def move_to(fields: Fields, covered: Floats, spent: Floats) -> None:
     game = Arrays(*fields)
     for i in range(len(covered)):
         now = game.state[i]
-        now.covered, now.spent = covered[i], spent[i]
+        opt = game.tables[now.table, OPT]
+        passed = int(min(covered[i], len(opt) - 1))
+        now.day, now.covered, now.spent = passed + 1, covered[i], spent[i]
+        now.ratio = spent[i] / opt[passed] if passed else 0.0
         _show_next_decision(game, i)
+        _show_mask(game.masks, i, False)
 
 
 @inner_kernel

@@ -15,7 +15,7 @@ from baselines.policy import extras
 
 class Greedy(WorstCaseAgent):
     def choose(self, observations, masks, wanted):
-        return self._chances(observations[wanted], masks.shape[1]).argmax(1)
+        return self._chances(observations[wanted], masks[wanted]).argmax(1)
 
 
 class AlwaysOnDayOne(WorstCaseAgent):

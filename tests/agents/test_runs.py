@@ -9,12 +9,12 @@ import pytest
 
 import agents
 import baselines
-from agents.sb3.models import open_zip
+from agents.sb3.saved import open_zip
 from agents.training.recipe import Recipe
 from agents.training.run import Run
 from ski_env import InputError
 from tests.agents.test_training import record, run
-from tests.support import NUMPY_2, ROOT
+from tests.support import NUMPY_2, RELEASES, ROOT
 
 pytestmark = pytest.mark.usefixtures("in_empty_folder")
 
@@ -34,7 +34,7 @@ ON_3_11 = pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="it holds 3
     "saved",
     [
         pytest.param("4108a94/plain-run", marks=ON_3_11),
-        *(f"{release}/{kind}-run" for release in ("3469e07", "9d0f301") for kind in KINDS),
+        *(f"{release}/{kind}-run" for release in RELEASES[1:] for kind in KINDS),
     ],
 )
 def test_a_run_that_an_earlier_release_left_unfinished_resumes(saved):

@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 import agents
 import baselines
 from agents.cli import app
-from agents.sb3.models import open_zip
+from agents.sb3.saved import open_zip
 from agents.training.worst.run import WeighedTrips, WorstCaseRun, adversary
 from ski_env import load_menu
 from tests.support import BlackBox, play

@@ -2,13 +2,16 @@
 
 import json
 
+import cloudpickle
 import numpy as np
 import pytest
 from typer.testing import CliRunner
 
 import baselines
 from baselines.cli import app
+from baselines.scoring.terms import AuditTerms
 from baselines.studies.frontier import frontier
+from baselines.trip.auditing import Auditor
 from ski_env import InputError
 from tests import reference
 from tests.support import INF, BlackBox
@@ -64,7 +67,7 @@ def test_a_policy_that_fails_at_one_prediction_only_is_found_in_one_batch():
     assert (found.worst_prediction, found.worst_days) == (17, 1)
     assert found.broken.startswith("With the prediction 17: FailsOnce breaks its stated robustness")
     assert found.method == "exact: one walk; all predictions from 1 to 40"
-    assert set(policy.batches) == {40}
+    assert set(policy.batches) == {40, 3}  # and those past the horizon
     others = baselines.certify(policy, RENT_OR_BUY, horizon=40, predictions=[18, 3, 16, 90, 3])
     assert (others.robustness, others.broken) == (1.9, "")
     assert others.predictions.tolist() == [3, 16, 18, 90]
@@ -137,3 +140,60 @@ def test_a_frontier_has_any_policy_at_its_own_prediction():
     assert (own.consistency, own.worst) == (1, 10)
     line = "frontier --menu day=1,buy=10 --prediction 17 --horizon 20 --no-randomized"
     assert "shortest 2.000 1.700" in " ".join(run(f"{line} --policy shortest").stdout.split())
+
+
+class TrustsTooFar(FailsOnce):
+    """Buys on day 10, but on day 1 if the prediction is over 150."""
+
+    guarantee = FailsOnce.guarantee
+
+    def act_batch(self, observations, infos):
+        return ((infos["day"] >= 10) | (infos["prediction"] > 150)).astype(int)
+
+
+def test_a_certificate_looks_past_the_horizon_and_keeps_its_pair():
+    far = baselines.certify(TrustsTooFar(), RENT_OR_BUY, horizon=40)
+    assert (far.robustness, far.beyond, far.beyond_prediction) == (1.9, 10, 200)
+    assert "beyond=10.0, beyond_prediction=200" in repr(far)
+    assert far.broken.startswith("With the prediction 200")
+    assert json.loads(json.dumps(far.as_dict()))["beyond"] == 10
+    listed = baselines.certify(TrustsTooFar(), RENT_OR_BUY, 40, predictions=[3])
+    assert (listed.beyond, listed.beyond_prediction) == (None, None)
+    assert "beyond" not in repr(baselines.certify("doubling", RENT_OR_BUY, 40))
+    line = "audit --menu day=1,buy=10 --horizon 5 --prediction all --policy"
+    assert "Past the horizon" not in run(f"{line} doubling").stdout
+    printed = run("audit --menu cloud --horizon 400 --prediction all --policy agent:name=paper")
+    assert "with the prediction 2,000, its ratio reaches 209." in printed.stdout
+
+
+def test_a_policy_that_fails_past_the_horizon_keeps_its_certificate():
+    class Tabled(FailsOnce):
+        def act_batch(self, observations, infos):
+            return np.zeros(41, int)[infos["prediction"]]
+
+    certificate = baselines.certify(Tabled(), RENT_OR_BUY, horizon=40)
+    assert (certificate.robustness, certificate.beyond) == (4, None)
+    assert "past the horizon, as it raised IndexError" in certificate.note
+
+
+@pytest.mark.parametrize(
+    ("policy", "horizon"), [("doubling", 10**6), (FailsOnce(), 200_000), (BlackBox("trust"), 9000)]
+)
+def test_hours_of_work_are_refused_unless_the_predictions_are_listed(policy, horizon):
+    with pytest.raises(InputError, match=r"hours. List some, as in predictions="):
+        baselines.certify(policy, RENT_OR_BUY, horizon)
+    if policy == "doubling":
+        assert baselines.certify(policy, RENT_OR_BUY, horizon, predictions=[3]).exact
+
+
+def test_a_sampled_policys_walks_are_not_kept_for_every_prediction():
+    class Tossing:
+        def reset_batch(self, infos, seeds):
+            self.buys = seeds % 2
+
+        def act_batch(self, observations, infos):
+            return self.buys | (infos["day"] > 1)
+
+    auditor = Auditor("tossing", Tossing(), AuditTerms(RENT_OR_BUY, 1, horizon=1000).checked())
+    assert not any(auditor.unsampled(range(1, 1001)))
+    assert len(cloudpickle.dumps(auditor)) < 200_000  # their walks would take 8 MB

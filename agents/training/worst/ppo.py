@@ -12,8 +12,8 @@ from stable_baselines3.common.buffers import RolloutBuffer
 from stable_baselines3.common.policies import ActorCriticPolicy
 from torch import Tensor
 
+from agents.playing.flow import prior
 from agents.playing.network import Weights
-from agents.playing.worst_case import prior
 from agents.training import torch_network
 from ski_env.common.observation import Observations
 from ski_env.plumbing.checks import Floats, Ints

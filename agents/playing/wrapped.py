@@ -1,0 +1,122 @@
+"""What the agents of `wrap` share: a user's network, whose answers are checked as it plays."""
+
+import contextlib
+import warnings
+from abc import abstractmethod
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from agents.playing.drawing import DrawingAgent, softmax
+from ski_env.common.observation import Observations
+from ski_env.common.state import Masks
+from ski_env.plumbing.checks import Floats, InputError, Ints
+
+LARGEST = 1e300
+"""Infinite scores are cut to this, so that an allowed option always beats a barred one."""
+FIRST_CHECKS, CHECK_EVERY, REPLAYED = 8, 64, 6
+"""The first few batches are checked, and then one in so many, by a replay of so many rows."""
+MIXES = "mixes the rows of a batch, so it was played a row at a time"
+VARIES = "gives answers that do not repeat, so its score varies from run to run"
+
+
+class WrappedAgent(DrawingAgent):
+    """Plays the best action of a user's network, or with `sample` draws one by its scores."""
+
+    memoryless = True
+    sample = _recurrent = False
+    note = ""
+
+    @abstractmethod
+    def _ask(self, observations: Observations, masks: Masks) -> np.ndarray:
+        """The network's action for each row, or its scores. With `sample`, they are scores."""
+
+    @property
+    def act_probabilities(self) -> Any:
+        """As `DrawingAgent`'s, if it draws and has no memory."""
+        if not self.sample or self._recurrent:
+            raise AttributeError("act_probabilities needs sample=True, and no recurrent model.")
+        return super().act_probabilities
+
+    def choose(self, observations: Observations, masks: Masks, wanted: Ints) -> Ints:
+        if self.sample or not len(wanted):
+            return super().choose(observations, masks, wanted)
+        answer = self._answer(observations[wanted], masks[wanted])
+        if answer.ndim == 2:
+            answer = self._allowed(answer, masks[wanted]).argmax(axis=1)
+        return answer.astype(np.int64)
+
+    def _chances(self, observations: Observations, masks: Masks) -> Floats:
+        return softmax(self._allowed(self._answer(observations, masks), masks))
+
+    def _allowed(self, scores: Floats, masks: Masks) -> Floats:
+        scores = scores.clip(-LARGEST, LARGEST)
+        return np.where(masks, scores, -np.inf) if self.masked else scores
+
+    def _answer(self, observations: Observations, masks: Masks) -> np.ndarray:
+        """The network's answer, as it would be for each row alone."""
+        if MIXES not in self.note:
+            answer = self._ask(observations.copy(), masks)
+            if VARIES not in self.note and self._is_due(observations):
+                with contextlib.suppress(InputError):  # it may be unable to take a single row
+                    self._check(observations, masks, answer)
+        if MIXES in self.note:
+            answer = self._ask_alone(observations, masks)
+        return answer
+
+    def _ask_alone(self, observations: Observations, masks: Masks) -> np.ndarray:
+        rows = zip(observations[:, None].copy(), masks[:, None], strict=True)
+        return np.concatenate([self._ask(*row) for row in rows])
+
+    def _is_due(self, observations: Observations) -> bool:
+        """Batches whose rows look alike can hide a fault, so they are counted apart."""
+        counts = vars(self).setdefault("_batches", Counter())
+        alike = observations[0].tobytes() == observations[-1].tobytes()
+        counts[alike] += 1
+        return counts[alike] <= FIRST_CHECKS or counts[alike] % CHECK_EVERY == 0
+
+    def _check(self, observations: Observations, masks: Masks, answer: np.ndarray) -> None:
+        """Ask about the batch again, and about a few of its rows alone."""
+        if not _same(self._ask(observations.copy(), masks), answer):
+            return self._remark(VARIES)
+        few = np.unique(np.linspace(0, len(answer) - 1, REPLAYED).astype(int))
+        alone = self._ask_alone(observations[few], masks[few])
+        if _same(alone, answer[few]):
+            return None
+        if _same(alone, self._ask_alone(observations[few], masks[few])):
+            return self._remark(MIXES, "That is slow. Make each row's answer its own.")
+        return self._remark(VARIES)
+
+    def _remark(self, remark: str, advice: str = "") -> None:
+        """Add to the note, once. With advice, it is a warning too."""
+        if remark not in self.note:
+            self.note = f"{self.note}; and it {remark}" if self.note else remark
+            if advice:
+                warnings.warn(f"{self.name} {remark}. {advice}", stacklevel=1)
+
+
+def _same(first: np.ndarray, second: np.ndarray) -> bool:
+    """Whether two answers differ by rounding at most, which depends on a batch's size."""
+    if first.ndim == 1 or first.shape != second.shape:
+        return np.array_equal(first, second)
+    # The median is the scale of the scores, as some may be set to a huge value to bar an option.
+    scale = np.nan_to_num(np.median(abs(first)), posinf=0)
+    return np.allclose(first, second, 1e-4, 1e-4 * min(scale, 100) + 1e-5)
+
+
+@contextlib.contextmanager
+def not_training(module: Any) -> Iterator[None]:
+    """Call a torch module's `eval`, and then give each part the mode that it had."""
+    # A frozen module has no modes, and an exported one refuses to change them.
+    modes = [(part, getattr(part, "training", False)) for part in module.modules()]
+    if any(training for _, training in modes):
+        with contextlib.suppress(NotImplementedError):
+            module.eval()
+    try:
+        yield
+    finally:
+        for part, training in modes:  # each comes before the parts inside it
+            if getattr(part, "training", False) != training:
+                part.train(training)
