@@ -100,13 +100,6 @@ def load_trips(durations: Any, predictions: Any = None, **options: Any) -> Trips
     return Trips(trips.days, values, (*trips.notes, *(f"{predictions}: {n}" for n in table.notes)))
 
 
-def trips_in(
-    table: Table, layout: Layout, predicted: int | None, order: str | None, decimal: str | None
-) -> Trips:
-    """The trips of `read_log`, with no column doubted."""
-    return read_log(table, layout, predicted, order, decimal, layout.days, "none")[0]
-
-
 def read_log(
     table: Table,
     layout: Layout,

@@ -170,6 +170,7 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "ski_env.files.trips:read_dates": "ski_env.files.log_columns:read_dates",
     "agents.sb3.models:open_zip": "agents.sb3.saved:open_zip",
     "agents.playing.worst_case:prior": "agents.playing.flow:prior",
+    "ski_env.files.trips:trips_in": "ski_env.former.stand_ins:trips_in",
     "agents.playing.worst_case:WORST": "agents.playing.problems:WORST",
     "agents.training.torch_network:_SoapPolicy": "agents.training.torch_network:SoapPolicy",
     "baselines.policy:Scheduled": "baselines.scheduled:Scheduled",
