@@ -18,6 +18,7 @@ from ski_env.trip.vector import SkiRentalVectorEnv
 if TYPE_CHECKING:
     from ski_env.files import FileWarning, load_menu, read_calendars, read_menu, read_trips
 
+__version__ = "0.2.0"
 __all__ = [
     "IDS",
     "Calendars",

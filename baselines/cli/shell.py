@@ -4,9 +4,10 @@ import contextlib
 import functools
 import json
 import math
+import os
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -18,14 +19,20 @@ from rich.text import Text
 
 from baselines.cli.notices import notices
 from baselines.scoring import report
+from ski_env import __version__
 from ski_env.files import FileWarning
 from ski_env.plumbing.checks import InputError
+
+_DOUBTS: list[str] = []
+"""The running command's warnings about files, until `print_json` puts them in its answer."""
 
 
 def make_app(summary: str, *commands: Callable[..., None]) -> typer.Typer:
     """An application whose commands report bad input without a traceback."""
     app = typer.Typer(
         help=summary,
+        callback=_print_version,
+        invoke_without_command=True,
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,
@@ -36,6 +43,14 @@ def make_app(summary: str, *commands: Callable[..., None]) -> typer.Typer:
     return app
 
 
+def _print_version(
+    asked: bool = typer.Option(False, "--version", help="Show the version."),
+) -> None:
+    if asked:
+        print(f"Multi Ski Rental {__version__}")
+        raise typer.Exit
+
+
 def _guarded(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def guarded(**arguments: Any) -> None:
@@ -43,29 +58,59 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
         with contextlib.suppress(AttributeError):  # a name that the terminal cannot encode
             sys.stdout.reconfigure(errors="replace")  # type: ignore[union-attr]
         try:
-            with warnings.catch_warnings(), notices():
-                warnings.simplefilter("always", FileWarning)
-                warnings.showwarning = functools.partial(_show, set(), warnings.showwarning)
-                warnings.filterwarnings("ignore", "Glyph .* missing from")  # drawn as a box
+            with _showing_warnings(as_json=arguments.get("json", False)), notices():
                 command(**arguments)
         except BrokenPipeError:
             raise
         except (InputError, OSError, MemoryError) as error:
-            print(_printable(f"Error: {str(error) or 'out of memory'}"), file=sys.stderr)
+            _complain(f"Error: {str(error) or 'out of memory'}")
             raise typer.Exit(2) from None
 
     return guarded
 
 
-def _show(
-    seen: set[str], usual: Callable[..., None], message: Any, category: type, *where: Any
-) -> None:
-    """Print a warning for the user once, and without the line of code that raised it."""
-    if not issubclass(category, UserWarning):
-        usual(message, category, *where)
-    elif str(message) not in seen:
-        seen.add(str(message))
-        print(_printable(f"Warning: {message}"), file=sys.stderr)
+@contextlib.contextmanager
+def _showing_warnings(as_json: bool) -> Iterator[None]:
+    """Print each warning for the user once, and without the line of code that raised it.
+
+    A doubt about a file is part of the answer. It heads the text, as a command reads its files
+    before it prints. Standard error gets it too, unless both streams go to one place.
+    """
+    seen, usual, together = set(), warnings.showwarning, _streams_are_together()
+
+    def show_warning(message: Any, category: type[Warning], *where: Any) -> None:
+        line, is_doubt = f"Warning: {message}", issubclass(category, FileWarning)
+        if not issubclass(category, UserWarning):
+            usual(message, category, *where)
+        elif line not in seen:
+            seen.add(line)
+            if is_doubt and as_json:
+                _DOUBTS.append(line)
+            elif is_doubt:
+                say(line)
+            if not (is_doubt and together):
+                _complain(line)
+
+    with warnings.catch_warnings(action="always", category=FileWarning):
+        warnings.filterwarnings("ignore", "Glyph .* missing from")  # drawn as a box
+        warnings.showwarning = show_warning  # type: ignore[assignment]
+        try:
+            yield
+        finally:
+            if together and _DOUBTS:  # no JSON came to hold them
+                _complain("\n".join(_DOUBTS))
+            _DOUBTS.clear()
+
+
+def _streams_are_together() -> bool:
+    try:
+        return os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno())
+    except (OSError, AttributeError):  # one is no file, or is closed
+        return False
+
+
+def _complain(text: str) -> None:
+    print(_printable(text), file=sys.stderr)
 
 
 def _printable(text: str) -> str:
@@ -104,8 +149,8 @@ def show(blocks: Iterable[str | report.Table]) -> None:
             table(*block)
 
 
-def print_json(content: Any) -> None:
-    """Print strict JSON, with null for infinity."""
+def print_json(content: dict[str, Any]) -> None:
+    """Print strict JSON, with null for infinity. It adds the version, and doubts to `notes`."""
 
     def plain(value: Any) -> Any:
         if isinstance(value, dict):
@@ -114,4 +159,6 @@ def print_json(content: Any) -> None:
             return [plain(item) for item in value]
         return None if value == math.inf else value
 
-    print(json.dumps(plain(content), indent=1, allow_nan=False))
+    added = {"notes": [*_DOUBTS, *content.get("notes", ())], "version": __version__}
+    print(json.dumps(plain(content | added), indent=1, allow_nan=False), flush=True)
+    _DOUBTS.clear()

@@ -18,8 +18,8 @@ from ski_env.plumbing.checks import MAX_DAYS, Floats, InputError, Ints, known_ar
 from ski_env.records import Trips
 
 _NEWEST_FIRST = (
-    "Warning: the first row starts after the last. Sort the file oldest first, or a backtest "
-    "will fit on later trips and score earlier ones."
+    "the first row starts after the last. Sort the file oldest first, or a backtest will fit on "
+    "later trips and score earlier ones."
 )
 
 
@@ -182,7 +182,7 @@ def _counted(columns: Columns, column: int, decimal: str | None, starts: list[in
     if len(days) and starts:
         top, bottom = dates.day(columns.first[starts[0]]), dates.day(columns.last[starts[0]])
         if {a > b for a, b in zip(top, bottom, strict=True) if a and b} == {True}:
-            table.notes.append(_NEWEST_FIRST)
+            table.warn(_NEWEST_FIRST)
     return days
 
 
@@ -194,7 +194,7 @@ def _spanned(columns: Columns, layout: Layout, order: str | None) -> Floats:
     start, end = (table.label(i) for i in layout if i is not None)
     table.notes.append(f"Durations run from {start} to {end}; both end days count.")
     if len(first) and first[0] > first[-1]:
-        table.notes.append(_NEWEST_FIRST)
+        table.warn(_NEWEST_FIRST)
     if (np.diff(first) < 0).any():
         table.notes.append("The rows are not in order of start date; they keep the file's order.")
     return last - first + 1

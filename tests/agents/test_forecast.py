@@ -139,7 +139,10 @@ def test_refusals_leave_the_output_alone(run, tmp_path):
         run("days", [[3]], overwrite=False)
     with pytest.raises(InputError, match=r"no column 'colour'.*--ignore"):
         run("days", [[3]], ignore=["colour"])
-    with pytest.raises(InputError, match="oldest first"):
+    with (
+        pytest.warns(FileWarning, match="oldest first"),
+        pytest.raises(InputError, match="oldest first"),
+    ):
         run("start,end,kind", dated(10)[::-1])
     assert (tmp_path / "out.csv").read_text() == "mine"
 

@@ -159,7 +159,7 @@ def test_only_the_first_compile_is_announced(tmp_path):
         "import numba\nfrom baselines.cli.shell import make_app\n"
         "one = numba.njit(cache=True)(lambda: 1)\n"
         "def show() -> None:\n    print(one())\n"
-        "make_app('', show)()\n"
+        "make_app('', show)(['show'])\n"
     )
     command = [sys.executable, str(tmp_path / "tiny.py")]
     first, second = (subprocess.run(command, capture_output=True, text=True) for _ in range(2))

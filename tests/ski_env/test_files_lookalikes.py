@@ -2,7 +2,7 @@
 
 import pytest
 
-from ski_env import InputError, load_menu, read_menu, read_trips
+from ski_env import FileWarning, InputError, load_menu, read_menu, read_trips
 
 
 @pytest.fixture
@@ -61,6 +61,6 @@ def test_short_units_and_a_category_called_average(saved):
 )
 def test_a_log_with_the_newest_trip_first_gets_a_warning(saved, last):
     header, *rows = f"start,{last}".splitlines()
-    for ordered, warned in (rows, True), (rows[::-1], False):
-        notes = read_trips(saved("\n".join([header, *ordered]))).notes
-        assert any("oldest first" in note for note in notes) == warned
+    with pytest.warns(FileWarning, match="oldest first"):
+        assert read_trips(saved("\n".join([header, *rows]))).days.tolist() == [2, 4]
+    assert read_trips(saved("\n".join([header, *rows[::-1]]))).days.tolist() == [4, 2]

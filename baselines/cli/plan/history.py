@@ -42,6 +42,7 @@ def decision_as_dict(decision: Decision, menu: Menu) -> dict[str, Any]:
         "recent": decision.recent,
         "gap": decision.gap and [str(day) for day in decision.gap],
         "break_even": break_even(menu, first),
+        "notes": _cheaper_alone(decision, menu) + _ruled_out(decision, menu) + _left_out(decision),
     }
 
 
@@ -53,7 +54,7 @@ def print_decision(
     say(_sentence(decision, menu))
     if not today_given:
         say(*_not_really_today(decision))
-    say(*_cheaper_alone(decision, menu), *_grounds(decision))
+    say(*(f"  {line}" for line in _cheaper_alone(decision, menu)), *_grounds(decision))
     wasted = menu.costs[decision.purchase.option] - menu.costs.min()
     if wasted > 0:
         say(f"  If today is the last day that you need, {menu.price(wasted)} of this is wasted.")
@@ -61,9 +62,7 @@ def print_decision(
     if len(decision.dates) >= FEW_DAYS:
         say(_backtest_in_short(decision, menu))
     say(*break_evens(menu, today, everything), prices(menu, True, everything), *notes)
-    say(*_ruled_out(decision, menu))
-    if decision.later:
-        say(f"Left out: {decision.later:,} of your dates, from {today} on.")
+    say(*_ruled_out(decision, menu), *_left_out(decision))
     say(
         "Assumes: no pass covers today yet. Your use may stop, and lasts at most "
         f"{period(decision.horizon)} more (see --horizon). {how_passes_run(menu)}"
@@ -95,12 +94,12 @@ def _not_really_today(decision: Decision) -> list[str]:
 def _cheaper_alone(decision: Decision, menu: Menu) -> list[str]:
     """A line if keeping to one option would have cost clearly less than following the advice."""
     alone = [way for way in decision.backtest if way.policy not in WAYS]
-    own, best = decision.backtest[0], min(alone, key=lambda way: way.spent)
-    if best.spent >= CLEARLY_LESS * own.spent:
+    advised, best = decision.backtest[0], min(alone, key=lambda way: way.spent)
+    if best.spent >= CLEARLY_LESS * advised.spent:
         return []
     return [
-        f"  On your past dates, buying only {named(menu, best.option)} would have cost less than "
-        f"following this advice: {menu.price(best.spent)} against {menu.price(own.spent)}."
+        f"On your past dates, buying only {named(menu, best.option)} would have cost less than "
+        f"following this advice: {menu.price(best.spent)} against {menu.price(advised.spent)}."
     ]
 
 
@@ -131,10 +130,15 @@ def _ruled_out(decision: Decision, menu: Menu) -> list[str]:
     return [f"{names} cannot pay off within {period(decision.horizon)}. {way_out}"]
 
 
+def _left_out(decision: Decision) -> list[str]:
+    line = f"Left out: {decision.later:,} of your dates, from {decision.purchase.first} on."
+    return [line] if decision.later else []
+
+
 def _backtest_in_short(decision: Decision, menu: Menu) -> str:
-    own = decision.backtest[0]
+    advised = decision.backtest[0]
     line = (
-        f"Backtest: this way of buying would have paid {menu.price(own.spent)} for your past "
+        f"Backtest: this way of buying would have paid {menu.price(advised.spent)} for your past "
         f"dates, against {menu.price(decision.optimum)} had you known them."
     )
     # It is charged in full for a pass that may have most of its days left.
@@ -147,8 +151,8 @@ def _backtest_in_short(decision: Decision, menu: Menu) -> str:
 
 
 def _print_backtest(decision: Decision, menu: Menu) -> None:
-    own, *others = decision.backtest
-    ways = [own, *sorted(others, key=lambda way: way.spent)]
+    advised, *others = decision.backtest
+    ways = [advised, *sorted(others, key=lambda way: way.spent)]
     labels = {way: WAYS.get(way.policy) or f"only ever {named(menu, way.option)}" for way in ways}
     costs = [(labels[way], menu.names[way.option], way.spent) for way in ways]
     table(
