@@ -19,9 +19,21 @@ _REMARK = (
     r"|upfront|pp|one[ -](?:time|off)(?: payment| fee)?|(?:in )?total|billed \w+|per person)\)?$"
     r"| ?\(?(?:\+|\b(?:plus|ex|excl|inc|incl|including)\b\.?) ?(?:vat|tax|gst)\)?$"
 )
-_BILLED = r"(?i)(?:billed |paid |charged )?(?:week|month|quarter)ly|(?:per |/).*"
+_BILLED = (  # "billed monthly", "monthly payments" or "(per month"; each ends on its unit
+    r"\b(?:billed|paid|pay|charged|invoiced|price) (?:\w+ly|(?:per|each|every|once a) \w+)"
+    r"|\b\w+ly(?= (?:billing|payment|install?ment|price))|^(?:week|month|quarter)ly$"
+    r"|(?:^|[(\[$£€])(?:per |/ ?)\w+"
+)
+_TERMS = {"rolling", "flexible", "to", "no", "contract", "commitment", "billed", "paid"}
+"""Words for how an option is paid for, which do not make it another product."""
+_EXTENDS = (  # "extra day", "add-on" or "after the first week"; but not "extra large"
+    r"\b(?:extra|additional|add'?l\.?|further|subsequent|following|second|2nd|late|overdue)"
+    rf"(?:$|\)| \(|[ -](?:rental |hire |full )?{periods.PERIOD})"
+    r"|^\+\d|\b(?:extension|add[ -]?on|top[ -]?up|supplement|overage|thereafter)\b"
+    rf"|\b(?:after|only with|requires) (?:the |an? )?(?:first|1st|initial|{periods.PERIOD})"
+)
 _UNIT_OF_PRICE = re.compile(r"(?i)(?:per |/ ?)(?:\d+ )?\w+")
-_HEADING = r"(?i)\b(?:prices|rates|fees)\b[a-z (]{0,25}\bper (?:day|night|week|month)\b"
+_HEADING = r"\b(?:prices|rates|fees)\b[a-z (]{0,25}\b(?:per (?:day|night|week|month)|billed \w+)\b"
 _ACCESSORY = r"(?:(?:helmet|lock|locker|goggle|pole|boot|towel|basket|pannier|lesson|gps)s? ?)+"
 _GENERAL = f"{names.NAME.own} {names.NAME.beside} {names.COST.own} per a an for and all full"
 _GENERAL += " rent renting pay as you go on demand standard regular adult unlimited access"
@@ -97,6 +109,7 @@ def build_menu(table: Table, listed: Iterable[Offer], decimal: str | None) -> Me
                 cause += "; give its days in brackets after the name, as in (2 days) or (forever)"
             table.problems.append((offer.place, cause))
             table.undecided |= isinstance(error, Undecided)
+    options = list(_without_rates(table, options))
     table.check()
     brief = f"shorter than a day: {listing(list(dict.fromkeys(short)))}"
     if not options:
@@ -117,8 +130,8 @@ def too_long(source: str) -> InputError:
 def _stem(name: Cell) -> tuple[str, str]:
     """A name whose number may be no count, cut at its unit: ("model 3", "week"). Else blanks."""
     units = "day|daily|week|weekly|month|monthly|year|yearly|annual"
-    found = re.match(rf"(.*[a-z] (?!1\b)\d+) ({units})\b", periods.plain_name(name))
-    return (found[1], found[2]) if found else ("", "")
+    match = re.match(rf"(.*[a-z] (?!1\b)\d+) ({units})\b", periods.plain_name(name))
+    return (match[1], match[2]) if match else ("", "")
 
 
 def _subject(offer: Offer) -> list[str]:
@@ -144,8 +157,8 @@ def split_price(price: Cell) -> tuple[Cell, str]:
 def rate_days(header: Cell) -> float:
     """The days that a column such as "Price per day" or "Monthly fee" gives a price for; or 0."""
     plain = re.sub(r"(?i)(?:/|\bper) ?(?:person|adult)", "", text(header).replace("_", " "))
-    found = re.search(r"(?i)(?:/ ?|\bper )(\w+)|\b(\w+ly|annual)\b", plain)
-    return named_days(found[1] or found[2]) if found else 0
+    match = re.search(r"(?i)(?:/ ?|\bper )(\w+)|\b(\w+ly|annual)\b", plain)
+    return named_days(match[1] or match[2]) if match else 0
 
 
 def _is_season(offer: Offer) -> bool:
@@ -186,6 +199,33 @@ def _price(offer: Offer, days: float, decimal: str | None) -> tuple[float, str]:
     return cost, sign
 
 
+def _billed_days(words: Cell, days: float) -> float:
+    """The days that words such as "billed monthly" speak of, if clearly under `days`; or 0."""
+    phrases = re.findall(f"{_BILLED}|{_HEADING}", text(words)[:200], re.IGNORECASE)
+    rates = (named_days(re.split(r"\W", phrase)[-1]) for phrase in phrases)
+    return next((rate for rate in rates if 0 < rate < days and not about_one(rate, days)), 0)
+
+
+def _product(offer: Offer) -> set[str]:
+    """The words that tell an offer's product from others, such as "premium"."""
+    return {*_subject(offer), *_subject(offer._replace(period=offer.name))} - _TERMS
+
+
+def _without_rates(table: Table, options: list[_Option]) -> Iterator[_Option]:
+    """Report each option that is billed monthly, say, and yet costs no more than one month."""
+    for option in options:
+        offer, label = option.offer, quote(option.label)
+        cells = offer.period, offer.price, *offer.beside
+        billed = max(_billed_days(cell, option.days) for cell in cells)
+        dearer = (o for o in options if o.days <= 1.1 * billed and o.cost >= option.cost)
+        if billed and any(_product(other.offer) <= _product(offer) for other in dearer):
+            cause = f"{label} is billed in parts, and costs no more than a shorter option"
+            fix = f"so {quote(offer.price)} is a rate; give the price of the whole period"
+            table.problems.append((offer.place, f"{cause}, {fix}"))
+        else:
+            yield option
+
+
 def _label(offer: Offer, days: float, months: int) -> str:
     name = offer.name or ("" if is_amount(offer.period) else text(offer.period))
     if months and not name:
@@ -198,11 +238,22 @@ def _label(offer: Offer, days: float, months: int) -> str:
 def _warn(table: Table, options: list[_Option], mentions: Counter[str]) -> None:
     """Warn of what speaks against the reading. Of each kind of doubt, the first is enough."""
     options = sorted(options, key=lambda option: (option.days, option.cost))
-    heading = re.search(_HEADING, table.content[:5000])
+    heading = re.search(_HEADING, table.content[:5000], re.IGNORECASE)
     doubts = list(_odd_prices(options, mentions))
     doubts += [doubt for o in options for doubt in _small_print(o, heading[0] if heading else "")]
+    # Where every option has such a word, it names the thing, as in "Extension ladder".
+    if len(extensions := [o for o in options if _may_extend(o.offer)]) < len(options):
+        alone = "may only extend another option. Remove it if it cannot be bought alone."
+        doubts += [("extension", f"{quote(option.label)} {alone}") for option in extensions]
     for kind in dict(doubts):
         table.warn(next(sentence for other, sentence in doubts if other == kind))
+
+
+def _may_extend(offer: Offer) -> bool:
+    """Whether its name says so, or another cell starts so. A cell with a price offers another."""
+    named = any(re.search(_EXTENDS, periods.plain_name(n)) for n in (offer.name, offer.period))
+    notes = (periods.plain_name(c) for c in offer.beside if not re.search(amounts.SIGN, text(c)))
+    return named or any(re.match(f"(?:each |per |only )?(?:{_EXTENDS})", note) for note in notes)
 
 
 def _small_print(option: _Option, heading: str) -> Iterator[tuple[str, str]]:
@@ -214,12 +265,13 @@ def _small_print(option: _Option, heading: str) -> Iterator[tuple[str, str]]:
     if 1 <= named < math.inf and days < math.inf and not about_one(named, days):
         yield "name", f"{label} is read as {period(days)}, against its name."
     if periods.readable(offer.period) != offer.period:
-        yield "remark", f"{label} is read as {period(days)}. Check that its brackets allow that."
+        reading = f"{period(days)} for {option.cost:,.10g} in all"
+        yield "remark", f"{label} is read as {reading}. Check that its brackets allow that."
     plain = periods.without_remarks(offer.period).lower()
     if days == math.inf and plain and not re.search(periods.FOREVER, plain):
         yield "forever", f"{label} lasts forever. To end it, add its days, as in '(120 days)'."
-    for said in [heading] if heading else filter(re.compile(_BILLED).fullmatch, beside):
-        if 0 < rate_days(said) < days and not about_one(rate_days(said), days):
+    for said in (heading, text(offer.price), *beside):
+        if _billed_days(said, days):
             yield "rate", f"{quote(said)} stands by the price of {label}. {_WHOLE_PRICE}"
     for title, cell in zip(offer.titles, offer.beside, strict=False):
         said = f"{label} has {quote(cell)} under {quote(title)}, which is not counted."

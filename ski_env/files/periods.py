@@ -75,7 +75,9 @@ PART_WEEK = (  # "twice a week", "Mon-Fri" or "weekends only", but not "paid onc
     r"|\bmon(?:day)? ?(?:-|to) ?(?:th|fri|sat)"
     rf"|{_WEEKEND}(?:\W*$| (?:only|not|excl|pass|ticket|permit|member|{PERIOD}))"
 )
-_MAYBE_SCATTERED = rf"^(?=.*{_DAYS}).*\b(?:any|anytime|pick|choose|flex\w*|pack|bundle)\b"
+_MAYBE_SCATTERED = rf"^(?=.*{_DAYS}).*\b(?:any|anytime|pick|choose|flex\w*|pack|bundle|strip)\b"
+_STRETCH = "period|term|length|duration|total|rental|hire|stay|week|month|maximum|minimum"
+"""What, unlike a strip or a card "of 10 days", is plainly days in a row."""
 SAVING = (  # "save 20%", "10% off", "2 months free" or "one-time"
     rf"\bsave\b[^,)\]]*|\d+ ?% (?:off|discount)|{PERIOD} free\b|\b(?:one|1)[ -](?:time|off)\b"
 )
@@ -190,7 +192,9 @@ def readable(name: Cell) -> Cell:
 
 def may_be_scattered(words: Cell, days: float) -> bool:
     """Whether words suggest that an option of so many days has gaps."""
-    signs = [PACK, _MAYBE_SCATTERED] + ([PART_WEEK, _WEEKEND] if days >= 7 else [])
+    so_many = rf"\b(?!{_STRETCH})[a-z]+ of (?!1\b){days:.0f}[ -](?:full )?(?:day|night)s?\b"
+    signs = [PACK, _MAYBE_SCATTERED, rf"{so_many}(?!\W+(?:in a row|running|consecutive))"]
+    signs += [PART_WEEK, _WEEKEND] if days >= 7 else []
     return any(re.search(sign, plain_name(words)) for sign in signs)
 
 
@@ -232,17 +236,17 @@ def _worded(cell: Cell, decimal: str | None) -> Length:
         length, named = _worded(stated[2], decimal), named_days(stated[1])
         if not named or about_one(named, length.days):
             return length
-    found = _lengths(phrase, decimal)
-    if len({length.days for length in found}) > 1:
+    lengths = _lengths(phrase, decimal)
+    if len({length.days for length in lengths}) > 1:
         raise UnclearPeriod("names more than one length of time")
-    if not found and re.search(_ONE_USE, phrase):
+    if not lengths and re.search(_ONE_USE, phrase):
         raise BadCell(f"is one use, not a day; give {DAY_PRICE}")
     rest = re.sub(PERIOD, lambda match: "_" if match[1] else "~", phrase)
-    if not found or (found != {_PART_OF_A_DAY} and re.search(_QUALIFIER, rest)):
+    if not lengths or (lengths != {_PART_OF_A_DAY} and re.search(_QUALIFIER, rest)):
         raise UnclearPeriod("is not a number of days, nor a clear period in English")
-    if min(found).days >= 7 and re.search(PART_WEEK, phrase):
+    if min(lengths).days >= 7 and re.search(PART_WEEK, phrase):
         raise BadCell("covers only some days of the week, and an option must cover days in a row")
-    return min(found)  # of "365 days (1 year)", the one without months
+    return min(lengths)  # of "365 days (1 year)", the one without months
 
 
 def _lengths(phrase: str, decimal: str | None) -> set[Length]:
@@ -270,11 +274,11 @@ def _lengths(phrase: str, decimal: str | None) -> set[Length]:
     if re.search(_SHORT, phrase) and max(days, default=0) < 1 and bare <= {1}:
         return {_PART_OF_A_DAY}
     if len(days) == len(bare) == 1 and about_one(*bare, *days):  # "Week (5 days)"
-        found = {max(Length(1), min(counted))}
+        lengths = {max(Length(1), min(counted))}
     elif len(days) == 2 and days[0] > 0.9 * days[1] and "(" in phrase and not bare:
-        found = {min(counted)}  # "1 year (52 weeks)"
+        lengths = {min(counted)}  # "1 year (52 weeks)"
     else:
-        found = counted | {in_units(1, unit) for unit in bare}
-    if re.search(FOREVER, phrase) or (not found and re.search(MAYBE_FOREVER, phrase)):
-        found.add(Length(math.inf))
-    return found
+        lengths = counted | {in_units(1, unit) for unit in bare}
+    if re.search(FOREVER, phrase) or (not lengths and re.search(MAYBE_FOREVER, phrase)):
+        lengths.add(Length(math.inf))
+    return lengths
