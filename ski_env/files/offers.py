@@ -206,9 +206,9 @@ def _billed_days(words: Cell, days: float) -> float:
     return next((rate for rate in rates if 0 < rate < days and not about_one(rate, days)), 0)
 
 
-def _product(offer: Offer) -> set[str]:
-    """The words that tell an offer's product from others, such as "premium"."""
-    return {*_subject(offer), *_subject(offer._replace(period=offer.name))} - _TERMS
+def _product(option: _Option) -> set[str]:
+    """The words that tell an option's product from others, such as "premium"."""
+    return {*_subject(option.offer), *_subject(option.offer._replace(period=option.label))} - _TERMS
 
 
 def _without_rates(table: Table, options: list[_Option]) -> Iterator[_Option]:
@@ -217,8 +217,9 @@ def _without_rates(table: Table, options: list[_Option]) -> Iterator[_Option]:
         offer, label = option.offer, quote(option.label)
         cells = offer.period, offer.price, *offer.beside
         billed = max(_billed_days(cell, option.days) for cell in cells)
-        dearer = (o for o in options if o.days <= 1.1 * billed and o.cost >= option.cost)
-        if billed and any(_product(other.offer) <= _product(offer) for other in dearer):
+        dearer = (o for o in options if o.days < option.days and o.cost >= option.cost)
+        rivals = (o for o in dearer if o.days < billed or about_one(billed, o.days))
+        if billed and any(_product(rival) <= _product(option) for rival in rivals):
             cause = f"{label} is billed in parts, and costs no more than a shorter option"
             fix = f"so {quote(offer.price)} is a rate; give the price of the whole period"
             table.problems.append((offer.place, f"{cause}, {fix}"))

@@ -76,8 +76,10 @@ PART_WEEK = (  # "twice a week", "Mon-Fri" or "weekends only", but not "paid onc
     rf"|{_WEEKEND}(?:\W*$| (?:only|not|excl|pass|ticket|permit|member|{PERIOD}))"
 )
 _MAYBE_SCATTERED = rf"^(?=.*{_DAYS}).*\b(?:any|anytime|pick|choose|flex\w*|pack|bundle|strip)\b"
-_STRETCH = "period|term|length|duration|total|rental|hire|stay|week|month|maximum|minimum"
-"""What, unlike a strip or a card "of 10 days", is plainly days in a row."""
+_SO_MANY = (  # "card of 10 days", but not "rental of 10 days"; its group is the count
+    r"\b(?!period|term|length|duration|total|rental|hire|stay|week|month|maximum|minimum)[a-z]+"
+    r" of (?!1\b)(\d+)[ -](?:full )?(?:day|night)s?\b(?!\W+(?:in a row|running|consecutive))"
+)
 SAVING = (  # "save 20%", "10% off", "2 months free" or "one-time"
     rf"\bsave\b[^,)\]]*|\d+ ?% (?:off|discount)|{PERIOD} free\b|\b(?:one|1)[ -](?:time|off)\b"
 )
@@ -192,10 +194,10 @@ def readable(name: Cell) -> Cell:
 
 def may_be_scattered(words: Cell, days: float) -> bool:
     """Whether words suggest that an option of so many days has gaps."""
-    so_many = rf"\b(?!{_STRETCH})[a-z]+ of (?!1\b){days:.0f}[ -](?:full )?(?:day|night)s?\b"
-    signs = [PACK, _MAYBE_SCATTERED, rf"{so_many}(?!\W+(?:in a row|running|consecutive))"]
-    signs += [PART_WEEK, _WEEKEND] if days >= 7 else []
-    return any(re.search(sign, plain_name(words)) for sign in signs)
+    signs = [PACK, _MAYBE_SCATTERED] + ([PART_WEEK, _WEEKEND] if days >= 7 else [])
+    phrase = plain_name(words)
+    counted = days in map(float, re.findall(_SO_MANY, phrase))
+    return counted or any(re.search(sign, phrase) for sign in signs)
 
 
 def names_an_option(cell: Cell) -> bool:

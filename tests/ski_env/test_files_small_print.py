@@ -62,6 +62,11 @@ def test_a_price_that_may_be_whole_is_read_with_a_warning(read, rows, doubt):
         assert read(listed(*rows))[1] == (365, 228)
 
 
+def test_an_option_just_over_its_billing_period_is_not_its_own_rival(read):
+    with pytest.warns(FileWarning, match="stands by"):
+        assert read(listed("32 days;22;billed monthly")) == [(32, 22)]
+
+
 def test_a_heading_can_say_that_prices_are_rates(read):
     with pytest.warns(FileWarning, match="billed monthly.*'Yearly'"):
         assert read("Fees are billed monthly\nPlan,Price\nMonthly,22\nYearly,25")[1] == (365, 25)
