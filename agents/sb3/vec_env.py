@@ -16,6 +16,8 @@ from ski_env.problems import problem_of
 
 _METHODS = ("action_masks", "render")
 """Those of the vector environment that return a row for each copy."""
+_TRIP_FIELDS = {"days": "trip", "prediction": "prediction"}
+"""What a finished trip's info tells, and the fields of the game's state that hold it."""
 
 
 def _rows(infos: dict[str, Any], which: Any = slice(None)) -> list[dict[str, Any]]:
@@ -30,12 +32,13 @@ class SkiRentalVecEnv(VecEnv):
     """Answers as a `DummyVecEnv` of monitored single environments does, many times faster.
 
     It needs no Monitor or ActionMasker around it. When an episode ends, its info has
-    "terminal_observation", and the statistics in "episode".
+    "terminal_observation", and the statistics in "episode". That of a trip also has its "days",
+    which a single environment does not tell, and its "prediction", as `reset` takes them.
 
     Args:
         num_envs: The number of copies.
-        brief_infos: Leave out of a step's infos all that stable-baselines3 does not read, which
-            saves most of the adapter's time. `reset_infos` is then set by `reset` alone.
+        brief_infos: Leave out of a step's infos all else that stable-baselines3 does not read,
+            which saves most of the adapter's time. `reset_infos` is then set by `reset` alone.
         **arguments: Those of the single environment. It is `ParkingPermit-v0` if they name
             scenario="spells", calendars, or a scenario of your own that returns a calendar.
 
@@ -73,9 +76,9 @@ class SkiRentalVecEnv(VecEnv):
             observations, infos = self.env.reset(seed=self._seeds, options=options)
             for i, row in zip(group, _rows(infos, group), strict=True):
                 self.reset_infos[i] = row
-        for own, seed in zip(self._own, self._seeds, strict=True):
+        for attributes, seed in zip(self._own, self._seeds, strict=True):
             if seed is not None:
-                own["np_random_seed"] = seed
+                attributes["np_random_seed"] = seed
         self._reset_seeds()
         self._reset_options()
         self._lengths[:] = self._returns[:] = 0
@@ -85,6 +88,7 @@ class SkiRentalVecEnv(VecEnv):
         self._actions = actions
 
     def step_wait(self) -> VecEnvStepReturn:
+        trips = self._trips()  # before the step, which replaces those that it ends
         observations, rewards, terminated, truncated, infos = self.env.step(self._actions)
         dones, cut_short = terminated | truncated, truncated & ~terminated
         self._lengths += 1
@@ -96,8 +100,18 @@ class SkiRentalVecEnv(VecEnv):
         else:
             rows = _rows(infos | {"TimeLimit.truncated": cut_short})
         if dones.any():
-            self._end(np.flatnonzero(dones), infos, rows)
+            ended = np.flatnonzero(dones)
+            self._end(ended, infos, rows)
+            for key, values in trips.items():
+                for i, value in zip(ended.tolist(), values[ended].tolist(), strict=True):
+                    rows[i][key] = value
         return observations, rewards.astype(np.float32), dones, rows
+
+    def _trips(self) -> dict[str, np.ndarray]:
+        """Each copy's days and prediction. Scattered days have neither."""
+        state = self.env.game.state
+        fields = _TRIP_FIELDS if "trip" in state.dtype.names else {}
+        return {key: state[field].copy() for key, field in fields.items()}
 
     def _end(self, ended: np.ndarray, infos: dict[str, Any], rows: list[dict[str, Any]]) -> None:
         """Give these copies the infos of their last steps, in place of their new episodes'."""
@@ -119,7 +133,9 @@ class SkiRentalVecEnv(VecEnv):
     def env_method(
         self, method_name: str, *args: Any, indices: VecEnvIndices = None, **kwargs: Any
     ) -> list[Any]:
-        """Call `action_masks` or `render`, and return each copy's result."""
+        """Call `action_masks`, `render` or `get_wrapper_attr`, and return each copy's result."""
+        if method_name == "get_wrapper_attr":
+            return self.get_attr(kwargs.get("name") or args[0], indices)
         if method_name not in _METHODS:
             raise AttributeError(f"The copies have {' and '.join(_METHODS)}, not {method_name}.")
         results = self.env.call(method_name, *args, **kwargs)
@@ -139,7 +155,8 @@ class SkiRentalVecEnv(VecEnv):
 
     def set_attr(self, attr_name: str, value: Any, indices: VecEnvIndices = None) -> None:
         """Set an attribute of your own on some copies. The environment's own are fixed."""
-        if hasattr(self.env, attr_name):
+        arguments = "brief_infos", *self.env.setting.argument_names()
+        if attr_name in arguments or hasattr(self.env, attr_name):
             raise InputError(
                 f"Setting {attr_name} would not change the copies, which are already made. Make a "
                 "new SkiRentalVecEnv, or use seed() and set_options() before a reset."

@@ -4,7 +4,7 @@ import dataclasses
 import enum
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import ItemsView, Mapping
 from typing import Any
 
 from gymnasium.envs.registration import EnvSpec
@@ -54,6 +54,6 @@ def _plain(value: Any) -> Any:
         value = value.tolist()
     if isinstance(value, Mapping):
         value = list(value.items())
-    if isinstance(value, list | tuple | range):
+    if isinstance(value, list | tuple | range | ItemsView):
         return [_plain(item) for item in value]
     return None if isinstance(value, float) and value == math.inf else value

@@ -1,4 +1,5 @@
 import copy
+import inspect
 
 import gymnasium as gym
 import numpy as np
@@ -167,10 +168,14 @@ def test_the_adapter_equals_monitored_single_environments(problem, limit, brief)
         for info, peer in zip(infos, expected, strict=True):
             if "episode" in peer:
                 ends += 1
-                own, monitored = info.pop("episode"), peer.pop("episode")
-                assert [own["r"], own["l"]] == pytest.approx([monitored["r"], monitored["l"]], 1e-4)
+                told, monitored = (row.pop("episode") for row in (info, peer))
+                assert told["r"] == pytest.approx(monitored["r"], 1e-4)
+                assert told["l"] == monitored["l"]
+                if "prediction" in peer:
+                    del info["days"]  # which only the adapter tells
             if brief:
-                read = "terminal_observation", "TimeLimit.truncated"
+                read = ["terminal_observation", "TimeLimit.truncated"]
+                read += ["prediction"] if "terminal_observation" in peer else []
                 peer = {key: peer[key] for key in read if peer.get(key, False) is not False}
             np.testing.assert_equal(info, peer)
         if not brief:
@@ -178,16 +183,34 @@ def test_the_adapter_equals_monitored_single_environments(problem, limit, brief)
     assert ends > 20
 
 
+@pytest.mark.parametrize("brief", [False, True])
+@pytest.mark.parametrize("limit", [None, 2])
+@pytest.mark.parametrize("step", ["day", "purchase"])
+def test_only_a_finished_trips_info_tells_its_days_and_its_prediction(step, limit, brief):
+    trips = {"menu": "ski", "durations": [1, 2, 5, 9], "predictions": [11, 12, 15, 19]}
+    env, _ = twins(limit, brief, step=step, **trips)
+    env.reset()
+    told = set()
+    for _ in range(60):
+        _, _, dones, infos = env.step(np.zeros(4, int))
+        assert ["days" in info for info in infos] == dones.tolist()
+        assert not any("days" in info for info in env.reset_infos)
+        for info in (info for info in infos if "days" in info):
+            assert info["episode"]["l"] == min(info["days"], limit or 9)
+            told.add((info["days"], info["prediction"]))
+    assert told == {(1, 11), (2, 12), (5, 15), (9, 19)}
+
+
 def test_each_copy_of_the_adapter_takes_its_own_options():
     envs = twins(menu="ski")
     menu = np.array([(1, 2), (3, 5), (9, 9), (20, 15)])
     for options in [{"days": 3}, {}, {"prediction": 9, "menu": menu}, {"days": 1}], {"days": 2}, {}:
-        found = []
+        answers = []
         for env in envs:
             env.set_options(options)
-            found.append([env.reset(), [*env.reset_infos]])
-            found[-1] += [env.step(np.zeros(4, int))[:3] for _ in range(4)]
-        np.testing.assert_equal(*found)
+            answers.append([env.reset(), [*env.reset_infos]])
+            answers[-1] += [env.step(np.zeros(4, int))[:3] for _ in range(4)]
+        np.testing.assert_equal(*answers)
 
 
 def test_the_adapter_has_the_attributes_of_single_environments():
@@ -197,13 +220,23 @@ def test_the_adapter_has_the_attributes_of_single_environments():
         env.reset(), env.step(np.array([0, 1, 0, 1])), env.set_attr("label", "mine", [1, 3])
         assert env.get_attr("label", [3, 1]) == ["mine"] * 2
         assert not env.has_attr("label")
+        assert env.env_method("get_wrapper_attr", "render_mode", indices=[0]) == ["rgb_array"]
+        assert env.env_method("get_wrapper_attr", name="np_random_seed") == [5, 6, 7, 8]
     for name in "observation_space", "action_space", "np_random_seed", "render_mode", "metadata":
         assert ours.get_attr(name, [2, 0]) == theirs.get_attr(name, [2, 0])
     assert ours.metadata == theirs.metadata
     masks = ([method() for method in env.get_attr("action_masks")] for env in (ours, theirs))
     np.testing.assert_array_equal(*masks, strict=True)
-    with pytest.raises(InputError, match="would not change"):
-        ours.set_attr("setting", ours.get_attr("setting")[0].replace(horizon=5))
+
+
+@pytest.mark.parametrize("scenario", ["hard", "spells"])
+def test_the_adapter_refuses_to_set_any_argument_of_the_environment(scenario):
+    env = agents.SkiRentalVecEnv(2, scenario=scenario, horizon=9)
+    arguments = inspect.signature(type(env.env)).parameters.keys() - {"misspelt"}
+    assert {"sigma", "robustness", "max_episode_steps"} < arguments
+    for name in *arguments, "brief_infos", "setting":
+        with pytest.raises(InputError, match=f"Setting {name} would not change"):
+            env.set_attr(name, 3)
 
 
 def test_maskable_ppo_trains_through_the_adapter():

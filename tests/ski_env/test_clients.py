@@ -26,6 +26,7 @@ def test_an_unknown_argument_is_refused_in_pythons_words_for_torchrl():
     [
         {"menu": Menu([(1, 2), (math.inf, 9)]), "horizon": np.int64(30)},
         {"menu": np.array([(1, 2), (np.inf, 9)]), "durations": np.array([3, 8])},
+        {"menu": {1: 2, math.inf: 9}.items()},
         {"durations": Trips([3, 8], [5, 50])},
         {"scenario": weekends},
     ],
