@@ -5,13 +5,36 @@ compiled anew in each process, as numba's own cache would miss an edit to anothe
 """
 
 import contextlib
+import hashlib
+import pickle
 from collections.abc import Callable
 from typing import Any
 
-from numba.core.caching import FunctionCache
+from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.runtime import rtsys
 
 from ski_env.plumbing.sources import Sources
+
+
+class CheckedFiles(IndexDataCacheFile):
+    """A kernel's index and data files. Code is stored with a digest, and loaded only if that fits.
+
+    The digest covers the code, since damaged machine code crashes the process. It also covers what
+    the code was made from and for, since numba writes the index first: after an interrupt, a new
+    index points to the old code.
+    """
+
+    def save(self, key: Any, data: Any) -> None:
+        code = self._dump(data)
+        super().save(key, (self._digest(key, code), code))
+
+    def load(self, key: Any) -> Any:
+        digest, code = super().load(key) or (None, b"")
+        return pickle.loads(code) if digest == self._digest(key, code) else None
+
+    def _digest(self, key: Any, code: bytes) -> bytes:
+        origin = repr((self._version, self._source_stamp, key))
+        return hashlib.sha256(origin.encode() + code).digest()
 
 
 class Cache(FunctionCache):
@@ -20,7 +43,8 @@ class Cache(FunctionCache):
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
         self._sources = Sources(function)
-        self._cache_file._source_stamp = self._cache_file._source_stamp, self._sources.digest
+        stamp = self._impl.locator.get_source_stamp(), self._sources.digest
+        self._cache_file = CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
 
     def attach(self, compiled: Any) -> None:
         """Become the cache of the compiled function."""
@@ -36,16 +60,11 @@ class Cache(FunctionCache):
             except (AttributeError, TypeError):
                 return super().load_overload(sig, target_context)
         except Exception:  # a damaged pickle can fail in any way
-            return self._empty()
+            with contextlib.suppress(OSError):
+                self.flush()  # a damaged index would fail the save too
+            return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
-        if self._sources.edited():
-            return
-        try:
-            super().save_overload(sig, data)
-        except Exception:
-            self._empty()  # the index is written first, and may now point to older code
-
-    def _empty(self) -> None:
-        with contextlib.suppress(OSError):
-            self.flush()
+        if not self._sources.edited():
+            with contextlib.suppress(Exception):
+                super().save_overload(sig, data)

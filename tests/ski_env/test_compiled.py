@@ -1,11 +1,12 @@
 """The kernels' cache may be slow to fill, but never breaks a run or serves old code."""
 
 import re
-import sys
+from importlib.util import find_spec
 
 import pytest
 
 from baselines.algorithms import batch, doubling
+from ski_env.plumbing.cache import CheckedFiles
 from ski_env.plumbing.sources import Sources
 from tests.support import ROOT, python
 
@@ -77,14 +78,32 @@ def test_a_kernel_that_is_made_from_a_function_has_that_functions_files_too():
 
 def test_a_damaged_cache_is_compiled_again_and_mended(run, tmp_path):
     assert run() == (2, 0)
-    for kind in ("nbc", "nbi"):
-        (file,) = tmp_path.rglob(f"*.{kind}")
-        file.write_bytes(file.read_bytes()[:40])
-        assert run() == (2, 0)
-    assert run() == (2, 1)
+    (code,), (index,) = tmp_path.rglob("*.nbc"), tmp_path.rglob("*.nbi")
+    with code.open("r+b") as file:  # zeros within the machine code leave the pickle whole
+        file.seek(1024)
+        file.write(bytes(1024))
+    assert run() == (2, 0)
+    index.write_bytes(index.read_bytes()[:40])
+    assert [run(), run()] == [(2, 0), (2, 1)]
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on a file's size")
+def test_an_interrupt_between_the_index_and_the_data_leaves_no_old_code_in_use(run):
+    interrupt = (
+        "import numba.core.caching as caching\n"
+        "caching.IndexDataCacheFile._save_data = lambda *_: sys.exit()"
+    )
+    assert [run(1), run(5, interrupt), run(5)] == [(2, 0), (), (6, 0)]
+
+
+def test_code_is_not_loaded_for_other_types_than_it_was_compiled_for(tmp_path):
+    files = CheckedFiles(str(tmp_path), "kernel", "stamp")
+    files.save("ints", "the code for ints"), files.save("floats", "the code for floats")
+    first, second = sorted(tmp_path.glob("*.nbc"))
+    second.replace(first)  # as when two processes take the same free name
+    assert files.load("ints") is None
+
+
+@pytest.mark.skipif(not find_spec("resource"), reason="needs a limit on a file's size")
 def test_a_failed_write_leaves_no_old_code_in_use(run):
     limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096))"
     assert [run(1), run(5, limit), run(5)] == [(2, 0), (6, 0), (6, 0)]
