@@ -2,6 +2,7 @@
 
 import math
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -18,6 +19,8 @@ INF = math.inf
 NUMPY_2 = pytest.mark.skipif(
     np.__version__.startswith("1."), reason="numpy 1 cannot open what numpy 2 pickled"
 )
+SIGNALS = pytest.mark.skipif(not hasattr(signal, "SIGKILL"), reason="needs POSIX signals")
+FORK = pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 AWKWARD = [
     [(1, 1)],
     [(INF, 7)],

@@ -13,6 +13,7 @@ from stable_baselines3.common.vec_env import SubprocVecEnv
 import agents
 import baselines
 from tests.agents.test_wrappers import SHORT, by_hand, recurrent
+from tests.support import FORK
 
 pytestmark = pytest.mark.usefixtures("in_empty_folder")
 
@@ -83,7 +84,9 @@ PROGRAMS = {
 }
 
 
-@pytest.mark.parametrize("program", PROGRAMS)
+@pytest.mark.parametrize(
+    "program", [pytest.param(name, marks=FORK if "subprocess" in name else ()) for name in PROGRAMS]
+)
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 def test_the_score_is_that_of_a_plain_loop_and_no_wrapper_is_run(program):
     train, as_policy = PROGRAMS[program]

@@ -17,7 +17,7 @@ import baselines
 from agents.cli import app
 from agents.training.recipe import ALGORITHMS, Recipe
 from agents.training.run import Run
-from tests.support import python
+from tests.support import SIGNALS, python
 
 pytestmark = pytest.mark.usefixtures("in_empty_folder")
 TINY = "--copies 16 --episodes 100 --interval 1024 --out run"
@@ -83,9 +83,8 @@ def test_training_on_a_file_holds_out_its_later_rows():
     assert Run.resume(Path("run"))._environment().env.setting.trips.days.tolist() == [2] * 21
 
 
-@pytest.mark.parametrize(
-    ("stop", "algorithm"), [(signal.SIGKILL, "maskable-ppo"), (signal.SIGINT, "dqn")]
-)
+@SIGNALS
+@pytest.mark.parametrize(("stop", "algorithm"), [("SIGKILL", "maskable-ppo"), ("SIGINT", "dqn")])
 def test_a_killed_run_resumes(stop, algorithm):
     flags = f"agent --algorithm {algorithm} --steps 12288 {TINY}"
     start = "import signal as s; s.signal(s.SIGINT, s.default_int_handler)\n"  # CI may ignore it
@@ -96,10 +95,10 @@ def test_a_killed_run_resumes(stop, algorithm):
         while not (Path("run/agent.json").exists() and len(record()["history"]) > 2):
             assert process.poll() is None, process.stderr.read()
             time.sleep(0.01)
-        process.send_signal(stop)
+        process.send_signal(getattr(signal, stop))
         message = process.stderr.read().decode()
     assert "Traceback" not in message
-    assert ("--resume" in message) == (stop == signal.SIGINT)
+    assert ("--resume" in message) == (stop == "SIGINT")
     before = record()
     assert not before["finished"]
     assert baselines.evaluate(["agent:path=run"], 10)[0].mean >= 1

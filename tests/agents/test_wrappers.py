@@ -17,7 +17,7 @@ import agents
 import baselines
 from baselines.cli import app
 from ski_env import InputError, SkiRentalEnv
-from tests.support import play
+from tests.support import FORK, play
 
 pytestmark = pytest.mark.usefixtures("in_empty_folder")
 TRIP, PERMITS = "MultiSkiRentalHard-v0", "ParkingPermit-v0"
@@ -109,6 +109,7 @@ def test_harmless_wrappers_change_no_score_and_raise_no_doubt():
     assert not agents.wrap(model).note
 
 
+@FORK
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 def test_subprocesses_are_a_doubt_whether_open_or_closed():
     env = vec_env.SubprocVecEnv([lambda: Reversed(plain(robustness=2.3))], "fork")
