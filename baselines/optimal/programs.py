@@ -3,7 +3,7 @@
 A robustness binds only on trips that are short beside the menu's own scale. So the program covers
 a head of the horizon, and the tail after it is the shortest path with no constraint. That drops
 constraints and no choices, so its optimum is a lower bound. If an audit finds the policy within
-the robustness on the tail too, it is optimal for the whole horizon. If not, the head is doubled.
+the robustness on the tail too, it is optimal for the whole horizon. If not, the head grows.
 """
 
 import contextlib
@@ -151,7 +151,7 @@ class Solver:
         return self._least_on_head()
 
     def _grow(self) -> None:
-        """Double the head. Past half of the horizon, it is quicker to take it all."""
+        """Double the head. If that passes half of the horizon, it is quicker to take it all."""
         if self.head >= MAX_HEAD_EDGES // len(self.menu):
             raise InputError(
                 f"Too large to solve: on this menu the robustness still binds after "
