@@ -8,7 +8,7 @@ import numpy as np
 
 from baselines.algorithms.solution import APPENDED, REPEATS, ROW, TOTALS, Solution
 from baselines.schedule import COUNT, OPTION, PLAN, START
-from ski_env.common.state import Records
+from ski_env.common.state import Records, record_type
 from ski_env.menu import MAX_STEPS
 from ski_env.optima.trip import Cover, Steps, cover, find_steps, spell
 from ski_env.plumbing.checks import Floats, Ints
@@ -16,17 +16,15 @@ from ski_env.plumbing.compiled import inner_kernel, kernel, lean_kernel, no_lite
 
 ROWS_AT_ONCE = 2**15
 """The steps of opt that a batch holds, 1.3 MB: more would not stay in a processor's cache."""
-HEAD = np.dtype(
-    [
-        ("start", np.int64),  # a menu's table of steps is rows[start:stop]
-        ("stop", np.int64),
-        ("tail", np.int64),  # this and the rest are the other fields of its `Steps`
-        ("best", np.int64),
-        ("best_days", np.float64),
-        ("best_cost", np.float64),
-        ("forever", np.int64),
-        ("forever_cost", np.float64),
-    ]
+HEAD = record_type(
+    ("start", np.int64),  # a menu's table of steps is rows[start:stop]
+    ("stop", np.int64),
+    ("tail", np.int64),  # this and the rest are the other fields of its `Steps`
+    ("best", np.int64),
+    ("best_days", np.float64),
+    ("best_cost", np.float64),
+    ("forever", np.int64),
+    ("forever_cost", np.float64),
 )
 STEP_COLUMNS = 5
 PART_OPTION, PART_COUNT = range(2)

@@ -20,9 +20,10 @@ def new_key(generator: np.random.Generator) -> int:
 @kernel
 def subkey(key: int, position: int) -> int:
     """The 63 random bits at a position; they can serve as a key in turn."""
-    z = np.uint64(key) + np.uint64(position + 1) * np.uint64(0x9E3779B97F4A7C15)
-    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    # These are meant to wrap around. Uncompiled, `+` and `*` would warn of that.
+    z = np.add(np.uint64(key), np.multiply(np.uint64(position + 1), np.uint64(0x9E3779B97F4A7C15)))
+    z = np.multiply(z ^ (z >> np.uint64(30)), np.uint64(0xBF58476D1CE4E5B9))
+    z = np.multiply(z ^ (z >> np.uint64(27)), np.uint64(0x94D049BB133111EB))
     return int(np.int64((z ^ (z >> np.uint64(31))) >> np.uint64(1)))
 
 

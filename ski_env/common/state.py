@@ -1,5 +1,7 @@
 """What the arrays of both games have in common."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -18,6 +20,11 @@ COST, INCREMENT, TERMINAL = range(3)
 """The same rewards, as the kernels know them."""
 MAX_CELLS = 2**27
 """The most numbers (1 GiB) in the tables of one environment, and in its menus."""
+
+
+def record_type(*fields: Any) -> np.dtype:
+    """The type of an array of records, whose fields are attributes in Python as in a kernel."""
+    return np.dtype((np.record, np.dtype(list(fields), align=True)))
 
 
 @lean_kernel

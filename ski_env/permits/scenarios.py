@@ -47,7 +47,7 @@ def _episode(key: int, sigma: float, wild: float, calendar: Bits, forecast: Floa
         needs, count = subkey(key, _NEEDS), 0
         for day in range(len(calendar)):
             calendar[day] = uniform(needs, day) < forecast[day]
-            count += calendar[day]
+            count += int(calendar[day])
         if count:
             break
         key = needs

@@ -26,7 +26,7 @@ def mark_useful(days: Floats, costs: Floats, useful: Bits) -> int:
             elif j < k and (days[k] < math.inf or days[j] == math.inf):
                 repeats = 1.0 if days[j] == days[k] else -(-days[k] // days[j])
                 useful[k] &= at_most(costs[k], repeats * costs[j])
-        count += useful[k]
+        count += int(useful[k])
     return count
 
 

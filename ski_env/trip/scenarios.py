@@ -92,7 +92,7 @@ def _prediction(key: int, kind: int, longest: int, sigma: float, trip: int) -> i
     elif uniform(key, _IS_WILD) < WILD_SHARE:
         guess = _trip(key, _WILD_GUESS, kind, longest)
     else:
-        guess = trip * math.exp(noise)
+        guess = trip * math.exp(min(noise, 100.0))  # far past MAX_DAYS, and short of an overflow
     return int(min(max(np.rint(guess), 1.0), MAX_DAYS))
 
 
