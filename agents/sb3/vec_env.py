@@ -13,11 +13,10 @@ from baselines.problems import PROBLEMS
 from ski_env.common.observation import Observations
 from ski_env.plumbing.checks import InputError
 from ski_env.problems import problem_of
+from ski_env.trip.game import Game
 
 _METHODS = ("action_masks", "render")
 """Those of the vector environment that return a row for each copy."""
-_TRIP_FIELDS = {"days": "trip", "prediction": "prediction"}
-"""What a finished trip's info tells, and the fields of the game's state that hold it."""
 
 
 def _rows(infos: dict[str, Any], which: Any = slice(None)) -> list[dict[str, Any]]:
@@ -88,7 +87,8 @@ class SkiRentalVecEnv(VecEnv):
         self._actions = actions
 
     def step_wait(self) -> VecEnvStepReturn:
-        trips = self._trips()  # before the step, which replaces those that it ends
+        game = self.env.game  # its trips are read before the step, which replaces those that end
+        trips = game.state["trip"].copy() if isinstance(game, Game) else None
         observations, rewards, terminated, truncated, infos = self.env.step(self._actions)
         dones, cut_short = terminated | truncated, truncated & ~terminated
         self._lengths += 1
@@ -99,19 +99,14 @@ class SkiRentalVecEnv(VecEnv):
                 rows[i]["TimeLimit.truncated"] = True
         else:
             rows = _rows(infos | {"TimeLimit.truncated": cut_short})
-        if dones.any():
-            ended = np.flatnonzero(dones)
+        ended = np.flatnonzero(dones)
+        if len(ended):
             self._end(ended, infos, rows)
-            for key, values in trips.items():
-                for i, value in zip(ended.tolist(), values[ended].tolist(), strict=True):
-                    rows[i][key] = value
+            if trips is not None:
+                predictions = infos["final_info"]["prediction"]
+                for copy in ended.tolist():
+                    rows[copy].update(days=trips.item(copy), prediction=predictions.item(copy))
         return observations, rewards.astype(np.float32), dones, rows
-
-    def _trips(self) -> dict[str, np.ndarray]:
-        """Each copy's days and prediction. Scattered days have neither."""
-        state = self.env.game.state
-        fields = _TRIP_FIELDS if "trip" in state.dtype.names else {}
-        return {key: state[field].copy() for key, field in fields.items()}
 
     def _end(self, ended: np.ndarray, infos: dict[str, Any], rows: list[dict[str, Any]]) -> None:
         """Give these copies the infos of their last steps, in place of their new episodes'."""
