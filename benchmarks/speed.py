@@ -41,7 +41,7 @@ def vector(env_id, steps=1000, **arguments):
 
 
 def compiled_evaluation(episodes=20_000):
-    return lambda: baselines.evaluate(list(reference.ALGORITHMS), episodes), 3 * episodes
+    return lambda: baselines.evaluate(list(reference.ALGORITHMS), episodes), episodes
 
 
 def plain_evaluation(episodes=200):
@@ -52,7 +52,7 @@ def plain_evaluation(episodes=200):
             for name in reference.ALGORITHMS:
                 reference.ratio(name, *instance, 0.3, draw)
 
-    return run, 3 * episodes
+    return run, episodes
 
 
 def start_up(env_id):
@@ -76,7 +76,12 @@ if __name__ == "__main__":
         vector(ID, 200, step="purchase"),
         vector(ID, 30, step="purchase", vectorization_mode="sync"),
     )
-    compare("`evaluate`, episodes", "plain Python", compiled_evaluation(), plain_evaluation())
+    compare(
+        "`evaluate` of all three",
+        "plain Python",
+        compiled_evaluation(),
+        plain_evaluation(),
+    )
     ours, peer = best_seconds(start_up(ID), start_up("CartPole-v1"))
     row(
         "import, make, step",
