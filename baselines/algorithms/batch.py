@@ -77,8 +77,9 @@ def split(batch: Batch, size: int) -> Iterator[Batch]:
     if size >= len(batch.draws):
         yield batch
         return
-    for i in range(0, len(batch.draws), size):
-        columns: list[Any] = [own if len(own) == 1 else own[i : i + size] for own in batch[1:]]
+    for start in range(0, len(batch.draws), size):
+        part = slice(start, start + size)
+        columns: list[Any] = [field if len(field) == 1 else field[part] for field in batch[1:]]
         yield Batch(batch.rows, *columns)
 
 

@@ -10,6 +10,8 @@ from ski_env.plumbing.compiled import kernel, lean_kernel
 
 Masks = NDArray[np.int8]
 Records = NDArray[np.void]
+Fields = tuple[Any, ...]
+"""A game's `Arrays` as a plain tuple. numba checks a named one for as long as a step takes."""
 
 DAYS, COSTS = range(2)
 """The planes of `menus`: `menus[COSTS, i, k]` is the price of option k in copy i."""

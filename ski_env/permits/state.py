@@ -1,10 +1,11 @@
 """The arrays that hold scattered days in play, for any number of copies of the game."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ski_env.common.observation import Observations
+from ski_env.common.state import Fields as Fields
 from ski_env.common.state import Masks, Records, record_type
 from ski_env.plumbing.checks import Bits, Floats
 
@@ -57,7 +58,3 @@ class Arrays(NamedTuple):
     masks: Masks  # (2, N, K)
     scratch: Floats  # (3, at least K and more than habit's window)
     robustness: float  # 0 without a shield
-
-
-Fields = tuple[Any, ...]
-"""`Arrays` as a plain tuple. numba checks a named one for as long as a whole step takes."""

@@ -1,10 +1,11 @@
 """The arrays that hold trips in play, for any number of copies of the game."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ski_env.common.observation import Observations
+from ski_env.common.state import Fields as Fields
 from ski_env.common.state import Masks, Records, record_type
 from ski_env.plumbing.checks import Floats
 
@@ -36,7 +37,3 @@ class Arrays(NamedTuple):
     robustness: float  # 0 without a shield
     jump: bool  # whether a step goes on to the next uncovered day
     reward_kind: int  # COST, INCREMENT or TERMINAL
-
-
-Fields = tuple[Any, ...]
-"""`Arrays` as a plain tuple. numba checks a named one for as long as a whole step takes."""

@@ -41,9 +41,12 @@ def test_a_spec_survives_json_for_minari(arguments):
 
 @pytest.mark.parametrize("env_id", [*TRIP_IDS, *PERMIT_IDS])
 def test_every_id_has_a_twin_in_purchase_steps_for_cleanrl(env_id):
-    own, twin = gym.spec(env_id), gym.spec(env_id.removesuffix("-v0") + "Purchase-v0")
-    assert twin.kwargs == own.kwargs | {"step": "purchase"} != own.kwargs
-    assert (twin.entry_point, twin.vector_entry_point) == (own.entry_point, own.vector_entry_point)
+    daily, twin = gym.spec(env_id), gym.spec(env_id.removesuffix("-v0") + "Purchase-v0")
+    assert twin.kwargs == daily.kwargs | {"step": "purchase"} != daily.kwargs
+    assert (twin.entry_point, twin.vector_entry_point) == (
+        daily.entry_point,
+        daily.vector_entry_point,
+    )
 
 
 def test_the_class_takes_a_dict_for_rllib():
