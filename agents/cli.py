@@ -10,7 +10,7 @@ from typer import Argument, Option
 
 import baselines
 from agents.extra import require
-from agents.playing.problems import WORST
+from agents.playing.problems import BALANCED, WORST
 from agents.playing.storage import read_record
 from agents.training.data import TRAINING
 from agents.training.recipe import Recipe
@@ -46,7 +46,9 @@ def agent(
         str,
         Option(
             help="mean: the mean ratio in a scenario. worst: the highest expected ratio of any "
-            "trip up to --horizon on one --menu; by default ppo, for 8,000,000 steps."
+            "trip up to --horizon on one --menu; by default ppo, for 8,000,000 steps. "
+            "balanced: consistency and robustness at every lam, on any menu; by default for "
+            "20,000 steps, each of which is an update."
         ),
     ] = "mean",
     scenario: Annotated[
@@ -100,26 +102,33 @@ def agent(
     recipe = Recipe(
         algorithm, steps, seed, width, copies, learning_rate, interval, episodes, wide=wide
     )
-    one_of("objective", objective, ("mean", WORST))
     # These import torch, which --help and forecast do without.
     from agents.training import report
+    from agents.training.balanced import run as balanced
     from agents.training.run import Run
     from agents.training.worst import report as worst_report
     from agents.training.worst.run import WorstCaseRun
 
+    objectives: dict[str, tuple[type[Run], Any]] = {
+        "mean": (Run, report.finish),
+        WORST: (WorstCaseRun, worst_report.finish),
+        BALANCED: (balanced.BalancedRun, balanced.finish),
+    }
+    one_of("objective", objective, objectives)
     sources = {name: context.get_parameter_source(name) for name in context.params}
     given = [name for name, source in sources.items() if source and source.name != "DEFAULT"]
     command = shlex.join(["ski-train", *sys.argv[1:]])
     if resume:
-        worst = read_record(out).get("kind") == WORST
-        if "objective" in given and worst != (objective == WORST):
+        kind = read_record(out).get("kind")
+        asked, objective = objective, str(kind) if kind in objectives else "mean"
+        if "objective" in given and asked != objective:
             raise InputError("A resumed run keeps its settings, but objective differs.")
-        run = (WorstCaseRun if worst else Run).resume(out)
+    trainer, finish = objectives[objective]
+    if resume:
+        run = trainer.resume(out)
         run.check_unchanged(recipe, arguments, given)
-    elif objective == WORST:
-        run = WorstCaseRun.begin(out, recipe, given, overwrite, command, **arguments)
     else:
-        run = Run.start(out, recipe, overwrite, command, **arguments)
+        run = trainer.begin(out, recipe, given, overwrite, command, **arguments)
     prices = arguments.get("menu") or run.setting.menu  # the run's copy has no names or currency
     if prices is not None and not json:
         say(f"Menu: {prices}")
@@ -132,11 +141,7 @@ def agent(
         else:
             print("Stopped. Nothing was saved.", file=sys.stderr)
         raise typer.Exit(130) from None
-
-    if isinstance(run, WorstCaseRun):
-        worst_report.finish(run, prices or run.menu, json)
-    else:
-        report.finish(run, prices, json)
+    finish(run, prices, json)
 
 
 @reads_files(MENU_FLAGS, TRIP_FLAGS)
@@ -173,7 +178,7 @@ def forecast(
                 "left_out": found.left_out,
                 "verdict": found.verdict,
                 "errors": {name: error._asdict() for name, error in errors.items()},
-                "results": {name: [r.as_dict() for r in own] for name, own in scores.items()},
+                "results": {name: [r.as_dict() for r in rows] for name, rows in scores.items()},
                 "settings": {"menu": prices.pairs(), "fit_share": FIT_SHARE},
             }
         )

@@ -15,6 +15,7 @@ from baselines.scoring.auditing import audit, certify
 from baselines.scoring.evaluation import evaluate
 from baselines.scoring.results import Result
 from baselines.suite.running import benchmark
+from baselines.suite.sweeping import sweep
 from baselines.trip.auditing import Audit
 from baselines.trip.certifying import Certificate
 
@@ -36,6 +37,7 @@ __all__ = [
     "evaluate",
     "make",
     "names",
+    "sweep",
     "weekly_dates",
 ]
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.markers import CARETRIGHT
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogLocator
 
@@ -63,8 +64,11 @@ def bars(axes: Axes, given: Sequence[Bar]) -> None:
             whisker = 0.0
             slash = [1 + 0.88 * length, 1 + 0.91 * length], [place - 0.4, place + 0.4]
             axes.plot(*slash, color="white", linewidth=4, solid_capstyle="butt")
+        elif whisker < bar.ci95:  # an arrow's head says that it goes on
+            axes.plot(1 + length + whisker, place, "k", marker=CARETRIGHT)
         axes.barh(place, length, 0.65, 1, color=bar.colour, xerr=whisker or None)
-        axes.text(1 + length + whisker, place, f" {bar.ratio:.3f}", va="center", fontsize=8)
+        figure = f" {bar.ratio:.3f}" + (f" ±{bar.ci95:.3f}" if whisker < bar.ci95 else "")
+        axes.text(1 + length + whisker, place, figure, va="center", fontsize=8)
         right = max(right, length + whisker)
     axes.set_yticks(range(len(ranked)), [shown(bar.label) for bar in ranked], fontsize=8)
     axes.set_xlim(1, 1.001 + 1.15 * right)
@@ -86,8 +90,9 @@ def log_scale(axes: Axes, which: str) -> None:
 
 
 def shown(policy: str) -> str:
-    """A policy's label in a picture: the end of a long one, and lam as the paper writes it."""
-    return policy[-40:].replace(":lam=", ":λ=")
+    """A policy's label in a picture: in lines of 40 letters, with lam as the paper writes it."""
+    label = textwrap.fill(policy.replace(":lam=", ":λ="), 40, break_on_hyphens=False)
+    return f" {label}" if label.startswith("_") else label  # which a legend would leave out
 
 
 def wrapped(title: str) -> str:

@@ -135,12 +135,16 @@ def resolve(policy: str | Policy) -> tuple[str, Any]:
     return str(getattr(policy, "name", type(policy).__name__)), _checked(policy)
 
 
-def _checked(policy: Any) -> Any:
-    """The policy, if it has the methods of one."""
+def is_policy(policy: Any) -> bool:
+    """Whether it is an object with the methods of one."""
     steps = takes(policy, "reset", None, seed=0) and takes(policy, "act", None, None)
+    return not isinstance(policy, type) and (steps or takes(policy, "act_batch", None, None))
+
+
+def _checked(policy: Any) -> Any:
     if inspect.isgeneratorfunction(policy):
         raise InputError(f"{policy.__name__} is a generator: put @baselines.algorithm above it.")
-    if isinstance(policy, type) or not (steps or takes(policy, "act_batch", None, None)):
+    if not is_policy(policy):
         raise InputError(
             f"{policy!r} is not a policy: that is an object with the methods reset(info, seed) "
             "and act(obs, info). agents.wrap makes one of a network or a function."

@@ -6,13 +6,18 @@ import runpy
 import shlex
 import sys
 import textwrap
+from functools import partial
+from pathlib import Path
 
+import numpy as np
 import pytest
 from typer.testing import CliRunner
 
 import agents.cli
 import baselines.cli
 import ski_env
+from baselines.suite import tasks
+from baselines.trip.certifying import log_spaced
 from tests.support import ROOT
 
 pytestmark = pytest.mark.usefixtures("in_empty_folder")
@@ -22,12 +27,13 @@ SMALLER = {
     "reproduce": "--instances 20 --sigma-step 25",
     "agent": "--steps 512 --copies 16",
     "frontier": "--horizon 100",
+    "sweep": "--prediction 30 --lam 0.3",
 }
 
 
 def run(line):
     program, command, *flags = shlex.split(line, comments=True)
-    flags += SMALLER.get(command, "").split()
+    flags += ("--steps 2" if "balanced" in flags else SMALLER.get(command, "")).split()
     if command == "agent" and "--objective" not in flags:
         flags += ["--episodes", "50"]
     if command == "benchmark":  # see test_suite.py
@@ -45,6 +51,7 @@ def test_a_page_runs_and_its_links_lead_somewhere(page):
     for language, block in re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL):
         if language == "python":
             small = block.replace("1_000_000", "1000")  # training steps
+            small = re.sub(r"(sweep\(.*)\)", r"\1, predictions=[30])", small)
             exec(small.replace("tasks=four", 'tasks=["consistency"]'), names)
         for line in block.splitlines() if language == "sh" else ():
             if line.startswith(tuple(APPS)) and "--scheduler" not in line:  # see test_workers.py
@@ -57,14 +64,39 @@ def test_a_page_runs_and_its_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
 
 
+def mean_of_saved(names):
+    (saved,) = Path().glob("*.zip")
+    return baselines.evaluate(f"agent:path={saved}", 2000, 999)[0].mean
+
+
+def consistency_of_saved(arguments, predictions):
+    (saved,) = Path().glob("*.zip")
+    policy = f"agent:path={saved}{arguments}"
+    pairs = [baselines.certify(policy, menu, 500, predictions=predictions) for menu in MENUS]
+    return np.mean([pair.consistency for pair in pairs])
+
+
+MENUS = tasks.paper_menus(1)
+EXAMPLES = {
+    "loop.py": lambda names: names["info"]["spent"] / 148,  # a month, a week and three days
+    "train_careful.py": lambda names: consistency_of_saved("", log_spaced(500, 25)),
+    "train_day_steps.py": mean_of_saved,
+    "train_purchase_steps.py": mean_of_saved,
+    "train_weighed.py": lambda names: consistency_of_saved(",sample=true", [3, 40]),
+}
+"""The figure that each must print, found in another way: from the model that it saved."""
+
+
 @pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda p: p.name)
-def test_an_example_prints_a_ratio(script, monkeypatch, capsys):
-    whole = baselines.benchmark
-    monkeypatch.setattr(baselines, "benchmark", lambda own, tasks: whole(own, "consistency"))
+def test_an_example_prints_its_ratio(script, monkeypatch, capsys):
+    benchmark, sweep = baselines.benchmark, baselines.sweep
+    monkeypatch.setattr(tasks, "paper_menus", lambda: MENUS)
+    monkeypatch.setattr(baselines, "benchmark", lambda mine, tasks: benchmark(mine, "consistency"))
+    monkeypatch.setattr(baselines, "sweep", partial(sweep, menus=MENUS, predictions=[3, 40]))
     monkeypatch.setattr(sys, "argv", [script.name, "2048"])
-    runpy.run_path(str(script), run_name="__main__")
-    name, ratio = re.search(r"(ratio:|careful) +([\d.]+)", capsys.readouterr().out).groups()
-    assert 1 <= float(ratio) <= (3 if name == "careful" else 30)  # which has a shield of 3
+    names = runpy.run_path(str(script), run_name="__main__")
+    printed = re.search(r"(?:ratio:|careful|weighed) +([\d.]+)", capsys.readouterr().out)[1]
+    assert float(printed) == pytest.approx(EXAMPLES[script.name](names), abs=0.0005)
 
 
 def test_the_api_page_has_every_exported_name_and_no_other():

@@ -16,7 +16,7 @@ from ski_env.plumbing.checks import Floats
 from ski_env.trip.observation import GLOBALS, OPTION, PER_OPTION
 
 
-def prior(observations: Observations) -> Observations:
+def prior(observations: Any) -> Any:
     """What is added to the network's scores: alone, it makes each chance inverse to the price.
 
     From even chances, it would first learn never to buy a dear option, which would then go untried.
@@ -29,11 +29,13 @@ def odds_of(weights: network.Weights, observations: Observations) -> Floats:
     return softmax(network.scores(weights, observations) + prior(observations))
 
 
-def infos_by_day(menu: Menu, prediction: int, horizon: int, count: int) -> Info:
-    """All that such an agent reads of the infos, with 0, 1, ... days covered: `count` rows."""
-    days, costs = (np.broadcast_to(row, (count, len(menu))) for row in menu.arrays)
-    fixed = {"prediction": np.full(count, prediction), "horizon": np.full(count, horizon)}
-    return fixed | {"durations": days, "costs": costs, "covered": np.arange(count)}
+def infos_by_day(menu: Menu, predictions: Any, horizon: int, count: int) -> Info:
+    """All that such an agent reads of its infos: `count` days, for each prediction in turn."""
+    predicted = np.repeat(predictions, count)
+    rows = len(predicted)
+    days, costs = (np.broadcast_to(column, (rows, len(menu))) for column in menu.arrays)
+    time = {"covered": np.arange(rows) % count, "horizon": np.full(rows, horizon)}
+    return time | {"durations": days, "costs": costs, "prediction": predicted}
 
 
 class FlowAgent(DrawingAgent):

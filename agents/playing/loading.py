@@ -7,15 +7,23 @@ from typing import Any
 from agents.extra import require
 from agents.playing import storage
 from agents.playing.agent import Agent
+from agents.playing.balanced import BalancedAgent
 from agents.playing.function_agent import FunctionAgent
 from agents.playing.network_agent import NetworkAgent
-from agents.playing.problems import WORST
+from agents.playing.problems import BALANCED, WORST
 from agents.playing.worst_case import WorstCaseAgent
 from agents.sb3.models import ModelAgent
 from agents.sb3.saved import open_zip
-from ski_env.plumbing.checks import InputError, one_of
+from ski_env.plumbing.checks import ArgumentError, InputError, one_of
 
 SHIPPED = Path(__file__).parent.parent / "shipped"
+KINDS: dict[str | None, Any] = {
+    None: NetworkAgent,
+    "permit": NetworkAgent,
+    WORST: WorstCaseAgent,
+    BALANCED: BalancedAgent,
+}
+"""The class of each kind that agent.json may name."""
 
 
 def shipped_names() -> list[str]:
@@ -32,12 +40,15 @@ def load(
     step: str | None = None,
     harmless: bool = False,
     sample: bool = False,
+    lam: float | None = None,
 ) -> Agent:
     """An agent from a run's folder, or a shipped one by `name`.
 
+    `lam` is for a balanced agent: from 0.1 to 1, and 0.3 by default.
+
     A path that ends in .zip is opened as a stable-baselines3 model. That is a pickle, which can
-    run any code: name only files that you trust. The arguments after `name` are for such a model,
-    as in `wrap`.
+    run any code: name only files that you trust. The other arguments are for such a model, as in
+    `wrap`.
     """
     if (path is None) == (name is None):
         raise InputError(
@@ -46,6 +57,7 @@ def load(
     label = f"agent:name={name}" if path is None else f"agent:path={path}"
     folder = SHIPPED / one_of("agent", name, shipped_names()) if path is None else Path(path)
     if folder.suffix.lower() == ".zip" and not folder.is_dir():
+        _only_for("a balanced agent", lam=lam)
         require("stable_baselines3", "sb3_contrib")
         model = open_zip(folder)
         return ModelAgent(
@@ -58,7 +70,10 @@ def load(
     folder = folder.parent if folder.name == storage.RECORD else folder
     record = storage.read_record(folder)
     weights = storage.read_weights(folder, record["training"]["width"], record.get("kind"))
-    kind = WorstCaseAgent if record.get("kind") == WORST else NetworkAgent
+    kind = KINDS[record.get("kind")]
+    if kind is BalancedAgent and lam is not None:
+        return kind(f"{label},lam={lam}", record, weights, lam)
+    _only_for("a balanced agent", lam=lam)
     return kind(label, record, weights)
 
 
@@ -105,4 +120,4 @@ def wrap(
 def _only_for(what: str, **arguments: Any) -> None:
     for name, value in arguments.items():
         if value is not None:
-            raise InputError(f"{name}= is for {what}. Leave it out here.")
+            raise ArgumentError(f"{name}= is for {what}. Leave it out here.")

@@ -14,8 +14,8 @@ from ski_env.permits.observer import Observer
 from ski_env.plumbing.checks import Ints
 from ski_env.problems import PERMITS, TRIP
 
-WORST = "worst"
-"""The kind of an agent that trained for the worst case."""
+WORST, BALANCED = "worst", "balanced"
+"""The kinds of agent that did not train for the mean. Each is also the name of its objective."""
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class AgentProblem:
 AGENT_PROBLEMS = {
     TRIP: AgentProblem(
         TRIP,
-        kinds=(None, WORST),
+        kinds=(None, WORST, BALANCED),
         view=View,
         own_horizon=TripHorizon,
         log_today=("today", 1),

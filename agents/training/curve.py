@@ -4,29 +4,39 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
 from baselines import drawing
 from baselines.problems import PROBLEMS
 from baselines.scoring.results import Result
+
+Levels = Sequence[tuple[str, float, bool]]
+"""Level lines, as (name, value, whether it is the one to measure by)."""
 
 
 def draw(history: Sequence[dict[str, Any]], rivals: Sequence[Result], path: Path) -> None:
     """The agent's mean ratio at each checkpoint, with the other policies' as level lines."""
     yardsticks = {problem.score_report.yardstick for problem in PROBLEMS.values()}
     levels = [(rival.policy, rival.mean, rival.policy in yardsticks) for rival in rivals]
-    draw_with_levels(history, "mean", "mean ratio on held-out episodes", levels, path)
+    draw_panels(history, [("mean", "mean ratio on held-out episodes", levels)], path)
 
 
-def draw_with_levels(
-    history: Sequence[dict[str, Any]],
-    key: str,
-    label: str,
-    levels: Sequence[tuple[str, float, bool]],
-    path: Path,
+def draw_panels(
+    history: Sequence[dict[str, Any]], panels: Sequence[tuple[str, str, Levels]], path: Path
 ) -> None:
-    """One figure of each checkpoint, and level lines of (name, value, whether it is the best)."""
-    steps, scores = [p["steps"] for p in history], [p[key] for p in history]
-    title = f"Learning curve, from {scores[0]:.3f} untrained"
-    figure, axes = drawing.canvas(title, "training steps", f"{label} (lower is better)")
+    """A panel for each (key, label, levels), where the key names a figure of each checkpoint."""
+    untrained = ", ".join(f"{history[0][key]:.3f}" for key, _, _ in panels)
+    figure = Figure((9, 3 + 2 * len(panels)), layout="constrained")
+    figure.suptitle(f"Learning curve, from {untrained} untrained. Lower is better.", fontsize=11)
+    steps = [point["steps"] for point in history]
+    for place, (key, label, levels) in enumerate(panels, 1):
+        axes = drawing.labelled(figure.add_subplot(len(panels), 1, place), "training steps", label)
+        _panel(axes, steps, [point[key] for point in history], levels)
+    drawing.save(figure, path)
+
+
+def _panel(axes: Axes, steps: list[int], scores: list[float], levels: Levels) -> None:
     axes.plot(steps, scores, "o-", markersize=4, label=f"agent: {scores[-1]:.3f}")
     for i, (name, value, best) in enumerate(levels, 1):
         color = "k" if best else f"C{i}"
@@ -37,4 +47,3 @@ def draw_with_levels(
     axes.xaxis.set_major_formatter("{x:,.0f}")
     axes.locator_params("x", nbins=5)
     drawing.legend(axes)
-    drawing.save(figure, path)

@@ -9,6 +9,7 @@ from ski_env.plumbing.checks import InputError, number, one_of, whole
 
 ALGORITHMS = {"maskable-ppo": 8e-3, "ppo": 8e-3, "dqn": 2e-3, "soap-ppo": 6e-3}
 """Each with its default learning rate."""
+_WITH_BALANCED = ALGORITHMS | {"exact-gradient": 1e-2}
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,7 @@ class Recipe:
 
     algorithm: str = "maskable-ppo"
     steps: int = 4_000_000
-    """Environment steps in all."""
+    """Environment steps in all; or for "exact-gradient", updates."""
     seed: int = 0
     width: int = 32
     """Units in each layer of the shared network."""
@@ -33,13 +34,13 @@ class Recipe:
     """Whether to train on a wide family of menus, in place of the scenario's own."""
 
     def __post_init__(self) -> None:
-        one_of("algorithm", self.algorithm, ALGORITHMS)
+        one_of("algorithm", self.algorithm, _WITH_BALANCED)
         for name in ("steps", "copies", "interval", "episodes"):
             whole(name, getattr(self, name), 1, math.inf)
         whole("seed", self.seed, 0, math.inf)
         whole("width", self.width, 1, MAX_WIDTH)
         if self.learning_rate is None:
-            object.__setattr__(self, "learning_rate", ALGORITHMS[self.algorithm])
+            object.__setattr__(self, "learning_rate", _WITH_BALANCED[self.algorithm])
         number("learning_rate", self.learning_rate, 1e-9, 1)
         if self.wide and self.algorithm != "soap-ppo":
             raise InputError(

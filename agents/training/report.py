@@ -15,8 +15,7 @@ def finish(run: Run, menu: Menu | None, json: bool) -> None:
         settings = {key: run.record[key] for key in ("environment", "training")}
         print_json({"format": 1, "results": [r.as_dict() for r in results], "settings": settings})
         return
-    last = run.record["history"][-1]
-    say(f"Trained for {last['steps']:,} steps, in {last['seconds']:,.0f} seconds.")
+    say(run.summary)
     say(*run.data.describe(results[0].episodes))
     if run.setting.robustness is not None:
         say(f"Every policy here is shielded at {run.setting.robustness:g}.")

@@ -2,17 +2,18 @@
 
 `Run.train` makes an environment from the episodes in `data`, and a model with the settings in
 `recipe`, and calls the model's `learn`. At every interval it scores the agent on episodes that it
-does not train on, and saves it. `worst.run` overrides a few steps to train for the worst case.
+does not train on, and saves it. `worst.run` and `balanced.run` each override a few steps, to train
+for another objective.
 """
 
 import math
 import time
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import torch
@@ -33,11 +34,12 @@ from agents.training.recipe import Recipe
 from agents.training.wide.mixed import MixedVecEnv
 from baselines.progress import progress_bar
 from baselines.scoring.results import Result
+from ski_env import __version__
 from ski_env.plumbing.atomic import atomic_write
-from ski_env.plumbing.checks import InputError
+from ski_env.plumbing.checks import InputError, one_of
 
 CHECKPOINT = "checkpoint.zip"
-LIBRARIES = ("multi-ski-rental", "gymnasium", "numpy", "torch", "stable-baselines3", "sb3-contrib")
+LIBRARIES = ("gymnasium", "numpy", "torch", "stable-baselines3", "sb3-contrib")
 MODELS: dict[str, tuple[Any, Any]] = {
     "maskable-ppo": (MaskablePPO, torch_network.MaskableSharedPolicy),
     "ppo": (PPO, torch_network.SharedPolicy),
@@ -59,6 +61,14 @@ class Run:
         setting: The environment's arguments, checked.
     """
 
+    # What a subclass for another objective says of itself.
+    kind: ClassVar[str | None] = None
+    defaults: ClassVar[tuple[tuple[str, Any], ...]] = ()
+    """Where its recipe differs from the one for the mean."""
+    flags: ClassVar[tuple[str, ...]] = ()
+    """The other settings that apply to it."""
+    trains_on: ClassVar[str]
+
     def __init__(self, folder: Path, record: dict[str, Any]) -> None:
         self.folder, self.record = folder, record
         try:
@@ -79,6 +89,8 @@ class Run:
     ) -> Self:
         """A new run. `arguments` are the environment's; `command` is kept in the record."""
         data = TrainingData.of({"step": "purchase"} | arguments)
+        if cls.kind is None:
+            one_of("algorithm for the mean", recipe.algorithm, MODELS)
         if recipe.wide and arguments.get("menu") is not None:
             raise InputError("Wide training draws its own menus: give --wide or --menu, not both.")
         if not overwrite and any((folder / n).exists() for n in (storage.RECORD, CHECKPOINT)):
@@ -90,14 +102,44 @@ class Run:
             "command": command,
             "environment": data.arguments,
             "training": asdict(recipe),
-            "masked": MODELS[recipe.algorithm][0] is MaskablePPO,
-            "libraries": {name: version(name) for name in LIBRARIES},
+            "masked": recipe.algorithm in ("maskable-ppo", "soap-ppo"),
+            "libraries": {"multi-ski-rental": __version__} | {n: version(n) for n in LIBRARIES},
             "finished": False,
             "history": [],
         }
-        if data.kind is not None:
-            record = {"kind": data.kind} | record
+        if kind := cls.kind or data.kind:
+            record = {"kind": kind} | record
         return cls(folder, record)
+
+    @classmethod
+    def begin(
+        cls,
+        folder: Path,
+        recipe: Recipe,
+        given: list[str],
+        overwrite: bool,
+        command: str,
+        **flags: Any,
+    ) -> Self:
+        """`start`, for the command. `given` names the settings that are not its defaults."""
+        defaults = dict(cls.defaults)
+        for name in given:
+            is_setting = name in flags or hasattr(recipe, name)
+            if cls.kind and is_setting and name not in (*cls.flags, *defaults):
+                raise InputError(
+                    f"--{name.replace('_', '-')} does not go with --objective {cls.kind}, which "
+                    f"trains on {cls.trains_on}."
+                )
+        recipe = replace(recipe, **{k: v for k, v in defaults.items() if k not in given})
+        if cls.kind and recipe.algorithm != defaults["algorithm"]:
+            algorithm = defaults["algorithm"]
+            raise InputError(f"--objective {cls.kind} trains with --algorithm {algorithm} alone.")
+        return cls.start(folder, recipe, overwrite, command, **cls._arguments(flags))
+
+    @classmethod
+    def _arguments(cls, flags: dict[str, Any]) -> dict[str, Any]:
+        """The environment's arguments, given those of the command."""
+        return flags
 
     @classmethod
     def resume(cls, folder: Path) -> Self:
@@ -110,10 +152,16 @@ class Run:
     def check_unchanged(self, recipe: Recipe, arguments: dict[str, Any], given: list[str]) -> None:
         """Refuse if any setting named in `given` differs from this run's."""
         asked = asdict(recipe) | TrainingData.of(arguments).arguments
-        own = asdict(self.recipe) | self.record["environment"]
+        kept = asdict(self.recipe) | self.record["environment"]
         for name in given:
-            if name in asked and asked[name] != own.get(name):
+            if name in asked and asked[name] != kept.get(name):
                 raise InputError(f"A resumed run keeps its settings, but {name} differs.")
+
+    @property
+    def summary(self) -> str:
+        """How long it has trained, in words."""
+        last = self.record["history"][-1]
+        return f"Trained for {last['steps']:,} steps, in {last['seconds']:,.0f} seconds."
 
     def _seed(self, purpose: int, steps: int = 0) -> int:
         """Seeds of 62 bits, which share no episodes with each other or with a small seed."""
@@ -163,10 +211,7 @@ class Run:
         """The model of the last checkpoint, or else a new one, seeded for the steps to come."""
         recipe, env = self.recipe, self._environment()
         if self.record["history"]:
-            model = open_zip(self.folder / CHECKPOINT)
-            if getattr(model, "record", {}).get("training") != self.record["training"]:
-                raise InputError(f"{self.folder / CHECKPOINT} belongs to another run.")
-            self.record = model.record  # the checkpoint is written first, so it may be newer
+            model = self._resumed(open_zip)
             model.set_env(env)
             if recipe.algorithm == "dqn":  # the replay buffer is not saved, and has to fill again
                 model.learning_starts = (
@@ -178,6 +223,14 @@ class Run:
         seed = self._seed(FOR_TRAINING, model.num_timesteps)
         model.set_random_seed(seed % 2**32)
         env.seed(seed)
+        return model
+
+    def _resumed(self, opened: Callable[[Path], Any]) -> Any:
+        """The model that this function finds in the last checkpoint."""
+        model = opened(self.folder / CHECKPOINT)
+        if getattr(model, "record", {}).get("training") != self.record["training"]:
+            raise InputError(f"{self.folder / CHECKPOINT} belongs to another run.")
+        self.record = model.record  # the checkpoint is written first, so it may be newer
         return model
 
     def _checkpoint(self, model: Any, seconds: float, finished: bool = False) -> None:
@@ -217,14 +270,14 @@ class Run:
         total, interval = self.recipe.steps, self.recipe.interval
         began = time.perf_counter() - self.record["history"][-1]["seconds"]
         shown = model.num_timesteps  # the steps that the progress bar has counted
-        model.set_logger(configure(str(self.folder / "tensorboard"), ["tensorboard"]))
+        logger = configure(str(self.folder / "tensorboard"), ["tensorboard"])
 
         def checkpoint(finished: bool) -> None:
             self._checkpoint(model, time.perf_counter() - began, finished)
             for name, value in self.record["history"][-1].items():
                 if name not in ("steps", "seconds"):
-                    model.logger.record(f"eval/{name}_ratio", value)
-            model.logger.dump(model.num_timesteps)
+                    logger.record(f"eval/{name}_ratio", value)
+            logger.dump(model.num_timesteps)
 
         def after_update() -> None:
             nonlocal shown
@@ -236,15 +289,20 @@ class Run:
 
         try:
             with progress_bar("Training", total, progress, shown) as advance:
-                logs = math.inf if self.recipe.algorithm == "dqn" else 1  # DQN counts episodes
-                callback = _AfterUpdate(after_update)
-                # Only a shield or a day step can ever mask an action.
-                needs_masks = self.setting.robustness is not None or self.setting.step == "day"
-                extra = {"use_masking": needs_masks} if self.record["masked"] else {}
-                model.learn(total - shown, callback, logs, reset_num_timesteps=False, **extra)
+                self._learn(model, logger, after_update)
             checkpoint(finished=True)
         finally:
-            model.logger.close()
+            logger.close()
+
+    def _learn(self, model: Any, logger: Any, after_update: Callable[[], None]) -> None:
+        """Take the steps that are left."""
+        model.set_logger(logger)
+        logs = math.inf if self.recipe.algorithm == "dqn" else 1  # DQN counts episodes
+        # Only a shield or a day step can ever mask an action.
+        needs_masks = self.setting.robustness is not None or self.setting.step == "day"
+        extra = {"use_masking": needs_masks} if self.record["masked"] else {}
+        left, callback = self.recipe.steps - model.num_timesteps, _AfterUpdate(after_update)
+        model.learn(left, callback, logs, reset_num_timesteps=False, **extra)
 
 
 def _falling(rate: float, left: float) -> float:

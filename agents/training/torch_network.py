@@ -95,7 +95,7 @@ class _Standardizer(nn.Module):
         return (features - self.mean) * self.scale
 
 
-class _PackedNetwork(SharedNetwork):
+class PackedNetwork(SharedNetwork):
     """The same network on standardized features, and on the options of a batch laid end to end.
 
     So a batch may mix menus of several sizes, and `PADDING` neither counts nor takes time.
@@ -140,7 +140,7 @@ class _PackedNetwork(SharedNetwork):
         menu = torch.cat(pools, 1)
 
         hidden = self.context(menu).index_select(0, rows).addmm_(embedded, self.hidden.weight.T)
-        scores = torch.full((real.numel(),), _NEVER)
+        scores = hidden.new_full((real.numel(),), _NEVER)
         scores.index_copy_(0, places, hidden.relu_() @ self.score.weight[0])
         return scores.view_as(real), self.critic(torch.cat((common, menu), 1))
 
@@ -180,7 +180,7 @@ class SoapPolicy(MaskableActorCriticPolicy):
     """
 
     def _build(self: Any, lr_schedule: Any) -> None:
-        self.mlp_extractor = _PackedNetwork(self.net_arch[0], _kind(self))
+        self.mlp_extractor = PackedNetwork(self.net_arch[0], _kind(self))
         self.action_net, self.value_net = nn.Identity(), nn.Linear(CRITIC_WIDTH, 1)
         self.optimizer = Soap(self.parameters(), lr_schedule(1))
 

@@ -7,6 +7,7 @@ from baselines.cli.shell import make_app
 app = make_app(
     "Score, audit and plan with policies for the multi-option ski rental problem.",
     suite.benchmark,
+    suite.sweep,
     score.evaluate,
     score.audit,
     command.plan,

@@ -131,10 +131,12 @@ def _used(given: dict[str, Any], arguments: dict[str, Any]) -> set[str]:
         used |= {*CALENDAR_FLAGS, *SPLIT_FLAG, "encoding", "skip_bad_rows"}
         if "end_column" in given:
             used.remove("days_column")
-    if "menu" in arguments and arguments["menu"].strip().lower() not in PRICE_LISTS:
-        used |= {"menu_item", "decimal", "skip_bad_rows"}  # these serve typed options too
-        if os.path.exists(os.path.expanduser(arguments["menu"])):  # noqa: PTH110, PTH111
-            used |= {*MENU_FLAGS, *SHARED_FLAGS}
+    menus = arguments.get("menu", [])
+    for menu in [menus] if isinstance(menus, str) else menus:
+        if menu.strip().lower() not in PRICE_LISTS:
+            used |= {"menu_item", "decimal", "skip_bad_rows"}  # these serve typed options too
+            if os.path.exists(os.path.expanduser(menu)):  # noqa: PTH110, PTH111
+                used |= {*MENU_FLAGS, *SHARED_FLAGS}
     return used
 
 

@@ -1,15 +1,16 @@
-"""The command `benchmark`."""
+"""The commands `benchmark` and `sweep`."""
 
 import re
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
 from baselines.cli import flags
+from baselines.cli.flags import MENU_FLAGS, Files, reads_files
 from baselines.cli.shell import print_json, say, show
-from baselines.scoring.report import Blocks, Table, ratio
-from baselines.suite import running, tables
+from baselines.scoring.report import Blocks, Table, notes_of, ratio
+from baselines.suite import running, sweeping, tables
 from baselines.suite.rows import Row, four_figures
 from baselines.suite.tasks import SEED, TASKS, VERSION
 from ski_env.plumbing.checks import InputError
@@ -38,19 +39,18 @@ def benchmark(
     if table:
         tables.check_name(table)
     methods: dict[str, list[str]] = {}
-    for text in policy or ():
-        labelled = re.fullmatch(r"([^:=]+)=(.+)", text)  # a policy's own "=" come after a ":"
-        label, name = labelled.groups() if labelled else (text, text)
+    for label, name in map(_label_and_name, policy or ()):
         methods.setdefault(label, []).append(name)
     rows: list[Row] = []
-    for found in running.by_task(methods, task or None, True, jobs=jobs, scheduler=scheduler):
+    for of_task in running.by_task(methods, task or None, True, jobs=jobs, scheduler=scheduler):
         if not (json or rows):
             say(TITLE, "")
         if not json:
-            show(_one_task(found))
-        rows += found
+            show(_one_task(of_task))
+        rows += of_task
     if json:
-        settings = {"suite": VERSION, "seed": SEED}
+        behind = {row.policy: names for row, names in zip(rows, methods.values(), strict=False)}
+        settings = {"suite": VERSION, "seed": SEED, "policies": behind}
         print_json({"format": 1, "results": [row.as_dict() for row in rows], "settings": settings})
     elif four := four_figures(rows):
         show(_four_tasks(four))
@@ -62,6 +62,11 @@ def benchmark(
 
         drawing.save(picture.scores(rows), plot)
     _check_all_played(rows, len(methods))
+
+
+def _label_and_name(text: str) -> tuple[str, str]:
+    labelled = re.fullmatch(r"([^:=]+)=(.+)", text)  # a policy's own "=" come after a ":"
+    return (labelled[1], labelled[2]) if labelled else (text, text)
 
 
 def _check_all_played(rows: list[Row], named: int) -> None:
@@ -111,3 +116,76 @@ def _four_tasks(rows: list[Row]) -> Blocks:
 def _remarks(rows: list[Row]) -> list[str]:
     caveats = [f"Note: {row.caveat}" for row in rows if row.caveat]
     return caveats + [f"{r.policy} cannot play {r.task}. {r.note}" for r in rows if not r.score]
+
+
+@reads_files(MENU_FLAGS)
+def sweep(
+    files: Files,
+    policy: Annotated[
+        list[str] | None,
+        Option(help="POLICY or LABEL=POLICY, such as agent:name=balanced. Repeat it for more."),
+    ] = None,
+    lam: Annotated[
+        list[float] | None, Option(help="Repeat it for more; by default 0.1, 0.3, 0.5 and 0.7.")
+    ] = None,
+    menu: Annotated[
+        list[str] | None, Option(help="A price list. Repeat it; by default the benchmark's ten.")
+    ] = None,
+    menus: Annotated[int | None, Option(help="Or so many fresh menus, drawn after --seed.")] = None,
+    horizon: Annotated[int, Option(help="The longest trip, in days.")] = 500,
+    prediction: Annotated[
+        list[float] | None, Option(help="Repeat it for more; by default all up to the horizon.")
+    ] = None,
+    seed: flags.Seed = 0,
+    jobs: flags.Jobs = 1,
+    scheduler: flags.Scheduler = None,
+    json: flags.Json = False,
+    plot: flags.Plot = None,
+) -> None:
+    """Find consistency and robustness as lam varies, beside the paper's two algorithms."""
+    if menu and menus is not None:
+        raise InputError("Give --menu or --menus, not both.")
+    named = dict(map(_label_and_name, policy or ()))
+    if len(named) < len(set(policy or ())):
+        raise InputError("In a sweep, each --policy needs a label of its own.")
+    where: dict[str, Any] = {"jobs": jobs, "scheduler": scheduler, "progress": True}
+    terms = named, lam or sweeping.LAMS, [files.menu(each) for each in menu or ()] or menus, horizon
+    swept = sweeping.sweep(*terms, predictions=prediction or None, seed=seed, **where)
+    if json:
+        print_json({"format": 1, **swept.as_dict(), "settings": {"seed": seed, "policies": named}})
+    else:
+        show(sweep_blocks(swept))
+    if plot:
+        from baselines import drawing
+
+        drawing.save(swept.figure(), plot)
+
+
+def sweep_blocks(swept: sweeping.Sweep) -> Blocks:
+    """A sweep as text."""
+    yield swept.scope
+    pair = "consistency", "worst menu", "robustness", "worst menu", "past the horizon"
+    yield Table(("policy", "lam", *pair, "wins"), map(_point_row, swept.points))
+    yield (
+        "consistency is the worst ratio when the prediction is right, and robustness the worst on "
+        "any trip. past the horizon is that for predictions of 2, 5 and 25 times the horizon. "
+        f"wins counts the menus on which both figures are at least as good as {sweeping.RIVAL}'s "
+        "at that lam, or at any one lam for a policy that has none. Lower ratios are better."
+    )
+    remarks = [f"{p.policy}: {p.method}." for p in swept.points if not p.exact]
+    remarks += [f"BROKEN: {c.broken}" for p in swept.points for c in p.certificates if c.broken][:1]
+    yield from dict.fromkeys([*remarks, *notes_of(swept.points)])
+
+
+def _point_row(point: sweeping.Point) -> tuple[str, ...]:
+    beyond = [each.beyond for each in point.certificates if each.beyond]
+    return (
+        point.policy,
+        "-" if point.lam is None else f"{point.lam:g}",
+        ratio(point.consistency, point.consistency_ci95),
+        ratio(max(each.consistency or 1 for each in point.certificates)),
+        ratio(point.robustness, point.robustness_ci95),
+        ratio(max(each.robustness for each in point.certificates)),
+        ratio(sum(beyond) / len(beyond) if len(beyond) == len(point.certificates) else None),
+        "-" if point.policy == sweeping.RIVAL else f"{point.wins} of {len(point.certificates)}",
+    )

@@ -100,16 +100,21 @@ def certify(
     """
     label, given = resolve(policy)
     check_has_predictions(problem_of_audit([given], scenario, forecast))
-    listed = None
-    if predictions is not None:
-        if isinstance(predictions, str) or not np.iterable(predictions):
-            raise InputError(f"predictions must be a list of days, not {predictions!r}.")
-        listed = sorted(set(map(as_prediction, predictions)))
-        if not listed:
-            raise InputError("There is no prediction to audit: the list is empty.")
+    listed = listed_predictions(predictions)
     longest = listed[-1] if listed else PREDICTION  # which sets the default horizon
     terms = AuditTerms(menu, longest, None, horizon, billing, robustness, samples, seed, progress)
     return certify_trips(label, given, terms.checked(), listed)
+
+
+def listed_predictions(predictions: Iterable[float] | None) -> list[int] | None:
+    """The different ones, in whole days and in order."""
+    if predictions is None:
+        return None
+    if isinstance(predictions, str) or not np.iterable(predictions):
+        raise InputError(f"predictions must be a list of days, not {predictions!r}.")
+    if not (listed := sorted(set(map(as_prediction, predictions)))):
+        raise InputError("There is no prediction to audit: the list is empty.")
+    return listed
 
 
 def check_has_predictions(problem: Problem) -> None:

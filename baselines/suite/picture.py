@@ -1,18 +1,29 @@
-"""The picture of the suite's rows."""
+"""The pictures of the suite's rows, and of a sweep."""
 
 import itertools
 import math
+import re
+from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from baselines.drawing import Bar, bars, labelled, log_scale, shown
+from baselines.drawing import FAR, Bar, bars, canvas, labelled, legend, shown
 from baselines.suite.rows import Row, four_figures
 from baselines.suite.tasks import TASKS, VERSION
 
 YARDSTICK, REFERENCE, OWN = "0.15", "C0", "C1"
+
+
+class Mark(NamedTuple):
+    """A policy's point. Each pair is for the consistency, and then for the robustness."""
+
+    lam: float | None
+    figures: tuple[Any, Any]
+    intervals: tuple[Any, Any]
 
 
 def scores(rows: Sequence[Row]) -> Figure:
@@ -21,21 +32,23 @@ def scores(rows: Sequence[Row]) -> Figure:
     for row in rows:
         if row.score is not None:
             by_task.setdefault(row.task, []).append(row)
+    drawn = [row for of_task in by_task.values() for row in of_task]
     columns, tallest = min(len(by_task), 2) or 1, max(map(len, by_task.values()), default=1)
-    lines, four = math.ceil(len(by_task) / columns), four_figures(rows)
-    heights = [0.9 + 0.22 * tallest] * max(lines, 1) + ([5.0] if four else [])  # in inches
+    lines, four = math.ceil(len(by_task) / columns), four_figures(drawn)
+    bar = 0.22 + 0.12 * max((shown(row.policy).count("\n") for row in drawn), default=0)
+    heights = [(0.9 + bar * tallest) * max(lines, 1)]  # in inches
+    heights += [max(5.0, 1 + bar * tallest)] if four else []
     figure = Figure((6 * columns, 0.8 + sum(heights)), layout="constrained")
-    grid = figure.add_gridspec(len(heights), columns, height_ratios=heights)
+    parts = figure.subfigures(len(heights), squeeze=False, height_ratios=heights)[:, 0]
     keys = {"Black: the yardstick.": YARDSTICK, "Orange: your own.": OWN}
-    drawn = [row for own in by_task.values() for row in own]
     key = [words for words, colour in keys.items() if colour in map(_colour, drawn)]
     key += ["Whiskers: 95% intervals."] if any(row.ci95 for row in drawn) else []
     title = f"Multi Ski Rental benchmark, version {VERSION}. Lower is better."
     figure.suptitle(f"{title}\n{' '.join(key)}".strip(), fontsize=11)
-    for place, own in enumerate(by_task.values()):
-        _panel(figure.add_subplot(grid[divmod(place, columns)]), own)
+    for place, of_task in enumerate(by_task.values(), 1):
+        _panel(parts[0].add_subplot(lines, columns, place), of_task)
     if four:
-        _pairs(figure.add_subplot(grid[-1, :]), by_task["consistency"], by_task["robustness"])
+        _suites_pairs(parts[1].add_subplot(), by_task["consistency"], by_task["robustness"])
     return figure
 
 
@@ -52,20 +65,59 @@ def _panel(axes: Axes, rows: list[Row]) -> None:
     labelled(axes, task.measure, "").set_title(f"{name}: {task.env_id}", fontsize=10)
 
 
-def _pairs(axes: Axes, consistencies: list[Row], robustnesses: list[Row]) -> None:
-    """Each policy's consistency against its robustness, above the least that any policy has."""
-    by_policy = {row.policy: row for row in consistencies}
-    for row, marker in zip(robustnesses, itertools.cycle("osD^v<>pPX*hd")):
-        style: dict[str, Any] = {"color": _colour(row), "label": shown(row.policy)}
+def _suites_pairs(axes: Axes, consistencies: list[Row], robustnesses: list[Row]) -> None:
+    """Rows whose labels differ only in lam are one policy. The yardstick is a line below them."""
+    by_policy, marks = {row.policy: row for row in consistencies}, defaultdict(list)
+    for row in robustnesses:
         if across := by_policy.get(row.policy):
-            point = across.score or 1, row.score or 1
-            axes.plot(*point, marker, markersize=8, **style)
-            axes.errorbar(*point, row.ci95, across.ci95, "none", ecolor=_colour(row))
+            lam = re.search(r"[:,]lam=(\d*\.?\d+)$", row.policy)
+            pair = (across.score, row.score), (across.ci95, row.ci95)
+            name = row.policy[: lam.start()] if lam else row.policy
+            marks[name, _colour(row)].append(Mark(lam and float(lam[1]), *pair))
         elif _colour(row) == YARDSTICK:
-            axes.axhline(row.score or 1, linewidth=1, **style)
-    labelled(axes, "consistency", "robustness")
-    axes.set_title("The paper's pair. The lower left is best.", fontsize=10)
-    axes.margins(0.1)
-    for which in "xy":
-        log_scale(axes, which)
-    axes.legend(frameon=False, fontsize=9, loc="center right")
+            axes.axhline(row.score or 1, linewidth=1, color=YARDSTICK, label=shown(row.policy))
+    axes.set_title("The paper's pair, at 23 predictions. The lower left is best.", fontsize=10)
+    _pairs(labelled(axes, "consistency", "robustness"), marks)
+
+
+def curves(points: Sequence[Any], scope: str) -> Figure:
+    """The points of a sweep."""
+    title = f"Consistency against robustness, as λ varies. The lower left is best.\n{scope}"
+    labels = "consistency (worst ratio with a right prediction)", "robustness (worst ratio)"
+    figure, axes = canvas(title, *labels)
+    *yours, doubling, randomized = dict.fromkeys(point.policy for point in points)
+    colours = {name: f"C{1 + place % 9}" for place, name in enumerate(yours)}
+    colours |= {doubling: "0.45", randomized: REFERENCE}
+    marks = defaultdict(list)
+    for point in points:
+        intervals = point.consistency_ci95, point.robustness_ci95
+        mark = Mark(point.lam, (point.consistency, point.robustness), intervals)
+        marks[point.policy, colours[point.policy]].append(mark)
+    _pairs(axes, marks)
+    return figure
+
+
+def _pairs(axes: Axes, marks: dict[tuple[str, str], list[Mark]]) -> None:
+    """Draw the marks, which are listed by policy and colour. Each policy's are joined.
+
+    A point that would stretch the axes is drawn hollow at their edge, beside its true figures.
+    """
+    every = np.array([mark.figures for of_policy in marks.values() for mark in of_policy])
+    is_far = every - 1 > FAR * np.maximum(np.median(every, axis=0) - 1, 0.05)
+    edge = np.where(is_far, 1, every).max(axis=0)
+    edge += np.where(is_far.any(axis=0), 0.15 * (edge - 1), 0)
+    for ((name, colour), of_policy), marker in zip(marks.items(), itertools.cycle("osD^v<>pPX*hd")):
+        of_policy = sorted(of_policy, key=lambda mark: mark.lam or 0)
+        places = np.minimum([mark.figures for mark in of_policy], edge)
+        axes.plot(*places.T, f"{marker}-", color=colour, markersize=7, label=shown(name))
+        for mark, place in zip(of_policy, places, strict=True):
+            words = "" if mark.lam is None else f"λ = {mark.lam:g}"
+            if (place < mark.figures).any():
+                axes.plot(*place, marker, color=colour, markerfacecolor="white", markersize=7)
+                words = f"{words} at {mark.figures[0]:,.2f}, {mark.figures[1]:,.2f}".strip()
+            elif any(mark.intervals):
+                (x, y), (across, up) = place, mark.intervals
+                axes.errorbar(x, y, up, across, "none", ecolor=colour)
+            axes.annotate(words, place, (5, 4), textcoords="offset points", size=8, color=colour)
+    axes.margins(0.12)
+    legend(axes)

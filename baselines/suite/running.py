@@ -1,10 +1,10 @@
 """Scoring the reference policies, and a user's own, on the suite."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any
 
 from baselines.progress import progress_bar
-from baselines.registry import resolve
+from baselines.registry import is_policy, resolve
 from baselines.suite.rows import Row, row_of
 from baselines.suite.tasks import TASKS, Entry
 from ski_env.plumbing.checks import InputError, one_of
@@ -44,12 +44,13 @@ def benchmark(
 
 def by_task(policies: Any, tasks: Any, progress: bool, **where: Any) -> Iterator[list[Row]]:
     """The rows of `benchmark`: those of each task, as soon as it is done."""
-    methods, names = _as_methods(policies), _as_tasks(tasks)
+    names = _as_tasks(tasks)
     references = {label: Entry(label) for name in names for label in TASKS[name].references}
-    yours = {
-        f"{label} (yours)" if label in references else label: list(map(Entry, runs))
-        for label, runs in methods.items()
-    }
+    yours = {}
+    for label, runs in labelled(policies, references).items():
+        yours[label] = [Entry(resolve(run)[1]) for run in _as_list(runs)]
+        if not yours[label]:
+            raise InputError(f"{label} has no runs: its list is empty.")
     for done, name in enumerate(names):
         with progress_bar(f"Scoring {name}", len(names), progress, done) as advance:
             rows = _rows(name, yours, references, where)
@@ -65,20 +66,24 @@ def _as_tasks(tasks: Iterable[str] | str | None) -> list[str]:
     return names
 
 
-def _as_methods(policies: Any) -> dict[str, list[Any]]:
-    """Each label with its runs. Policies that share a label are numbered."""
-    methods: dict[str, list[Any]] = {}
+def labelled(policies: Any, references: Collection[str]) -> dict[str, Any]:
+    """What a user gave, by labels that differ from each other and from those of the references."""
     if isinstance(policies, Mapping):
-        for label, runs in policies.items():
-            methods[str(label)] = [resolve(run)[1] for run in _as_list(runs)]
-            if not methods[str(label)]:
-                raise InputError(f"{label} has no runs: its list is empty.")
-        return methods
-    for label, policy in map(resolve, _as_list(policies)):
-        free = (f"{label} ({count})" for count in range(2, len(methods) + 2))
-        unique = next(name for name in (label, *free) if name not in methods)
-        methods[unique] = [policy]
-    return methods
+        pairs = [(str(label), given) for label, given in policies.items()]
+    else:
+        pairs = [(_label(given), given) for given in _as_list(policies)]
+    by_label: dict[str, Any] = {}
+    for label, given in pairs:
+        label = f"{label} (yours)" if label in references else label
+        numbered = (f"{label} ({count})" for count in range(2, len(by_label) + 2))
+        by_label[next(name for name in (label, *numbered) if name not in by_label)] = given
+    return by_label
+
+
+def _label(given: Any) -> str:
+    if is_policy(given):
+        return resolve(given)[0]
+    return given if isinstance(given, str) else getattr(given, "__name__", type(given).__name__)
 
 
 def _as_list(given: Any) -> list[Any]:

@@ -6,9 +6,14 @@ from pathlib import Path
 
 from baselines.suite.rows import Row
 from baselines.suite.tasks import VERSION
+from ski_env import __version__
 from ski_env.plumbing.atomic import atomic_write
 from ski_env.plumbing.checks import InputError
 
+_CAPTION = (
+    f"Multi Ski Rental {__version__}, benchmark version {VERSION}. Lower is better; 95% intervals. "
+    "In brackets: the gap to the task's yardstick. Consistency and robustness cover 23 predictions."
+)
 _IN_LATEX = {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -34,8 +39,8 @@ def cells(rows: Sequence[Row], figure: Callable[[Row], str] = _figure) -> list[l
     tasks = list(dict.fromkeys(task for _, task in scored))
     table = [["policy", *tasks]]
     for policy in dict.fromkeys(policy for policy, _ in scored):
-        own = (scored.get((policy, task)) for task in tasks)
-        table.append([" ".join(policy.split()), *("" if r is None else figure(r) for r in own)])
+        line = (scored.get((policy, task)) for task in tasks)
+        table.append([" ".join(policy.split()), *("" if r is None else figure(r) for r in line)])
     return table
 
 
@@ -44,7 +49,7 @@ def markdown(rows: Sequence[Row]) -> str:
     table = [[re.sub(r"([\\`*_|<>\[\]&~$])", r"\\\1", c) for c in line] for line in cells(rows)]
     lines = [f"| {' | '.join(line)} |" for line in table]
     lines.insert(1, "|---" * len(table[0]) + "|")
-    return "\n".join(lines) + "\n"
+    return "\n".join([*lines, "", _CAPTION]) + "\n"
 
 
 def latex(rows: Sequence[Row]) -> str:
@@ -55,8 +60,7 @@ def latex(rows: Sequence[Row]) -> str:
         for line in table
     )
     lines = [
-        f"% Multi Ski Rental benchmark, version {VERSION}. Lower is better; 95% intervals.",
-        "% In brackets: the gap to the task's yardstick.",
+        f"% {_CAPTION}",
         r"\begin{tabular}{l" + "r" * (len(table[0]) - 1) + "}",
         *(r"\hline", header, r"\hline", *body, r"\hline"),
         r"\end{tabular}",

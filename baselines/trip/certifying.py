@@ -78,12 +78,14 @@ class Certificate:
         shown += ["beyond", "beyond_prediction"] if self.is_worse_beyond else []
         return f"Certificate({', '.join(f'{key}={getattr(self, key)!r}' for key in shown)})"
 
-    def as_dict(self) -> dict[str, Any]:
-        """The findings as plain data."""
-        values = {each.name: getattr(self, each.name) for each in fields(self)}
-        plain = {k: v.tolist() if isinstance(v, np.ndarray) else v for k, v in values.items()}
+    def as_dict(self, arrays: bool = True) -> dict[str, Any]:
+        """The findings as plain data, with or without those for each prediction."""
+        plain = {each.name: getattr(self, each.name) for each in fields(self)}
         del plain["menu"], plain["guarantee"]
-        plain["if_right"] = [None if np.isnan(ratio) else ratio for ratio in plain["if_right"]]
+        for key in "predictions", "worsts", "if_right":
+            values = plain.pop(key).tolist()
+            if arrays:
+                plain[key] = [None if np.isnan(value) else value for value in values]
         return plain | {"proven": self.guarantee._asdict()}
 
 

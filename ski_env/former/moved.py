@@ -172,6 +172,7 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "agents.playing.worst_case:prior": "agents.playing.flow:prior",
     "ski_env.files.trips:trips_in": "ski_env.former.stand_ins:trips_in",
     "agents.playing.worst_case:WORST": "agents.playing.problems:WORST",
+    "agents.training.torch_network:_PackedNetwork": "agents.training.torch_network:PackedNetwork",
     "agents.training.torch_network:_SoapPolicy": "agents.training.torch_network:SoapPolicy",
     "baselines.policy:Scheduled": "baselines.scheduled:Scheduled",
 }

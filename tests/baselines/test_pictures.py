@@ -1,12 +1,14 @@
 """What makes the pictures fit for a paper."""
 
 import pytest
+from matplotlib.markers import CARETRIGHT
 
 from baselines import drawing
 from baselines.drawing import Bar
 from baselines.studies import bounds_picture
 from baselines.suite import picture
 from baselines.suite.rows import Row
+from baselines.suite.tasks import FOUR
 
 
 def test_a_pdf_has_truetype_fonts(tmp_path):
@@ -39,3 +41,29 @@ def test_each_lower_bound_has_its_delta():
     rows = [{"delta": d, "buttons": 10 * d, "lp": None, "dual": 1 + d / 9} for d in (1, 4)]
     (axes,) = bounds_picture.lower_bounds(rows).axes
     assert [(text.get_text(), text.xy[0]) for text in axes.texts] == [("δ = 1", 10), ("δ = 4", 40)]
+
+
+def test_a_cut_whisker_has_a_mark_and_its_figure():
+    axes = drawing.canvas("", "", "")[1]
+    drawing.bars(axes, [Bar("a", 1.5, 9), Bar("b", 1.25, 0.1)])
+    assert [line.get_marker() for line in axes.lines].count(CARETRIGHT) == 1
+    assert [text.get_text() for text in axes.texts] == [" 1.500 ±9.000", " 1.250"]
+
+
+def test_the_pairs_panel_joins_a_policy_keeps_labels_whole_and_is_not_stretched():
+    long = "-with-shield_lr3e-4_batch1024_gamma1_steps2M_seed0"
+    pairs = {"_mine": (1.2, 3), f"ppo{long}": (1.3, 4), f"dqn{long}": (1.4, 3), "far": (10, 3.5)}
+    pairs |= {"a:lam=0.5": (1.5, 2), "a:lam=0.1": (1.1, 5)}
+    rows = [
+        Row(task, policy, score, 0, None, "")
+        for policy, pair in pairs.items()
+        for task, score in zip(FOUR, (1.1, 1.2, *pair), strict=True)
+    ]
+    figure = picture.scores(rows)
+    figure.draw_without_rendering()
+    axes = figure.axes[-1]
+    labels = ["".join(text.get_text().split()) for text in axes.get_legend().get_texts()]
+    assert labels == [*list(pairs)[:4], "a"]
+    assert axes.lines[-1].get_xydata().tolist() == [[1.1, 5], [1.5, 2]]
+    assert axes.get_xlim()[1] < 2 and "at 10.00, 3.50" in [text.get_text() for text in axes.texts]
+    assert not axes.get_legend().get_window_extent().overlaps(axes.get_window_extent())

@@ -17,7 +17,7 @@ from baselines.cli import app
 from baselines.suite import picture, running, tables
 from baselines.suite.running import Row
 from baselines.suite.tasks import FOUR, SEED, TASKS, VERSION, Entry
-from ski_env import InputError, datasets
+from ski_env import InputError, __version__, datasets
 from tests.baselines.test_shortcuts import Counts
 from tests.support import ROOT, BlackBox, play
 
@@ -209,7 +209,7 @@ def test_a_label_stays_text_in_a_table():
         Row("hard", "a|b_c 50% \\x", 1.5, 0.25, None, ""),
         Row("safe", "z", None, None, None, ""),
     ]
-    assert tables.markdown(own).splitlines()[2:] == [r"| a\|b\_c 50% \\x | 1.500 ± 0.250 |"]
+    assert tables.markdown(own).splitlines()[2:4] == [r"| a\|b\_c 50% \\x | 1.500 ± 0.250 |", ""]
     assert r"a\textbar{}b\_c 50\% \textbackslash{}x & 1.500 $\pm$ 0.250 \\" in tables.latex(own)
 
 
@@ -220,11 +220,14 @@ def test_the_command_prints_and_writes_its_rows():
 
     runs = "--policy mine=shortest --policy mine=doubling-pred:lam=1 --policy habit"
     printed = json.loads(run(f"{runs} --json --table t.tex --plot p.png").stdout)
-    assert (printed["format"], printed["settings"]) == (1, {"suite": VERSION, "seed": SEED})
+    behind = {"mine": ["shortest", "doubling-pred:lam=1"], "habit": ["habit"]}
+    assert printed["settings"] == {"suite": VERSION, "seed": SEED, "policies": behind}
+    assert (printed["format"], printed["version"]) == (1, __version__)
     assert [len(row["runs"]) for row in printed["results"][:3]] == [2, 0, 1]
     assert "mine & " in Path("t.tex").read_text()
     assert Path("p.png").read_bytes().startswith(b"\x89PNG")
     assert "habit cannot play worst" in run(f"{runs} --table t.md").stdout
+    assert all(f"Rental {__version__}," in Path(f"t.{e}").read_text("utf-8") for e in ("md", "tex"))
     assert "| minimax | 1.816 |" in Path("t.md").read_text(encoding="utf-8")
     assert run("--task aircraft --policy habit").exit_code == 0
     for flag, cause in (
@@ -237,9 +240,10 @@ def test_the_command_prints_and_writes_its_rows():
 
 
 def test_a_users_row_never_takes_a_references_label():
-    rows = baselines.benchmark({"doubling": "shortest"}, "worst")
-    assert [(r.policy, round(r.score, 2)) for r in rows[:2]] == [
+    rows = baselines.benchmark({"doubling": "shortest", "doubling (yours)": "follow"}, "worst")
+    assert [(r.policy, round(r.score, 2)) for r in rows[:3]] == [
         ("doubling (yours)", 3),
+        ("doubling (yours) (2)", 10),
         ("doubling", 2.43),
     ]
 

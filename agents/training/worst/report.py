@@ -33,15 +33,14 @@ def finish(run: WorstCaseRun, menu: Menu, json: bool) -> None:
         ("the limit", limit.worst, True),
     ]
     picture = run.folder / "learning_curve.png"
-    curve.draw_with_levels(run.record["history"], "worst", "worst-case ratio", levels, picture)
+    curve.draw_panels(run.record["history"], [("worst", "worst-case ratio", levels)], picture)
     if json:
         settings = {"objective": "worst"} | {k: run.record[k] for k in ("environment", "training")}
         rows = [result.as_dict(ratios=False) for result in results]
         print_json({"format": 1, "results": rows, "best_possible": best, "settings": settings})
         return
-    last = run.record["history"][-1]
     say(
-        f"Trained for {last['steps']:,} steps, in {last['seconds']:,.0f} seconds.",
+        run.summary,
         f"The worst case is the highest expected ratio on any trip of 1 to {run.horizon:,} days. "
         "It is exact, and lower is better.",
     )

@@ -14,10 +14,9 @@ Three things differ from ordinary PPO:
 """
 
 import math
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from gymnasium.spaces import Discrete
@@ -28,7 +27,6 @@ from agents.playing.network import Weights
 from agents.playing.problems import WORST
 from agents.playing.worst_case import WorstCaseAgent, observations_by_day
 from agents.sb3.vec_env import SkiRentalVecEnv
-from agents.training.recipe import Recipe
 from agents.training.run import FOR_TRAINING, Run
 from agents.training.worst.ppo import FlowPolicy, TableCritic
 from baselines.optimal import flows
@@ -41,15 +39,6 @@ from ski_env.plumbing.checks import Floats, InputError, Ints
 from ski_env.trip.observation import GLOBAL
 from ski_env.trip.setting import Setting
 
-DEFAULTS: dict[str, Any] = {
-    "algorithm": "ppo",
-    "steps": 8_000_000,
-    "learning_rate": 0.005,
-    "interval": 500_000,
-}
-"""Where the recipe differs from the one for the mean."""
-FLAGS = {"menu", "horizon", "seed", "width", "copies", *DEFAULTS}
-"""The settings that apply."""
 LARGEST = 100_000
 """The most days times options, all of which are scored at every update."""
 
@@ -116,26 +105,18 @@ class WeighedTrips(VecEnvWrapper):
 class WorstCaseRun(Run):
     """A run that lowers the highest expected ratio over all trip lengths, on one menu."""
 
+    kind = WORST
+    defaults = (
+        ("algorithm", "ppo"),
+        ("steps", 8_000_000),
+        ("learning_rate", 0.005),
+        ("interval", 500_000),
+    )
+    flags = ("menu", "horizon", "seed", "width", "copies")
+    trains_on = "every trip length of one --menu up to --horizon, with no prediction"
+
     @classmethod
-    def begin(
-        cls,
-        folder: Path,
-        recipe: Recipe,
-        given: list[str],
-        overwrite: bool,
-        command: str,
-        **flags: Any,
-    ) -> Self:
-        """`start`, for the command. `given` names the settings that are not its defaults."""
-        for name in given:
-            if name not in FLAGS and (name in flags or hasattr(recipe, name)):
-                raise InputError(
-                    f"--{name.replace('_', '-')} does not go with --objective worst, which trains "
-                    "on every trip length of one --menu up to --horizon, with no prediction."
-                )
-        recipe = replace(recipe, **{k: v for k, v in DEFAULTS.items() if k not in given})
-        if recipe.algorithm != "ppo":
-            raise InputError("--objective worst trains with --algorithm ppo alone.")
+    def _arguments(cls, flags: dict[str, Any]) -> dict[str, Any]:
         menu, horizon = flags.get("menu"), flags.get("horizon")
         if menu is None:
             raise InputError("--objective worst needs a --menu, such as --menu transit.")
@@ -145,9 +126,7 @@ class WorstCaseRun(Run):
                 f"Horizon times options is limited to {LARGEST:,} for --objective worst. "
                 f"Give a --horizon of at most {LARGEST // len(menu):,}."
             )
-        run = cls.start(folder, recipe, overwrite, command, menu=menu, horizon=horizon)
-        run.record = {"kind": WORST} | run.record
-        return run
+        return {"menu": menu, "horizon": horizon}
 
     def __init__(self, folder: Path, record: dict[str, Any]) -> None:
         super().__init__(folder, record)

@@ -1,0 +1,1 @@
+"""Training for the paper's trade-off, by the exact policy gradient."""

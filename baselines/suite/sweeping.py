@@ -1,0 +1,205 @@
+"""The paper's main picture: consistency against robustness, as lam varies."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from numbers import Real
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from baselines.progress import progress_bar
+from baselines.registry import is_policy, make, resolve
+from baselines.scoring import workers
+from baselines.scoring.auditing import certify, listed_predictions
+from baselines.suite.running import labelled
+from baselines.suite.tasks import Entry, mean_over_menus, paper_menus
+from baselines.trip.certifying import Certificate, log_spaced
+from ski_env.common.given import as_menu
+from ski_env.menu import Menu
+from ski_env.plumbing.checks import ArgumentError, InputError, number, whole
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+LAMS = 0.1, 0.3, 0.5, 0.7
+"""Those of the paper's experiment."""
+REFERENCES = ("doubling-pred", RIVAL := "randomized-pred")
+
+
+@dataclass
+class Point:
+    """One policy at one lam, which is None if it takes none.
+
+    Attributes:
+        consistency, robustness: Their means over the menus.
+        consistency_ci95, robustness_ci95: Half the width of their 95% intervals, for these menus.
+            They are 0 if nothing was sampled.
+        method, note: As in an `Audit`.
+        wins: On how many menus it is at least as good on both figures as `randomized-pred` at its
+            lam; or if it has no lam, at the one that gives the most.
+        certificates: One for each menu.
+    """
+
+    policy: str
+    lam: float | None
+    consistency: float
+    robustness: float
+    consistency_ci95: float
+    robustness_ci95: float
+    method: str
+    note: str
+    wins: int
+    certificates: list[Certificate] = field(repr=False)
+
+    @property
+    def exact(self) -> bool:
+        """Whether every audit was."""
+        return all(certificate.exact for certificate in self.certificates)
+
+    def as_dict(self) -> dict[str, Any]:
+        """The point as plain data, with each menu's figures but not each prediction's."""
+        return vars(self) | {"certificates": [c.as_dict(arrays=False) for c in self.certificates]}
+
+
+@dataclass
+class Sweep:
+    """What `sweep` found: your policies' points, and then those of the paper's two algorithms."""
+
+    points: list[Point]
+    menus: list[Menu] = field(repr=False)
+    horizon: int
+    predictions: list[int] | None = field(repr=False)
+
+    @property
+    def scope(self) -> str:
+        """What the figures cover, in words."""
+        count = f"{len(self.predictions):,}" if self.predictions else f"all {self.horizon:,}"
+        menus = f"Means over {len(self.menus):,} menus" if self.menus[1:] else "One menu"
+        return f"{menus}, with {count} predictions and trips of 1 to {self.horizon:,} days."
+
+    def as_dict(self) -> dict[str, Any]:
+        """The findings as plain data."""
+        menus, points = [menu.pairs() for menu in self.menus], map(Point.as_dict, self.points)
+        return vars(self) | {"points": list(points), "menus": menus}
+
+    def figure(self) -> "Figure":
+        """A matplotlib figure, with a curve for each policy."""
+        from baselines.suite import picture
+
+        return picture.curves(self.points, self.scope)
+
+
+def sweep(
+    policies: Iterable[Any] | Mapping[str, Any] | Any = (),
+    lams: Iterable[float] = LAMS,
+    menus: Any = None,
+    horizon: int = 500,
+    *,
+    predictions: Iterable[float] | None = None,
+    seed: int = 0,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    progress: bool = False,
+) -> Sweep:
+    """`certify` policies at each lam and on each menu, beside the paper's two algorithms.
+
+    Args:
+        policies: A list, or a dict by label. A name that takes `lam`, or a function from lam to a
+            policy, gives a point for each lam. Any other policy gives one point.
+        lams: The values of lam. A higher one trusts the prediction less.
+        menus: A list of menus, or how many the scenario `paper` is to draw after `seed`. By default
+            they are the benchmark's ten.
+        horizon: The longest trip.
+        predictions: As for `certify`; by default, each from 1 to the horizon.
+        seed: Fixes those menus, and the draws of an audit that samples.
+        jobs, scheduler, progress: As for `evaluate`.
+
+    Example:
+        >>> point = sweep("follow", menus=[[(1, 1), ("forever", 10)]], horizon=20).points[0]
+        >>> point.policy, point.lam, point.consistency, point.robustness
+        ('follow', None, 1.0, 10.0)
+    """
+    lams = sorted({number("lam", lam, 0, 1) for lam in (lams if np.iterable(lams) else [lams])})
+    horizon, seed = whole("horizon", horizon), whole("seed", seed, 0, math.inf)
+    menus, listed = _as_menus(menus, seed), listed_predictions(predictions)
+    if not (lams and menus) or (listed and listed[0] > horizon):
+        raise InputError("A sweep needs a lam, a menu and a prediction within the horizon.")
+    given = labelled(policies, REFERENCES) | {name: name for name in REFERENCES}
+    entries = {
+        (label, lam): Entry(policy)
+        for label in given
+        for lam, policy in _by_lam(label, given[label], lams).items()
+    }
+    work = partial(_certify, entries, horizon, seed)
+    # A worker imports a policy's modules anew, and so may lack weights that were set here.
+    shared = list(entries)
+    if jobs != 1 or scheduler is not None:
+        probes = [(key, menus[0], log_spaced(horizon, 5)) for key in entries]
+        answers = workers.run(work, probes, jobs, scheduler)
+        shared = [probe[0] for probe, there in answers if _agree(there, work(probe))]
+    tasks = [(key, menu, listed) for key in entries for menu in dict.fromkeys(menus)]
+    runs = (
+        workers.run(work, [task for task in tasks if task[0] in shared], jobs, scheduler),
+        workers.run(work, [task for task in tasks if task[0] not in shared]),
+    )
+    certificates = {}
+    with progress_bar("Sweeping", len(tasks), progress) as advance:
+        for (key, menu, _), certificate in (result for run in runs for result in run):
+            certificates[key, menu] = certificate
+            advance(1)
+    by_key = {key: [certificates[key, menu] for menu in menus] for key in entries}
+    return Sweep([_point(*key, by_key) for key in entries], menus, horizon, listed)
+
+
+def _as_menus(menus: Any, seed: int) -> list[Menu]:
+    if menus is None:
+        return paper_menus()
+    if isinstance(menus, Real):
+        return paper_menus(whole("menus", menus, 1, 10_000), seed)
+    is_list = np.iterable(menus) and not isinstance(menus, str | Mapping)
+    return [as_menu(menu) for menu in (menus if is_list else [menus])]
+
+
+def _by_lam(label: str, given: Any, lams: Sequence[float]) -> dict[float | None, Any]:
+    """The policy at each lam; or under None, if it takes none."""
+    if isinstance(given, str) and "lam=" not in given.replace(" ", ""):
+        try:
+            return {lam: make(given, lam=lam) for lam in lams}
+        except ArgumentError:
+            pass
+    if is_policy(given) or not callable(given):
+        return {None: resolve(given)[1]}
+    try:
+        return {lam: resolve(given(lam))[1] for lam in lams}
+    except Exception as error:  # a user's code can fail in any way
+        raise InputError(
+            f"{label} is no policy, and no function from lam to a policy: {error!r}. "
+            "agents.wrap makes a policy of a network."
+        ) from error
+
+
+def _certify(entries: Mapping[Any, Entry], horizon: int, seed: int, task: Any) -> Certificate:
+    key, menu, predictions = task
+    return certify(entries[key].fresh(), menu, horizon, predictions=predictions, seed=seed)
+
+
+def _agree(first: Certificate, second: Certificate) -> bool:
+    return np.allclose([first.worsts, first.if_right], [second.worsts, second.if_right], 1e-9, 0)
+
+
+def _point(label: str, lam: float | None, by_key: Mapping[Any, list[Certificate]]) -> Point:
+    certificates = by_key[label, lam]
+    consistency, consistency_ci95, method, _, note = mean_over_menus(certificates, "consistency")
+    robustness, robustness_ci95, *_ = mean_over_menus(certificates, "robustness")
+    rivals = [
+        theirs for (name, at), theirs in by_key.items() if name == RIVAL and lam in (at, None)
+    ]
+    wins = max(sum(map(_is_as_good, certificates, theirs)) for theirs in rivals)
+    figures = consistency, robustness, consistency_ci95, robustness_ci95
+    return Point(label, lam, *figures, method, note, wins, certificates)
+
+
+def _is_as_good(ours: Any, theirs: Any) -> bool:
+    return max(ours.consistency - theirs.consistency, ours.robustness - theirs.robustness) < 1e-9
