@@ -42,16 +42,16 @@ def loss(ratios: Tensor, lesson: Lesson, sharpness: float) -> Tensor:
 
     # The consistency is the highest ratio on a predicted trip, so that counts most. A low lam
     # gives it more weight, or its small excess over 1 would be lost beside the other terms.
-    if len(within := np.flatnonzero(lesson.predictions <= ratios.shape[1])):
+    within = np.flatnonzero(lesson.predictions <= ratios.shape[1])
+    if len(within):
         if_right = ratios[within, lesson.predictions[within] - 1]
-        total += (torch.logsumexp(30 * if_right, 0) / 30 + 0.15 * if_right.mean()) / (
-            2 * lesson.lam
-        )
+        consistency = torch.logsumexp(30 * if_right, 0) / 30 + 0.15 * if_right.mean()
+        total += consistency / (2 * lesson.lam)
 
-    # The robustness is nearly free up to a cap, a little under the paper's, and dear above it.
-    worst = _highest(ratios.log(), sharpness)
-    over = worst - math.log(1.1 + 0.62 / lesson.lam)
-    return total + (0.02 * worst + 16 * torch.nn.functional.softplus(over - 0.08, 25)).mean()
+    # The robustness grows dear near a cap that follows the paper's curve. The cap is soft, so that
+    # a hard menu may pass it a little, where that buys much consistency.
+    worst, cap = _highest(ratios.log(), sharpness), math.log(0.98 + 0.75 / lesson.lam)
+    return total + (0.1 * worst + 6 * torch.nn.functional.softplus(worst - cap, 12)).mean()
 
 
 def _highest(values: Tensor, sharpness: float) -> Tensor:

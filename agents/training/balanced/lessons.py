@@ -47,7 +47,7 @@ def _early(rng: np.random.Generator) -> Lesson:
 def _whole(rng: np.random.Generator) -> Lesson:
     """Trips of every length on a menu of `paper`, with a good prediction and with a poor one."""
     drawn = {each: each.drawn(new_key(rng), 0, 1).predictions[0] for each in (GOOD, POOR)}
-    weights = np.array([each.posterior(drawn[each], each.horizon) for each in drawn])
+    weights = 1.5 * np.array([each.posterior(drawn[each], each.horizon) for each in drawn])
     return Lesson(_paper_menu(rng), GOOD.horizon, _lam(rng), np.array([*drawn.values()]), weights)
 
 
