@@ -18,8 +18,9 @@ MOST_SAMPLED = 25
 """The most predictions at which a policy is sampled, unless they were listed."""
 BEYOND = 2, 5, 25
 """The predictions past the horizon that are audited too, as multiples of it."""
-MOST_HOURS = 2
-"""All the predictions are refused if they would take longer than this."""
+ALWAYS_TRIED, MOST_HOURS, MOST_HOURS_WEIGHING = 3000, 2, 0.2
+"""Past this horizon, all the predictions are refused if they would take over so many hours.
+Weighted states give up sooner, and take as few predictions as walks do."""
 
 
 @dataclass
@@ -114,10 +115,8 @@ def certify_trips(
 ) -> Certificate:
     """`baselines.certify`, at these predictions, or with None at all."""
     auditor = Auditor(label, policy, terms)
-    if listed is None:
-        _check_time(auditor)
-    asked = listed or range(1, auditor.horizon + 1)
-    findings = sorted(_findings(auditor, asked, len(listed) if listed else MOST_SAMPLED, terms))
+    tried = listed or _affordable(auditor)
+    findings = sorted(_findings(auditor, tried, len(listed) if listed else MOST_SAMPLED, terms))
     worst, robustness, robustness_ci95 = _highest(findings)
     consistency, consistency_ci95 = None, 0.0
     if within := [(f.if_right, f.right_margin) for f in findings if not np.isnan(f.if_right)]:
@@ -137,7 +136,7 @@ def certify_trips(
         predictions=np.array([finding.prediction for finding in findings]),
         worsts=np.array([finding.worst for finding in findings]),
         if_right=np.array([finding.if_right for finding in findings]),
-        method=_method(findings, len(asked), listed is None),
+        method=_method(findings, len(listed) if listed else auditor.horizon, listed is None),
         guarantee=auditor.guarantee,
         broken=next((finding.broken for finding in by_harm if finding.broken), ""),
         doubt=next((finding.doubt for finding in by_harm if finding.doubt), ""),
@@ -147,15 +146,19 @@ def certify_trips(
     return certificate if listed else _with_beyond(certificate, auditor, terms)
 
 
-def _check_time(auditor: Auditor) -> None:
-    """The work grows as the horizon squared."""
-    hours = auditor.horizon**2 * auditor.walks.seconds_a_day / 3600
+def _affordable(auditor: Auditor) -> Sequence[int]:
+    """All the predictions, if that is not too much work. It grows as the horizon squared."""
+    horizon, walks = auditor.horizon, auditor.walks
+    hours = horizon**2 * walks.seconds_a_day() / 3600 if horizon > ALWAYS_TRIED else 0
+    if walks.weighs and hours > MOST_HOURS_WEIGHING:
+        return log_spaced(horizon, MOST_SAMPLED)
     if hours > MOST_HOURS:
         raise InputError(
-            f"To audit {auditor.label} at all {auditor.horizon:,} predictions would take about "
+            f"To audit {auditor.label} at all {horizon:,} predictions would take about "
             f"{hours:,.0f} hours. List some, as in predictions=[7, 30, 365], or give a shorter "
             "horizon. On the command line, give one --prediction."
         )
+    return range(1, horizon + 1)
 
 
 def _highest(findings: list[_Finding]) -> tuple[_Finding, float, float]:

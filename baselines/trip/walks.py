@@ -47,42 +47,46 @@ class Walks:
         self.menu, self.horizon = player.rules.menu, player.rules.horizon
         self._batch = max(1, AT_ONCE // (self.horizon + 2 * len(self.menu)))
         self._whole_plans = upfront and player.offers.appends_plans
+        self._shielded = player.rules.robustness is not None
         self._first_walks: dict[int, int] = {}  # their hashes, where seeds disagreed
+
+    @property
+    def weighs(self) -> bool:
+        """Whether the policy is audited by weighted states."""
+        offers = self.player.offers
+        states_payments = offers.payments and not self._shielded
+        return bool(offers.act_probabilities) and not (states_payments or self._whole_plans)
 
     def unsampled(self, predictions: Sequence[int], samples: int) -> Iterator[Spending | None]:
         """The spending at each prediction; or None, where it takes many walks to find."""
-        offers = self.player.offers
+        claimed = self.player.offers.deterministic
         states = max(samples // REPEATS // min(len(predictions), MOST_SHARING), FEWEST_STATES)
-        weighs = offers.act_probabilities and not self._whole_plans
-        batch = max(1, self._batch // (REPEATS * states)) if weighs else self._batch
+        batch = max(1, self._batch // (REPEATS * states)) if self.weighs else self._batch
         for start, stop in spans(len(predictions), batch):
             known = {each: self._stated(each) for each in predictions[start:stop]}
             unknown = [each for each, spending in known.items() if spending is None]
-            if unknown and weighs:
+            if unknown and self.weighs:
                 known |= self._weighed(unknown, states)
-            elif unknown and offers.deterministic in (True, None):
-                known |= self._repeated(unknown, min(self._probes, samples))
+            elif unknown and claimed in (True, None):
+                known |= self._repeated(unknown, min(CHECKS if claimed else PROBES, samples))
             yield from known.values()
 
-    @property
-    def _probes(self) -> int:
-        return CHECKS if self.player.offers.deterministic else PROBES
-
-    @property
     def seconds_a_day(self) -> float:
-        """About the least time that `unsampled` takes for each day of each prediction."""
+        """About the time that `unsampled` takes for each day of each prediction."""
         offers = self.player.offers
-        if offers.act_probabilities:  # a network, on every day
-            return 1e-6 if offers.payments else 1e-6 * REPEATS * FEWEST_STATES
-        if offers.payments:
-            return 2e-8
-        if offers.deterministic is False:  # it is sampled, at a few predictions
+        if self.weighs:
+            return 1e-6 * REPEATS * FEWEST_STATES
+        if offers.payments:  # which for an agent take a pass of its network
+            return 1e-6 if offers.act_probabilities and offers.uses_prediction else 2e-8
+        if offers.deterministic is False:
             return 0.0
-        return self._probes * (1e-7 if offers.act_batch or offers.skips_covered_days else 4e-6)
+        trial = self._walks([1], range(CHECKS), min(self.horizon, 1000))
+        walks = CHECKS if offers.deterministic or (trial != trial[0]).any() else PROBES
+        return walks * (1e-7 if offers.act_batch or offers.skips_covered_days else 4e-6)
 
     def _stated(self, prediction: int) -> Spending | None:
         """The spending that the policy works out itself, if it can and no shield changes it."""
-        offers, shielded = self.player.offers, self.player.rules.robustness is not None
+        offers, shielded = self.player.offers, self._shielded
         if not offers.payments or (shielded and not offers.deterministic):
             return None
         try:  # even under a shield, as this may test the claim to be deterministic

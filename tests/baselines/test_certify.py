@@ -197,3 +197,15 @@ def test_a_sampled_policys_walks_are_not_kept_for_every_prediction():
     auditor = Auditor("tossing", Tossing(), AuditTerms(RENT_OR_BUY, 1, horizon=1000).checked())
     assert not any(auditor.unsampled(range(1, 1001)))
     assert len(cloudpickle.dumps(auditor)) < 200_000  # their walks would take 8 MB
+
+
+def test_weighted_states_take_few_predictions_where_all_would_be_slow():
+    class Buys:
+        def act_batch(self, observations, infos):
+            return np.ones(len(observations), int)
+
+        def act_probabilities(self, observations, infos):
+            return np.tile([0, 1], (len(observations), 1))
+
+    certificate = baselines.certify(Buys(), RENT_OR_BUY, 30_000)
+    assert certificate.method == "worst found at 25 of 30,000 predictions; exact: weighted states"
