@@ -38,36 +38,36 @@ def frontier(
 ) -> None:
     """Plot a menu's exact trade-off between consistency and robustness, for one prediction."""
     from baselines import drawing
-    from baselines.studies import frontier_picture
+    from baselines.studies import pictures
 
     terms = files.menu(menu), prediction, horizon, billing, randomized
-    found = find_frontier(*terms, progress=True, policies=policy or ())
+    front = find_frontier(*terms, progress=True, policies=policy or ())
     if plot:
-        drawing.save(frontier_picture.frontier(found), plot)
+        drawing.save(pictures.frontier(front), plot)
     if json:
-        audits = [audit.as_dict(ratios=False) for audit in found.policies]
-        plain = vars(found) | {"menu": found.menu.pairs(), "policies": audits}
+        audits = [audit.as_dict(ratios=False) for audit in front.policies]
+        plain = vars(front) | {"menu": front.menu.pairs(), "policies": audits}
         print_json({"format": 1, "billing": billing} | plain)
         return
-    say(f"Menu: {found.menu}", f"Prediction {found.prediction:,}, horizon {found.horizon:,} days.")
+    say(f"Menu: {front.menu}", f"Prediction {front.prediction:,}, horizon {front.horizon:,} days.")
     rows = []
-    for kind, points in ("deterministic", found.deterministic), ("randomized", found.randomized):
+    for kind, points in ("deterministic", front.deterministic), ("randomized", front.randomized):
         points = _worth_listing(points)
         picks = np.unique(np.linspace(0, len(points) - 1, min(ROWS, len(points))).round())
         rows += [(kind, ratio(points[int(i)][1]), ratio(points[int(i)][0])) for i in picks]
-    for own in found.policies:
-        consistency = ratio(own.consistency, own.consistency_margin())
-        rows.append((own.policy, ratio(own.worst, own.worst_ci95), consistency))
+    for audit in front.policies:
+        consistency = ratio(audit.consistency, audit.consistency_margin())
+        rows.append((audit.policy, ratio(audit.worst, audit.worst_ci95), consistency))
     table(("policy", "robustness", "consistency"), dict.fromkeys(rows))
     say(
         "Robustness is the worst ratio over all trip lengths, and consistency is the ratio when the"
         " prediction is right. Lower is better for both. The rows deterministic and randomized have"
         " the least consistency that such a policy can have at that robustness."
     )
-    for audit in found.policies:
+    for audit in front.policies:
         say(f"{audit.policy} was audited at this prediction alone ({audit.method}).")
-    say(*(f"BROKEN: {a.broken}" for a in found.policies if a.broken), *notes_of(found.policies))
-    if len(found.deterministic) == 1:
+    say(*(f"BROKEN: {a.broken}" for a in front.policies if a.broken), *notes_of(front.policies))
+    if len(front.deterministic) == 1:
         say("Among deterministic policies there is no trade-off here: one is best on both counts.")
     say(f"Drew {plot}. --json has every point.")
 
@@ -110,9 +110,9 @@ def bounds(
     curve = [(1 + lam, lower.trade_off(lam)) for lam in (0.1, 0.25, 0.5, 0.75, 1)]
     if plot:
         from baselines import drawing
-        from baselines.studies import bounds_picture
+        from baselines.studies import pictures
 
-        drawing.save(bounds_picture.lower_bounds(programs), plot)
+        drawing.save(pictures.lower_bounds(programs), plot)
     if json:
         content = {"format": 1, "lp": programs, "first_nonpositive": ends, "trade_off": curve}
         print_json(content | {"reduction": [game._asdict() for game in games]})

@@ -77,7 +77,7 @@ def reproduce(
     rows that it holds are kept, and a point that lacks some of its rows gains them.
     """
     from baselines import drawing
-    from baselines.studies import reproduction_picture
+    from baselines.studies import pictures
 
     record = folder / "results.json"
     stored = {_place(row): row for row in _finished(record, experiment)}
@@ -100,7 +100,7 @@ def reproduce(
     writer.writerows(rows)
     with atomic_write(folder / "results.csv") as file:
         file.write(table.getvalue().encode())
-    drawing.save(reproduction_picture.reproduction(rows, experiment), folder / "figure.png")
+    drawing.save(pictures.reproduction(rows, experiment), folder / "figure.png")
     return rows
 
 

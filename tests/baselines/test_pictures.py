@@ -5,7 +5,7 @@ from matplotlib.markers import CARETRIGHT
 
 from baselines import drawing
 from baselines.drawing import Bar
-from baselines.studies import bounds_picture
+from baselines.studies import pictures
 from baselines.suite import picture
 from baselines.suite.rows import Row
 from baselines.suite.tasks import FOUR
@@ -39,7 +39,7 @@ def test_the_suites_key_names_only_what_is_drawn():
 
 def test_each_lower_bound_has_its_delta():
     rows = [{"delta": d, "buttons": 10 * d, "lp": None, "dual": 1 + d / 9} for d in (1, 4)]
-    (axes,) = bounds_picture.lower_bounds(rows).axes
+    (axes,) = pictures.lower_bounds(rows).axes
     assert [(text.get_text(), text.xy[0]) for text in axes.texts] == [("δ = 1", 10), ("δ = 4", 40)]
 
 

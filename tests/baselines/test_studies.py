@@ -13,7 +13,7 @@ import baselines
 from baselines import bounds, drawing
 from baselines.cli import app
 from baselines.scoring import workers
-from baselines.studies import frontier_picture, reproduction_picture
+from baselines.studies import pictures
 from baselines.studies.frontier import frontier
 from baselines.studies.reproduction import LAMS, Experiment, reproduce
 from ski_env import InputError
@@ -49,7 +49,7 @@ def test_a_frontier_is_drawn_from_the_top_to_the_right_and_never_turns_back(
     menu, prediction, horizon
 ):
     found = frontier(menu, prediction, horizon)
-    here, anywhere = frontier_picture.frontier(found).axes
+    here, anywhere = pictures.frontier(found).axes
     for axes in here, anywhere:
         (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
         lines = [line for line in axes.lines if line.get_label().startswith("best")]
@@ -144,7 +144,7 @@ def test_reproduce_hands_on_its_workers(monkeypatch):
 
 def test_the_reproduction_has_a_panel_for_each_lam():
     rows = reproduce(Path("o"), Experiment(5), 50)
-    panels = reproduction_picture.reproduction(rows, Experiment(5)).axes
+    panels = pictures.reproduction(rows, Experiment(5)).axes
     for axes, lam in zip(panels, LAMS, strict=True):
         drawn = sorted(mean for line in axes.lines for mean in line.get_ydata())
         assert drawn == sorted(row["mean"] for row in rows if row["lam"] == lam)
