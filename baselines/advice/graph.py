@@ -14,7 +14,7 @@ import numpy as np
 from baselines.advice import search
 from baselines.advice.aims import Aim, Mean, Span
 from baselines.advice.pricing import Hindsight, Line, Strategy
-from baselines.optimal import tails
+from baselines.optimal.programs import mean_weights
 from ski_env.menu import Menu
 from ski_env.optima.prices import TOLERANCE
 from ski_env.plumbing.checks import Floats, InputError, Ints
@@ -178,7 +178,7 @@ class AimedGraph(Graph):
         self._ones = np.ones(len(self.opt))
         self._weights = np.zeros(self.nodes)  # what a unit of money at a node adds to the mean
         if isinstance(aim, Mean):
-            weights = tails.weights(aim.chances, situation.opts(len(aim.chances)))
+            weights = mean_weights(aim.chances, situation.opts(len(aim.chances)))
             self._weights = np.append(weights, self._weights[len(weights) :])
         self._values: dict[int | None, Floats] = {}  # for the latest limit on lines
 

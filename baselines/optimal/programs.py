@@ -12,11 +12,12 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from baselines.optimal import flows, tails
+from baselines.optimal import flows
 from baselines.optimal.highs import LinearProgram, SolverError, Unsolved
 from ski_env.menu import Menu
 from ski_env.optima.prices import TOLERANCE
 from ski_env.plumbing.checks import Floats, InputError, Ints
+from ski_env.plumbing.compiled import kernel
 from ski_env.trip import scenarios, shield
 
 MAX_EDGES = 10**7
@@ -83,7 +84,7 @@ class FlowProgram:
         """The flow of robustness `cap` with the least mean under `first`; of equals, `then`."""
 
         def costs(chances: Floats) -> Floats:
-            return self._prices * tails.weights(chances, self._opt)[self._tails]
+            return self._prices * mean_weights(chances, self._opt)[self._tails]
 
         return self.cheapest(None if first is None else costs(first), costs(then))(cap)
 
@@ -125,8 +126,8 @@ class Solver:
         self._opt = menu.opts(self.horizon)[1:]
         self._has_first = first is not None
         chances = np.array([np.zeros_like(then) if first is None else first, then])
-        self._weights = tails.weights(chances, self._opt)
-        self._values, self._choices = tails.best(*menu.arrays, self._weights, SLACK)
+        self._weights = mean_weights(chances, self._opt)
+        self._values, self._choices = _best_tails(*menu.arrays, self._weights, SLACK)
         self._build(_first_head(menu, self._opt))
 
     def best(self, robustness: float | None) -> tuple[Floats, Floats]:
@@ -202,6 +203,35 @@ class Solver:
         odds[free, self._choices[free]] = 1
         odds /= odds.sum(axis=1, keepdims=True)
         return odds
+
+
+def mean_weights(chances: Floats, opt: Floats) -> Floats:
+    """What a unit of money paid at each node adds to the mean ratio, for each row of `chances`."""
+    return np.ascontiguousarray((chances / opt)[..., ::-1].cumsum(axis=-1)[..., ::-1])
+
+
+@kernel
+def _best_tails(days: Floats, costs: Floats, weights: Floats, share: float) -> tuple[Floats, Ints]:
+    """The shortest paths, with no robustness to keep, for two means: a row of `weights` each.
+
+    The second mean counts for `share` of the first. They are summed apart, so that rounding in
+    the first does not hide the second.
+
+    Returns:
+        For each node, what is still to come of each mean; and the option to buy there.
+    """
+    horizon = weights.shape[1]
+    values, choices = np.zeros((2, horizon + 1)), np.zeros(horizon, np.int64)
+    for node in range(horizon - 1, -1, -1):
+        for i in range(len(days)):
+            end = shield.after(node, days[i], horizon)
+            first = costs[i] * weights[0, node] + values[0, end]
+            then = costs[i] * weights[1, node] + values[1, end]
+            gain = values[0, node] - first
+            gain = gain if abs(gain) > TOLERANCE * first else 0.0
+            if i == 0 or gain + share * (values[1, node] - then * (1 + TOLERANCE)) > 0:
+                values[0, node], values[1, node], choices[node] = first, then, i
+    return values, choices
 
 
 def _first_head(menu: Menu, opt: Floats) -> int:
