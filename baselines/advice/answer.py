@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baselines.advice.aims import Aim, Mean, Span
-from baselines.advice.pricing import Purchase, Strategy
+from baselines.advice.pricing import Aim, Mean, Purchase, Span, Strategy
 from baselines.scoring.results import Result
 from baselines.trip.auditing import Audit
 
@@ -115,7 +114,7 @@ def described(strategy: Strategy, aim: Aim | None, others: dict[str, Strategy]) 
         expected=expected,
         from_past=isinstance(aim, Mean),
         risks=risks,
-        choices={name: Choice(_score(own, aim), _risk(own)) for name, own in compared.items()},
+        choices={name: Choice(_score(way, aim), _risk(way)) for name, way in compared.items()},
     )
 
 

@@ -4,13 +4,12 @@ import contextlib
 import math
 from dataclasses import replace
 
-from baselines.advice.aims import Aim, Mean, Span
 from baselines.advice.answer import Advice, described
 from baselines.advice.cheapest import cheapest, moved_up
 from baselines.advice.graph import GAIN
 from baselines.advice.outlook import Outlook
 from baselines.advice.planner import NEAR, Planner
-from baselines.advice.pricing import Hindsight, Strategy
+from baselines.advice.pricing import Aim, Hindsight, Mean, Span, Strategy
 from baselines.advice.question import Question
 from ski_env.menu import period
 from ski_env.plumbing.checks import InputError

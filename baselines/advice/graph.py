@@ -12,8 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from baselines.advice import search
-from baselines.advice.aims import Aim, Mean, Span
-from baselines.advice.pricing import Hindsight, Line, Strategy
+from baselines.advice.pricing import Aim, Hindsight, Line, Mean, Span, Strategy
 from baselines.optimal.programs import mean_weights
 from ski_env.menu import Menu
 from ski_env.optima.prices import TOLERANCE
@@ -210,7 +209,7 @@ class AimedGraph(Graph):
     ) -> Strategy:
         """The strategy with the least worst case within these limits, given one within them."""
         return self._least(
-            start, lambda found: found.worst.ratio, lambda cap: Limits(cap, lines, score)
+            start, lambda strategy: strategy.worst.ratio, lambda cap: Limits(cap, lines, score)
         )
 
     def _least(
@@ -238,10 +237,10 @@ class AimedGraph(Graph):
                     bound = middle
                 else:
                     low = middle
-            found = self.find(limits_for(bound))
-            if found is None or measure(found) >= high:  # lost to rounding
+            better = self.find(limits_for(bound))
+            if better is None or measure(better) >= high:  # lost to rounding
                 break
-            best, high = found, measure(found)
+            best, high = better, measure(better)
         return best
 
     def _room(self, limits: Limits) -> Floats | None:

@@ -4,11 +4,10 @@ import hashlib
 
 import numpy as np
 
-from baselines.advice.aims import Mean
 from baselines.advice.cheapest import cheapest
 from baselines.advice.choosing import for_aim, planner_for
 from baselines.advice.outlook import from_past
-from baselines.advice.pricing import Strategy
+from baselines.advice.pricing import Mean, Strategy
 from baselines.advice.question import Question
 from baselines.optimal import Optimal
 from baselines.optimal.beliefs import Past
@@ -56,5 +55,5 @@ class CheapestLearner(Learner):
     name = "cheapest"
 
     def _strategy(self, lengths: Floats) -> Strategy:
-        found = cheapest(self._planner, from_past(lengths, self._rows), self.cap)
-        return found or super()._strategy(lengths)
+        strategy = cheapest(self._planner, from_past(lengths, self._rows), self.cap)
+        return strategy or super()._strategy(lengths)

@@ -4,9 +4,8 @@ import math
 from dataclasses import replace
 from functools import cached_property
 
-from baselines.advice.aims import Aim, Span
 from baselines.advice.graph import SLACK, SLOW_CELLS, AimedGraph, Limits, Situation
-from baselines.advice.pricing import Strategy
+from baselines.advice.pricing import Aim, Span, Strategy
 from ski_env.optima.prices import TOLERANCE
 from ski_env.plumbing.checks import InputError
 
@@ -24,7 +23,7 @@ class Planner(Situation):
         """A strategy with the least worst case."""
         start = self.strategy((self.hindsight.best, 1))
         if self.hindsight.horizon < math.inf:
-            start = min(start, self.strategy((self.options[0], 1)), key=lambda own: own.worst.ratio)
+            start = min(start, self.strategy((self.options[0], 1)), key=lambda one: one.worst.ratio)
         # Which endings are usable depends on the least worst case, so at first all may be.
         graph = AimedGraph(self, Span(), self._endings_within(0, DOUBLING_WORST * NEAR))
         safest = graph.least_worst(start)
@@ -160,11 +159,11 @@ class Solution:
         too_few, most = 0, min(len(self._best.lines), self._graph.most_lines)
         while too_few < most:  # doubling and then halving, since most strategies have few lines
             lines = min(2 * too_few + 1, most) if shortest is None else (too_few + most + 1) // 2
-            found = self._graph.find(Limits(self._cap, lines, score))
-            if found is None:
+            strategy = self._graph.find(Limits(self._cap, lines, score))
+            if strategy is None:
                 too_few = lines
             else:
-                shortest, most = found, len(found.lines) - 1
+                shortest, most = strategy, len(strategy.lines) - 1
         return shortest
 
     def _stretched(self, strategy: Strategy) -> Strategy:

@@ -1,4 +1,4 @@
-"""What a strategy for one trip costs, and its exact worst case, however long the trip lasts."""
+"""A strategy for one trip: its cost, its exact worst case at any length, its score by an aim."""
 
 import copy
 import math
@@ -210,3 +210,31 @@ class Strategy:
             yield covered + 1 + length * np.arange(first, int(early))
             if early < end < math.inf:
                 yield covered + 1 + length * np.arange(int(max(early, end - cycle)), int(end))
+
+
+@dataclass(frozen=True)
+class Span:
+    """The aim of the least worst case over these trip lengths. By default they are all."""
+
+    shortest: int = 1
+    longest: float = math.inf
+
+    def score(self, strategy: Strategy) -> float:
+        """The strategy's highest ratio over these lengths."""
+        return strategy.worst_within(self.shortest, self.longest).ratio
+
+
+@dataclass(frozen=True, eq=False)
+class Mean:
+    """The aim of the least mean ratio, given the chance of each length past the days covered."""
+
+    chances: Floats
+
+    def score(self, strategy: Strategy) -> float:
+        """The strategy's mean ratio."""
+        possible = np.flatnonzero(self.chances)
+        return float(strategy.ratios(strategy.covered + 1 + possible) @ self.chances[possible])
+
+
+Aim = Span | Mean
+"""What a strategy can be best at: the worst ratio over some trip lengths, or the mean ratio."""

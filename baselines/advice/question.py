@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
-from baselines.advice.aims import Aim, Mean, Span
 from baselines.advice.outlook import Outlook, from_past, predicted, unknown
+from baselines.advice.pricing import Aim, Mean, Span
 from baselines.optimal.beliefs import Past
 from ski_env.common.given import as_menu, as_robustness, as_trips
 from ski_env.menu import period

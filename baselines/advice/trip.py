@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from baselines.advice.aims import Span
 from baselines.advice.answer import Advice, Choice, Risk, described
 from baselines.advice.choosing import (
     MARGIN,
@@ -18,7 +17,7 @@ from baselines.advice.choosing import (
 )
 from baselines.advice.following import checked, followed, player_for
 from baselines.advice.learners import CheapestLearner, Learner
-from baselines.advice.pricing import Purchase, Strategy
+from baselines.advice.pricing import Purchase, Span, Strategy
 from baselines.advice.question import Question
 from baselines.policy import Guarantee, as_key, extras
 from baselines.scoring.auditing import audit
@@ -106,10 +105,10 @@ def advise(
     if audits:
         terms = asked.menu, asked.guess, days
         if policy is None:
-            own = _own_audit(strategy, asked, days)
+            audited = _own_audit(strategy, asked, days)
         else:
-            own = audit(player_for(method, asked, days)[0], *terms, robustness=cap, seed=seed)
-        advice.audits = [own, *(audit(other, *terms) for other in usual)]
+            audited = audit(player_for(method, asked, days)[0], *terms, robustness=cap, seed=seed)
+        advice.audits = [audited, *(audit(other, *terms) for other in usual)]
     if asked.trips is not None and len(asked.trips) >= LEAST_ROWS_TO_FIT:
         past: dict[str, Any] = {"menu": asked.menu, "durations": asked.trips, "horizon": days}
         past |= {"fit_share": FIT_SHARE, "progress": progress}

@@ -4,7 +4,7 @@ Nothing in the project uses them. `ski_env.former.moved` says where they are fou
 """
 
 # ruff: noqa: F401
-from baselines.advice import aims, answer, planner, search
+from baselines.advice import answer, planner, pricing, search
 from baselines.advice.answer import Advice, Choice, Risk
 from baselines.advice.planner import Solution
 from baselines.advice.pricing import Hindsight, Line, Purchase, Strategy
@@ -14,12 +14,12 @@ from ski_env.plumbing.checks import Floats, Ints
 Plan = Strategy
 
 
-class Span(aims.Span):
+class Span(pricing.Span):
     def of(self, plan: Strategy) -> float:
         return self.score(plan)
 
 
-class Mean(aims.Mean):
+class Mean(pricing.Mean):
     @property
     def longest(self) -> int:
         return len(self.chances)
@@ -36,7 +36,7 @@ class Planner(planner.Planner):
         return super().puts_off(plan)
 
 
-def described(plan: Strategy, aim: aims.Aim | None, others: dict[str, Strategy]) -> Advice:
+def described(plan: Strategy, aim: pricing.Aim | None, others: dict[str, Strategy]) -> Advice:
     return answer.described(plan, aim, others)
 
 

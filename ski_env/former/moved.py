@@ -55,6 +55,7 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "ski_env.trips": "ski_env.records",
     "ski_env.vector": "ski_env.trip.vector",
     "baselines._moved": "baselines.former",
+    "baselines.advice.aims": "baselines.advice.pricing",
     "baselines.algorithms._batch": "baselines.algorithms.batch",
     "baselines.algorithms._solution": "baselines.algorithms.solution",
     "baselines.algorithms._written": "baselines.algorithms.written",

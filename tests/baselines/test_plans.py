@@ -12,9 +12,8 @@ from hypothesis import strategies as st
 
 import baselines
 from baselines.advice import choosing, graph
-from baselines.advice.aims import Span
 from baselines.advice.planner import Planner
-from baselines.advice.pricing import Hindsight, Strategy
+from baselines.advice.pricing import Hindsight, Span, Strategy
 from baselines.advice.trip import Advice, advise
 from baselines.optimal import paths
 from ski_env import InputError, Menu, Trips, load_menu
