@@ -13,7 +13,7 @@ from gymnasium.spaces import Box
 from ski_env.common.observation import BOUND, ahead, clip, places
 from ski_env.common.state import COSTS, DAYS
 from ski_env.optima.permits import before
-from ski_env.permits.quotes import lowest, quote_habit, quote_trust, steady_cost
+from ski_env.permits.quotes import long_run_cost, lowest, quote_habit, quote_trust, steady_cost
 from ski_env.permits.shield import slack
 from ski_env.permits.state import COUNT, EXPECTED, OPT, QUOTES, Arrays
 from ski_env.permits.statistics import long_run_rate, weekday_weight
@@ -136,22 +136,13 @@ def see_day(game: Arrays, i: int) -> None:
 
 
 @inner_kernel
-def _ticket(costs: Floats) -> float:
-    """The price of the cheapest option."""
-    least = np.inf
-    for cost in costs:
-        least = min(least, cost)
-    return least
-
-
-@inner_kernel
 def _see_regrets(game: Arrays, i: int, quotes: Floats, over_cost: int, over_ticket: int) -> float:
     """Write two features of how far each quote is above the lowest, and return the lowest.
 
     The best option has minus the runner-up's first feature, which says how clear its lead is.
     """
     blocks, costs = game.observations[i, GLOBALS:], game.menus[COSTS, i]
-    best, lead, ticket = lowest(quotes, False), 1.0, _ticket(costs)
+    best, lead, ticket = lowest(quotes, False), 1.0, min(costs)
     for k in range(len(quotes)):
         regret = max(quotes[k] - quotes[best], 0.0)
         share = math.sqrt(min(regret / costs[k], 1.0))
@@ -171,9 +162,8 @@ def see_options(game: Arrays, i: int) -> None:
     opt, count, left = table[OPT, day], table[COUNT, day], game.history.shape[1] - day + 1
     rate = long_run_rate(count, day)
 
-    ticket, best_steady, best_rate = _ticket(costs), np.inf, np.inf
+    ticket, best_steady, best_rate = min(costs), long_run_cost(game, i), np.inf
     for k in range(len(days)):
-        best_steady = min(best_steady, steady_cost(min(days[k], left), costs[k], rate))
         best_rate = min(best_rate, costs[k] / min(days[k], left))
     for k in range(len(days)):
         block = seen[GLOBALS + PER_OPTION * k :]

@@ -129,9 +129,7 @@ def quote_habit(game: Arrays, i: int, quotes: Floats, weekdays: bool) -> None:
 @inner_kernel
 def lowest(quotes: Floats, longest: bool) -> int:
     """The option with the lowest quote; of equals, the longest or the shortest."""
-    least, chosen = np.inf, -1
-    for quote in quotes:
-        least = min(least, quote)
+    least, chosen = min(quotes), -1
     for k in range(len(quotes)):
         if at_most(quotes[k], least) and (longest or chosen < 0):
             chosen = k
