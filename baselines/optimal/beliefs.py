@@ -67,12 +67,12 @@ class Past:
 
     def learned_from(self, trips: Trips | None) -> bool:
         """Whether these are the very trips that it learned from."""
-        own = getattr(self, "_trips", None)  # the earliest pickles do not keep them
+        past = getattr(self, "_trips", None)  # the earliest pickles do not keep them
         return (
-            own is not None
+            past is not None
             and trips is not None
-            and np.array_equal(own.days, trips.days)
-            and np.array_equal(own.given_or_medians(), trips.given_or_medians())
+            and np.array_equal(past.days, trips.days)
+            and np.array_equal(past.given_or_medians(), trips.given_or_medians())
         )
 
     def __str__(self) -> str:
@@ -110,8 +110,7 @@ class _Drawn(Past):
     """What draws of a user's scenario say, since its posterior is not known."""
 
     def __init__(self, setting: Setting) -> None:
-        episodes, numbers = setting.blank(_DRAWS), np.arange(_DRAWS)
-        setting.deal(np.full(_DRAWS, _KEY), numbers.copy(), numbers, episodes)
+        episodes = setting.drawn(_KEY, 0, _DRAWS)
         super().__init__(Trips(episodes.trips, episodes.predictions))
 
     def __str__(self) -> str:

@@ -4,6 +4,7 @@ import functools
 import importlib
 import pkgutil
 import sys
+from importlib.abc import Loader
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
 from typing import Any
@@ -47,7 +48,7 @@ class _LoaderWithOldNames(SourceFileLoader):
         vars(module)["__getattr__"] = functools.partial(old_name, module.__name__)
 
 
-class _Importer:
+class _Importer(Loader):
     """Finds the modules in the table, and makes those that are no longer files."""
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
@@ -56,14 +57,10 @@ class _Importer:
         # The folder of a package that has moved may linger, with nothing but bytecode in it.
         spec = None if isinstance(MOVED.get(name), str) else PathFinder.find_spec(name, path)
         if spec is None:
-            loader: Any = self
-            return ModuleSpec(name, loader) if name in MOVED else None
+            return ModuleSpec(name, self) if name in MOVED else None
         if isinstance(spec.loader, SourceFileLoader):
             spec.loader = _LoaderWithOldNames(name, spec.loader.path)
         return spec
-
-    def create_module(self, spec: ModuleSpec) -> None:
-        return None
 
     def exec_module(self, module: ModuleType) -> None:
         name = module.__name__

@@ -1,1 +1,1 @@
-"""What has nothing to do with ski rental: checks of input, safe writes, compiling, old names."""
+"""What has nothing to do with ski rental: checks of input, safe writes and compiling."""
