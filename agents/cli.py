@@ -161,37 +161,40 @@ def forecast(
     from agents.forecast import forecast as predict
 
     prices, out = files.menu(menu), out or Path(f"{file.stem}-predicted.csv")
-    found = predict(
+    predicted = predict(
         file, out, ignore=ignore or (), overwrite=overwrite, progress=True, **files.trip_options
     )
-    errors = {"forecast": found.error, "past median": found.median_error}
+    errors = {"forecast": predicted.error, "past median": predicted.median_error}
     scores: dict[str, list[Result]] = {}
-    if len(found.trips) >= LEAST_ROWS_TO_FIT:
-        for name, trips in ("forecast", found.trips), ("past median", Trips(found.trips.days)):
+    if len(predicted.trips) >= LEAST_ROWS_TO_FIT:
+        for name, trips in (
+            ("forecast", predicted.trips),
+            ("past median", Trips(predicted.trips.days)),
+        ):
             scores[name] = baselines.evaluate(FORECAST_USERS, menu=prices, durations=trips)
     if json:
         print_json(
             {
                 "format": 1,
                 "out": str(out),
-                "features": found.features,
-                "left_out": found.left_out,
-                "verdict": found.verdict,
+                "features": predicted.features,
+                "left_out": predicted.left_out,
+                "verdict": predicted.verdict,
                 "errors": {name: error._asdict() for name, error in errors.items()},
                 "results": {name: [r.as_dict() for r in rows] for name, rows in scores.items()},
                 "settings": {"menu": prices.pairs(), "fit_share": FIT_SHARE},
             }
         )
         return
-    say(*found.trips.notes, f"Learned from: {', '.join(found.features) or 'no column'}.")
-    say(*(f"Left out {column}: {why}." for column, why in found.left_out.items()))
+    say(*predicted.trips.notes, f"Learned from: {', '.join(predicted.features) or 'no column'}.")
+    say(*(f"Left out {column}: {why}." for column, why in predicted.left_out.items()))
     table(
         ("prediction", "mean error in days", "in log days"),
         ((name, f"{error.days:,.2f}", f"{error.log:.3f}") for name, error in errors.items()),
     )
-    say(found.verdict)
+    say(predicted.verdict)
     if scores:
-        split = describe_backtest(found.trips, scores["forecast"][0].episodes)[0]
+        split = describe_backtest(predicted.trips, scores["forecast"][0].episodes)[0]
         say(f"Menu: {prices}", split)
         table(
             ("policy", "ratio with forecast", "with median", "paid with forecast", "with median"),

@@ -99,8 +99,8 @@ def make(name: str, /, **arguments: Any) -> Any:
         if inspect.isgeneratorfunction(factory):
             raise InputError(f"{name} is a generator: put @baselines.algorithm above it.")
     else:
-        own = "Your own is module:factory, or agent:path=FILE for a saved model."
-        raise InputError(f"{unknown('policy', name, names())} {own}")
+        hint = "Your own is module:factory, or agent:path=FILE for a saved model."
+        raise InputError(f"{unknown('policy', name, names())} {hint}")
 
     arguments = _parse(name, rest) | arguments
     signature = inspect.signature(factory)

@@ -101,10 +101,10 @@ class Agent(BasePolicy, ABC):
             observations[:, problem.observation.GLOBAL.ahead], masks = ahead, masks & allowed
         horizon = self.trained_horizon
         if horizon is not None and (infos["horizon"] != horizon).any():
-            own = self._own_horizon
-            if own is None or (own.horizon, own.robustness) != (horizon, self.shield):
-                own = self._own_horizon = problem.own_horizon(horizon, self.shield)
-            observations, masks = own.see(observations, masks, infos)
+            shown = self._own_horizon
+            if shown is None or (shown.horizon, shown.robustness) != (horizon, self.shield):
+                shown = self._own_horizon = problem.own_horizon(horizon, self.shield)
+            observations, masks = shown.see(observations, masks, infos)
         if self._trained_without_shield():
             observations = problem.without_shield(observations)
         return observations, masks

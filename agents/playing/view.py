@@ -81,4 +81,7 @@ def with_every_copy(
         "day": np.where(observations[:, GLOBAL.ahead] > 0, before["day"] + 1, covered + 1),
         "action_mask": np.ones_like(before["action_mask"]),
     } | {key: before[key] for key in ("durations", "costs", "prediction", "horizon")}
-    return infos | {key: np.where(blank, own.T, infos[key].T).T for key, own in now.items()}
+    filled = {key: infos[key].copy() for key in now}
+    for key, values in now.items():
+        filled[key][blank] = values[blank]
+    return infos | filled

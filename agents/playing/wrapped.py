@@ -80,14 +80,16 @@ class WrappedAgent(DrawingAgent):
     def _check(self, observations: Observations, masks: Masks, answer: np.ndarray) -> None:
         """Ask about the batch again, and about a few of its rows alone."""
         if not _same(self._ask(observations.copy(), masks), answer):
-            return self._remark(VARIES)
+            self._remark(VARIES)
+            return
         few = np.unique(np.linspace(0, len(answer) - 1, REPLAYED).astype(int))
         alone = self._ask_alone(observations[few], masks[few])
         if _same(alone, answer[few]):
-            return None
+            return
         if _same(alone, self._ask_alone(observations[few], masks[few])):
-            return self._remark(MIXES, "That is slow. Make each row's answer its own.")
-        return self._remark(VARIES)
+            self._remark(MIXES, "That is slow. Make each row's answer its own.")
+        else:
+            self._remark(VARIES)
 
     def _remark(self, remark: str, advice: str = "") -> None:
         """Add to the note, once. With advice, it is a warning too."""
@@ -109,14 +111,18 @@ def _same(first: np.ndarray, second: np.ndarray) -> bool:
 @contextlib.contextmanager
 def not_training(module: Any) -> Iterator[None]:
     """Call a torch module's `eval`, and then give each part the mode that it had."""
-    # A frozen module has no modes, and an exported one refuses to change them.
-    modes = [(part, getattr(part, "training", False)) for part in module.modules()]
-    if any(training for _, training in modes):
-        with contextlib.suppress(NotImplementedError):
-            module.eval()
+    # A frozen module has no mode.
+    modes = [(part, part.training) for part in module.modules() if hasattr(part, "training")]
     try:
+        _set_modes([(part, False) for part, _ in modes])
         yield
     finally:
-        for part, training in modes:  # each comes before the parts inside it
-            if getattr(part, "training", False) != training:
-                part.train(training)
+        _set_modes(modes)
+
+
+def _set_modes(modes: list[tuple[Any, bool]]) -> None:
+    """Each part comes before those inside it, which mostly follow it to its mode."""
+    for part, training in modes:
+        if part.training != training:
+            with contextlib.suppress(NotImplementedError):  # an exported module refuses
+                (part.train if training else part.eval)()

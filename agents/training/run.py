@@ -102,7 +102,7 @@ class Run:
             "command": command,
             "environment": data.arguments,
             "training": asdict(recipe),
-            "masked": recipe.algorithm in ("maskable-ppo", "soap-ppo"),
+            "masked": cls.kind is None and MODELS[recipe.algorithm][0] is MaskablePPO,
             "libraries": {"multi-ski-rental": __version__} | {n: version(n) for n in LIBRARIES},
             "finished": False,
             "history": [],

@@ -13,7 +13,7 @@ import numpy as np
 
 from baselines.advice import search
 from baselines.advice.pricing import Aim, Hindsight, Line, Mean, Span, Strategy
-from baselines.optimal.programs import mean_weights
+from baselines.optimal.flows import mean_weights
 from ski_env.menu import Menu
 from ski_env.optima.prices import TOLERANCE
 from ski_env.plumbing.checks import Floats, InputError, Ints

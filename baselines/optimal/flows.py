@@ -21,6 +21,11 @@ def payments(days: Floats, costs: Floats, odds: Floats, horizon: int) -> Floats:
     return due
 
 
+def mean_weights(chances: Floats, opt: Floats) -> Floats:
+    """What a unit of money paid at each node adds to the mean ratio, for each row of `chances`."""
+    return np.ascontiguousarray((chances / opt)[..., ::-1].cumsum(axis=-1)[..., ::-1])
+
+
 @kernel
 def sample(days: Floats, odds: Floats, key: int) -> Ints:
     """The options of one path, drawn from the flow."""

@@ -84,7 +84,7 @@ class FlowProgram:
         """The flow of robustness `cap` with the least mean under `first`; of equals, `then`."""
 
         def costs(chances: Floats) -> Floats:
-            return self._prices * mean_weights(chances, self._opt)[self._tails]
+            return self._prices * flows.mean_weights(chances, self._opt)[self._tails]
 
         return self.cheapest(None if first is None else costs(first), costs(then))(cap)
 
@@ -126,7 +126,7 @@ class Solver:
         self._opt = menu.opts(self.horizon)[1:]
         self._has_first = first is not None
         chances = np.array([np.zeros_like(then) if first is None else first, then])
-        self._weights = mean_weights(chances, self._opt)
+        self._weights = flows.mean_weights(chances, self._opt)
         self._values, self._choices = _best_tails(*menu.arrays, self._weights, SLACK)
         self._build(_first_head(menu, self._opt))
 
@@ -203,11 +203,6 @@ class Solver:
         odds[free, self._choices[free]] = 1
         odds /= odds.sum(axis=1, keepdims=True)
         return odds
-
-
-def mean_weights(chances: Floats, opt: Floats) -> Floats:
-    """What a unit of money paid at each node adds to the mean ratio, for each row of `chances`."""
-    return np.ascontiguousarray((chances / opt)[..., ::-1].cumsum(axis=-1)[..., ::-1])
 
 
 @kernel

@@ -94,8 +94,8 @@ def certify(
             days. That default is refused if it would take hours.
 
     Example:
-        >>> found = certify("follow", [(1, 1), ("forever", 10)], horizon=20)
-        >>> found.consistency, found.robustness, found.worst_prediction, found.worst_days
+        >>> pair = certify("follow", [(1, 1), ("forever", 10)], horizon=20)
+        >>> pair.consistency, pair.robustness, pair.worst_prediction, pair.worst_days
         (1.0, 10.0, 10, 1)
     """
     label, given = resolve(policy)

@@ -77,7 +77,9 @@ class Sweep:
         """What the figures cover, in words."""
         count = f"{len(self.predictions):,}" if self.predictions else f"all {self.horizon:,}"
         menus = f"Means over {len(self.menus):,} menus" if self.menus[1:] else "One menu"
-        return f"{menus}, with {count} predictions and trips of 1 to {self.horizon:,} days."
+        words = f"{menus}, with {count} predictions and trips of 1 to {self.horizon:,} days."
+        audited = {len(each.predictions) for point in self.points for each in point.certificates}
+        return f"{words} A policy that was sampled got fewer." if len(audited) > 1 else words
 
     def as_dict(self) -> dict[str, Any]:
         """The findings as plain data."""

@@ -100,12 +100,12 @@ class TripAudits(AuditReport):
         return {kind: least_worst_case(menu, horizon, kind == "randomized") for kind in quick}
 
     def as_dict(self) -> dict[str, Any]:
-        own = {"prediction": self.terms.prediction, "billing": self.terms.billing}
+        asked = {"prediction": self.terms.prediction, "billing": self.terms.billing}
         return {
             "format": 1,
             "results": [result.as_dict() for result in self.results],
             "best_possible": self._best_possible,
-            "settings": self._settings(**own),
+            "settings": self._settings(**asked),
         }
 
     def picture(self) -> "Figure":

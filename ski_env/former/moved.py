@@ -151,7 +151,7 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "baselines.algorithms.scattered:_Trust": "baselines.algorithms.scattered:TrustForecast",
     "baselines.algorithms.scattered:_BestRate": "baselines.algorithms.scattered:BestDailyRate",
     "baselines.algorithms.scattered:_OneEach": "baselines.permits.contest:OptionByRow",
-    "baselines.optimal.programs:weights": "baselines.optimal.programs:mean_weights",
+    "baselines.optimal.programs:weights": "baselines.optimal.flows:mean_weights",
     "baselines.permits.auditing:audit_calendars": "baselines.former:audit_calendars",
     "baselines.permits.playing:play": "baselines.former:play",
     "baselines.permits.playing:player": "baselines.former:player",

@@ -157,7 +157,11 @@ def test_a_module_is_told_its_modes_and_may_be_frozen():
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "`torch.jit", DeprecationWarning)
         frozen = torch.jit.freeze(torch.jit.script(plain))
-    results = baselines.evaluate(map(agents.wrap, (module, plain, frozen)), 200, **SKI)
+    rows = {0: torch.export.Dim("rows")}
+    exported = torch.export.export(plain, (torch.zeros(3, 30),), dynamic_shapes=[rows]).module()
+    around = torch.nn.Sequential(exported, torch.nn.Dropout())
+    results = baselines.evaluate(map(agents.wrap, (module, plain, frozen, around)), 200, **SKI)
+    assert around.training and around[1].training
     assert len({(result.mean, result.note) for result in results}) == 1
     assert (module.training, module.noise) == (True, 1)
 

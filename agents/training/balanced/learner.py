@@ -99,17 +99,13 @@ def study(weights: Weights, lesson: Lesson, sharpness: float) -> Days:
     trips = torch.autograd.grad(loss(ratios, lesson, sharpness), ratios)[0].numpy()
 
     # A payment counts on every trip that lasts to its day, and a day as often as it is reached.
-    dearness, ahead = _from_each_day_on(trips / opt), _from_each_day_on(trips)
+    dearness, ahead = flows.mean_weights(trips, opt), flows.mean_weights(trips, np.ones(days))
     reached = paid / (odds @ menu.costs)
     added = np.array([advantages(*menu.arrays, *each) for each in zip(odds, dearness, strict=True)])
     slopes = reached[..., None] * added
     stakes = reached * ahead / (1 + reached.cumsum(axis=1))
     importance = (abs(slopes) * np.sqrt(odds)).sum(axis=2)
     return Days(observations, slopes.reshape(-1, len(menu)), stakes.ravel(), importance.ravel())
-
-
-def _from_each_day_on(values: Floats) -> Floats:
-    return values[:, ::-1].cumsum(axis=1)[:, ::-1].copy()
 
 
 def _sample(days: Days, rng: np.random.Generator) -> tuple[Observations, Floats, Floats]:

@@ -81,11 +81,11 @@ class FlowPolicy(ActorCriticPolicy):
 
     def export(self) -> Weights:
         """The network's arrays, rescaled to take observations as they come."""
-        weights = {name: own.astype(float) for name, own in torch_network.export(self).items()}
+        weights = {name: array.astype(float) for name, array in torch_network.export(self).items()}
         for name, (mean, factor) in self._scaling.items():
             weights[name] *= factor
             weights["shared.bias"] -= weights[name] @ mean
-        return {name: own.astype(np.float32) for name, own in weights.items()}
+        return {name: array.astype(np.float32) for name, array in weights.items()}
 
 
 @kernel

@@ -75,7 +75,7 @@ class WeighedTrips(VecEnvWrapper):
     def weigh(self, chances: Floats) -> None:
         """Set the chance of each trip length."""
         # A purchase on day t counts 1 / OPT(T) for each T from t on, not 1 / OPT(horizon).
-        self._factors = self._opt[-1] * (chances / self._opt)[::-1].cumsum()[::-1]
+        self._factors = self._opt[-1] * flows.mean_weights(chances, self._opt)
 
     def reset(self) -> Ints:
         """Spread the copies evenly over the days, or they would all meet the same few at a time.
