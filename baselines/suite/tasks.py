@@ -159,7 +159,7 @@ _ON_ANY_MENU = (
     *("doubling", "randomized", "doubling-pred:lam=0.3", "randomized-pred:lam=0.3"),
     *("anand-pred:lam=0.3", "follow", "best-rate"),
 )
-_ON_PAPER = (*_ON_ANY_MENU, "agent:name=paper", "agent:name=general")
+_ON_PAPER = (*_ON_ANY_MENU, "agent:name=paper", "agent:name=general", "agent:name=balanced")
 _ON_RENT_OR_BUY = (
     *("break-even", "karlin", "kumar-det:lam=0.404", "kumar-rand:lam=0.404"),
     *("angelopoulos:rho=1.216", "antoniadis:rho=1.216", "follow"),
