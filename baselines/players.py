@@ -115,16 +115,16 @@ class SteppedPlayer(GamePlayer):
 
     def _play(self, episodes: Any, seeds: Ints, bought: Bought | None) -> Floats:
         game, spent = self.game_type(self.rules, 1), np.empty(len(seeds))
-        now = game.state[0]  # a view, which follows the game
+        days, options = game.state["day"], game.state["bought"]  # views, which follow the game
         for i, seed in enumerate(seeds.tolist()):
             game.load(_row(episodes, i))
             self.policy.reset(game.info(0), seed=seed)
-            while not now["done"]:
-                day, action = now["day"], self.policy.act(game.observations[0].copy(), game.info(0))
+            while not game.done[0]:
+                day, action = days[0], self.policy.act(game.observations[0].copy(), game.info(0))
                 game.advance(game.as_action(action))
                 if bought is not None:
-                    bought[i, day] = now["bought"]
-            spent[i] = now["spent"]
+                    bought[i, day] = options[0]
+            spent[i] = game.state["spent"][0]
         return spent
 
 

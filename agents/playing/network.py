@@ -12,7 +12,7 @@ from ski_env.plumbing.checks import Floats
 from ski_env.trip.observation import GLOBALS, PER_OPTION
 
 Weights = dict[str, np.ndarray]
-OPTIONS_AT_ONCE = 2**10
+OPTIONS_AT_ONCE = 2**11
 """How many options are scored in one pass. So few keep its arrays in the processor's cache."""
 
 

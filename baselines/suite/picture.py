@@ -16,6 +16,8 @@ from baselines.suite.rows import Row, four_figures
 from baselines.suite.tasks import TASKS, VERSION
 
 YARDSTICK, REFERENCE, OWN = "0.15", "C0", "C1"
+NEVER_FAR = 3.5, 12
+"""A consistency and a robustness that the axes always make room for, as the paper's curves have."""
 
 
 class Mark(NamedTuple):
@@ -103,13 +105,17 @@ def _pairs(axes: Axes, marks: dict[tuple[str, str], list[Mark]]) -> None:
     A point that would stretch the axes is drawn hollow at their edge, beside its true figures.
     """
     every = np.array([mark.figures for of_policy in marks.values() for mark in of_policy])
-    is_far = every - 1 > FAR * np.maximum(np.median(every, axis=0) - 1, 0.05)
+    is_far = every > np.maximum(1 + FAR * (np.median(every, axis=0) - 1), NEVER_FAR)
     edge = np.where(is_far, 1, every).max(axis=0)
     edge += np.where(is_far.any(axis=0), 0.15 * (edge - 1), 0)
     for ((name, colour), of_policy), marker in zip(marks.items(), itertools.cycle("osD^v<>pPX*hd")):
         of_policy = sorted(of_policy, key=lambda mark: mark.lam or 0)
         places = np.minimum([mark.figures for mark in of_policy], edge)
         axes.plot(*places.T, f"{marker}-", color=colour, markersize=7, label=shown(name))
+        # The first curve is usually the lowest, so its words go on its free side.
+        side: dict[str, Any] = {"xytext": (5, 4)}
+        if marker == "o":
+            side = {"xytext": (-5, -4), "ha": "right", "va": "top"}
         for mark, place in zip(of_policy, places, strict=True):
             words = "" if mark.lam is None else f"λ = {mark.lam:g}"
             if (place < mark.figures).any():
@@ -118,6 +124,6 @@ def _pairs(axes: Axes, marks: dict[tuple[str, str], list[Mark]]) -> None:
             elif any(mark.intervals):
                 (x, y), (across, up) = place, mark.intervals
                 axes.errorbar(x, y, up, across, "none", ecolor=colour)
-            axes.annotate(words, place, (5, 4), textcoords="offset points", size=8, color=colour)
+            axes.annotate(words, place, textcoords="offset points", size=8, color=colour, **side)
     axes.margins(0.12)
     legend(axes)
