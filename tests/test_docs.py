@@ -52,7 +52,7 @@ def test_a_page_runs_and_its_links_lead_somewhere(page):
         if language == "python":
             small = block.replace("1_000_000", "1000")  # training steps
             small = re.sub(r"(sweep\(.*)\)", r"\1, predictions=[30])", small)
-            exec(small.replace("tasks=four", 'tasks=["consistency"]'), names)
+            exec(small, names)
         for line in block.splitlines() if language == "sh" else ():
             if line.startswith(tuple(APPS)) and "--scheduler" not in line:  # see test_workers.py
                 run(line)

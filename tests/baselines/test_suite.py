@@ -31,9 +31,9 @@ def rows():
 
 
 def test_the_reference_scores_stay_as_they_were_frozen(rows):
-    found = {f"{row.task} {row.policy}": row.score for row in rows}
+    scores = {f"{row.task} {row.policy}": row.score for row in rows}
     frozen = {key: score for path in FROZEN for key, score in json.loads(path.read_text()).items()}
-    assert found == pytest.approx(frozen, abs=1e-5)
+    assert scores == pytest.approx(frozen, abs=1e-5)
 
 
 def test_no_reference_beats_a_yardstick_by_more_than_chance(rows):
@@ -54,15 +54,22 @@ def cells_of(page):
                     yield label.split("`")[1], task.strip(" `"), cell.strip()
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/results.md"])
-def test_the_manual_quotes_the_suite(rows, page):
-    text = (ROOT / page).read_text(encoding="utf-8")
-    quoted = list(cells_of(text))
+def test_the_manual_quotes_the_suite(rows):
+    quoted = list(cells_of((ROOT / "docs" / "results.md").read_text(encoding="utf-8")))
     for name, task, cell in quoted:
         named = (r for r in rows if r.task == task and f"{r.policy}:".startswith(f"{name}:"))
         row = min(named, key=lambda r: len(r.policy))
         assert cell in (f"{row.score:.3f}", f"{row.score:.3f} ±{row.ci95 or 0:.3f}"), row
     assert len(quoted) > 20
+
+
+def test_the_readme_quotes_the_suites_means(rows):
+    scores = {(row.task, row.policy): row.score for row in rows}
+    cells = [
+        f"{scores[task, 'agent:name=balanced']:.3f} ({scores[task, 'randomized-pred:lam=0.3']:.3f})"
+        for task in ("paper", "noisy")
+    ]
+    assert f"| 0.3 | {' | '.join(cells)} |" in (ROOT / "README.md").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("name", TASKS)
