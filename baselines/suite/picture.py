@@ -10,10 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.markers import CARETRIGHT, CARETUP
 
 from baselines.drawing import FAR, Bar, bars, canvas, labelled, legend, shown
 from baselines.suite.rows import Row, four_figures
 from baselines.suite.tasks import TASKS, VERSION
+from ski_env.plumbing.checks import Floats
 
 YARDSTICK, REFERENCE, OWN = "0.15", "C0", "C1"
 NEVER_FAR = 3.5, 12
@@ -122,8 +124,22 @@ def _pairs(axes: Axes, marks: dict[tuple[str, str], list[Mark]]) -> None:
                 axes.plot(*place, marker, color=colour, markerfacecolor="white", markersize=7)
                 words = f"{words} at {mark.figures[0]:,.2f}, {mark.figures[1]:,.2f}".strip()
             elif any(mark.intervals):
-                (x, y), (across, up) = place, mark.intervals
-                axes.errorbar(x, y, up, across, "none", ecolor=colour)
+                _whiskers(axes, place, np.array(mark.intervals), 1 + 1.1 * (edge - 1), colour)
             axes.annotate(words, place, textcoords="offset points", size=8, color=colour, **side)
     axes.margins(0.12)
     legend(axes)
+
+
+def _whiskers(axes: Axes, place: Floats, intervals: Floats, limit: Floats, colour: str) -> None:
+    """They stop at the ratio 1; and at the limit, where an arrow's head says that they go on."""
+    (x, y), low, high = (
+        place,
+        np.maximum(place - intervals, 1),
+        np.minimum(place + intervals, limit),
+    )
+    axes.hlines(y, low[0], high[0], colour)
+    axes.vlines(x, low[1], high[1], colour)
+    if x + intervals[0] > limit[0]:
+        axes.plot(high[0], y, color=colour, marker=CARETRIGHT)
+    if y + intervals[1] > limit[1]:
+        axes.plot(x, high[1], color=colour, marker=CARETUP)

@@ -1,7 +1,7 @@
 """What makes the pictures fit for a paper."""
 
 import pytest
-from matplotlib.markers import CARETRIGHT
+from matplotlib.markers import CARETRIGHT, CARETUP
 
 from baselines import drawing
 from baselines.drawing import Bar
@@ -67,3 +67,16 @@ def test_the_pairs_panel_joins_a_policy_keeps_labels_whole_and_is_not_stretched(
     assert axes.lines[-1].get_xydata().tolist() == [[1.1, 5], [1.5, 2]]
     assert axes.get_xlim()[1] < 2 and "at 10.00, 3.50" in [text.get_text() for text in axes.texts]
     assert not axes.get_legend().get_window_extent().overlaps(axes.get_window_extent())
+
+
+@pytest.mark.parametrize(("interval", "heads"), [(0.05, set()), (40, {CARETRIGHT, CARETUP})])
+def test_a_long_whisker_does_not_stretch_the_pairs_panel(interval, heads):
+    rows = [
+        Row(task, policy, score, interval * (policy == "wide"), None, "")
+        for policy, pair in {"wide": (1.2, 3), "other": (1.5, 5)}.items()
+        for task, score in zip(FOUR, (1.1, 1.2, *pair), strict=True)
+    ]
+    axes = picture.scores(rows).axes[-1]
+    (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
+    assert 0.9 < left < right < 1.7 and 0 < bottom < top < 6
+    assert {line.get_marker() for line in axes.lines} - {"o", "s"} == heads
