@@ -55,14 +55,16 @@ def _forward(weights: Weights, common: Floats, blocks: Floats) -> Floats:
     """
 
     def layer(name: str, inputs: Floats) -> Floats:
-        outputs = inputs.reshape(-1, inputs.shape[-1]) @ weights[f"{name}.weight"].T
-        return outputs.reshape(*inputs.shape[:-1], -1)
+        return inputs @ weights[f"{name}.weight"].T
 
-    embedded = layer("option", blocks)
+    # Both layers share one block of memory. Two would go back to the system after each pass.
+    shape = 2, *blocks.shape[:2], len(weights["shared.bias"])
+    embedded, hidden = np.empty(shape, blocks.dtype)
+    np.matmul(blocks, weights["option.weight"].T, out=embedded)
     embedded += layer("shared", common) + weights["shared.bias"]
     zeros = np.zeros_like(embedded[0])  # quicker to compare with than one zero is
     np.maximum(embedded, zeros, out=embedded)
     menu = np.hstack((embedded.mean(axis=0), embedded.max(axis=0)))
-    hidden = layer("hidden", embedded)
+    np.matmul(embedded, weights["hidden.weight"].T, out=hidden)
     hidden += layer("context", menu) + weights["context.bias"]
     return layer("score", np.maximum(hidden, zeros, out=hidden))[..., 0]
