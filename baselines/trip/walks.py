@@ -27,6 +27,8 @@ AT_ONCE = 2**23
 FEWEST_STATES, MOST_SHARING = 4, 60
 """A day's weighted states number `samples` in all. They are shared among the repeats, and among
 at most so many predictions; but no repeat gets fewer than so many."""
+ROUNDING = 1e-5
+"""The share of the spending that a network's rounding may change. No interval is narrower."""
 
 
 class Spending(NamedTuple):
@@ -110,11 +112,12 @@ class Walks:
         spendings = {}
         for prediction, paid, thinned in zip(predictions, *self.player.settled(work), strict=True):
             repeats = paid.cumsum(axis=1)
-            spent, ci95 = repeats.mean(axis=0), t95(REPEATS) * repeats.std(axis=0, ddof=1)
+            spent = repeats.mean(axis=0)
+            ci95 = t95(REPEATS) * repeats.std(axis=0, ddof=1) / np.sqrt(REPEATS)
             # Repeats that were not thinned can still differ, if the policy's answers do.
-            if thinned.any() or not np.allclose(repeats, spent, 1e-5, 0):
+            if thinned.any() or not np.allclose(repeats, spent, ROUNDING, 0):
                 method = f"sampled: {REPEATS} repeats of {states:,} weighted states a day"
-                spendings[prediction] = Spending(spent, method, ci95 / np.sqrt(REPEATS))
+                spendings[prediction] = Spending(spent, method, np.maximum(ci95, ROUNDING * spent))
             else:
                 spendings[prediction] = Spending(spent, "exact: weighted states", exact=True)
         return spendings

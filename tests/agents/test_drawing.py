@@ -110,6 +110,16 @@ def test_a_thinned_audit_is_not_called_exact_and_its_interval_covers_the_truth()
     assert abs(errors.mean()) < 0.005
 
 
+def test_the_interval_of_a_network_that_hardly_draws_covers_the_truth():
+    menu = [(1, 1), (2, 1.7), (3, 2.3), (7, 4.1)]
+    policy = agents.wrap(lambda rows: leaning(4)(rows) + np.array([0, 0, 14, 0]), sample=True)
+    truth = baselines.audit(policy, menu, 9, 30, samples=2000)
+    for seed in range(10):
+        audit = baselines.audit(policy, menu, 9, 30, samples=2, seed=seed)
+        assert truth.exact and (abs(audit.ratios - truth.ratios) <= audit.ci95).all()
+        assert audit.ci95.max() < 1e-4
+
+
 def test_a_certificate_has_every_prediction_and_a_frontier_the_same_audit():
     policy = agents.wrap(leaning(3), sample=True)
     certificate = baselines.certify(policy, FOREVER, 12)
