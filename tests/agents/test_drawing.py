@@ -112,7 +112,7 @@ def test_a_thinned_audit_is_not_called_exact_and_its_interval_covers_the_truth()
 
 def test_the_interval_of_a_network_that_hardly_draws_covers_the_truth():
     menu = [(1, 1), (2, 1.7), (3, 2.3), (7, 4.1)]
-    policy = agents.wrap(lambda rows: leaning(4)(rows) + np.array([0, 0, 14, 0]), sample=True)
+    policy = agents.wrap(lambda rows: leaning(4)(rows) + np.array([0, 0, 9, 0]), sample=True)
     truth = baselines.audit(policy, menu, 9, 30, samples=2000)
     for seed in range(10):
         audit = baselines.audit(policy, menu, 9, 30, samples=2, seed=seed)

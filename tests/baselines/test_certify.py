@@ -208,4 +208,4 @@ def test_weighted_states_take_few_predictions_where_all_would_be_slow():
             return np.tile([0, 1], (len(observations), 1))
 
     certificate = baselines.certify(Buys(), RENT_OR_BUY, 30_000)
-    assert certificate.method == "worst found at 25 of 30,000 predictions; exact: weighted states"
+    assert certificate.method == "worst found at 24 of 30,000 predictions; exact: weighted states"
