@@ -16,13 +16,14 @@ from typer.testing import CliRunner
 import agents.cli
 import baselines.cli
 import ski_env
-from baselines.suite import tasks
+from baselines.suite import sweeping, tasks
 from baselines.trip.certifying import log_spaced
 from tests.support import ROOT
 
 pytestmark = pytest.mark.usefixtures("in_empty_folder")
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 APPS = {"ski-rental": baselines.cli.app, "ski-train": agents.cli.app}
+MENUS = tasks.paper_menus(1)
 SMALLER = {
     "reproduce": "--instances 20 --sigma-step 25",
     "agent": "--steps 512 --copies 16",
@@ -34,7 +35,7 @@ SMALLER = {
 def run(line):
     program, command, *flags = shlex.split(line, comments=True)
     flags += ("--steps 2" if "balanced" in flags else SMALLER.get(command, "")).split()
-    if command == "agent" and "--objective" not in flags:
+    if command == "agent" and "worst" not in flags:
         flags += ["--episodes", "50"]
     if command == "benchmark":  # see test_suite.py
         flags = [*re.sub(r"--task \S+", "", " ".join(flags)).split(), "--task", "worst"]
@@ -46,7 +47,8 @@ def run(line):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_a_page_runs_and_its_links_lead_somewhere(page):
+def test_a_page_runs_and_its_links_lead_somewhere(page, monkeypatch):
+    monkeypatch.setattr(sweeping, "paper_menus", lambda *_: MENUS)
     text, names = page.read_text(encoding="utf-8"), {}
     for language, block in re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL):
         if language == "python":
@@ -76,7 +78,6 @@ def consistency_of_saved(arguments, predictions):
     return np.mean([pair.consistency for pair in pairs])
 
 
-MENUS = tasks.paper_menus(1)
 EXAMPLES = {
     "loop.py": lambda names: names["info"]["spent"] / 148,  # a month, a week and three days
     "train_careful.py": lambda names: consistency_of_saved("", log_spaced(500, 25)),

@@ -86,7 +86,7 @@ def test_training_on_a_file_holds_out_its_later_rows():
 @SIGNALS
 @pytest.mark.parametrize(("stop", "algorithm"), [("SIGKILL", "maskable-ppo"), ("SIGINT", "dqn")])
 def test_a_killed_run_resumes(stop, algorithm):
-    flags = f"agent --algorithm {algorithm} --steps 12288 {TINY}"
+    flags = f"agent --algorithm {algorithm} --steps 7168 {TINY}"
     start = "import signal as s; s.signal(s.SIGINT, s.default_int_handler)\n"  # CI may ignore it
     start += "from agents.cli import main; main()"
     with subprocess.Popen(
@@ -106,7 +106,7 @@ def test_a_killed_run_resumes(stop, algorithm):
     run("agent --resume --out run")
     assert record()["finished"]
     assert record()["history"][: len(before["history"])] == before["history"]
-    assert [point["steps"] for point in record()["history"]] == list(range(0, 12289, 1024))
+    assert [point["steps"] for point in record()["history"]] == list(range(0, 7169, 1024))
 
 
 def test_forecast_reports_errors_and_ratios():

@@ -308,7 +308,7 @@ def test_it_works_where_no_cache_can_be_written(tmp_path):
         "print(ski_env.__file__, env.step(1)[4]['spent'], {'matplotlib', 'torch'} & {*sys.modules})"
     )
     places = {"HOME": str(blocker), "XDG_CACHE_HOME": str(blocker), "NUMBA_CACHE_DIR": None}
-    done = python(code, tmp_path, **places)
+    done = python(code, tmp_path, NUMBA_OPT="0", **places)  # which compiles sooner
     assert done.stdout.split() == [str(tmp_path / "ski_env/__init__.py"), "100.0", "set()"], (
         done.stderr
     )
