@@ -77,7 +77,8 @@ class Sweep:
         """What the figures cover, in words."""
         count = f"{len(self.predictions):,}" if self.predictions else f"all {self.horizon:,}"
         menus = f"Means over {len(self.menus):,} menus" if self.menus[1:] else "One menu"
-        words = f"{menus}, with {count} predictions and trips of 1 to {self.horizon:,} days."
+        predictions = "1 prediction" if count == "1" else f"{count} predictions"
+        words = f"{menus}, with {predictions} and trips of 1 to {self.horizon:,} days."
         audited = {len(each.predictions) for point in self.points for each in point.certificates}
         return f"{words} A policy that was sampled got fewer." if len(audited) > 1 else words
 
@@ -126,8 +127,10 @@ def sweep(
     lams = sorted({number("lam", lam, 0, 1) for lam in (lams if np.iterable(lams) else [lams])})
     horizon, seed = whole("horizon", horizon), whole("seed", seed, 0, math.inf)
     menus, listed = _as_menus(menus, seed), listed_predictions(predictions)
-    if not (lams and menus) or (listed and listed[0] > horizon):
-        raise InputError("A sweep needs a lam, a menu and a prediction within the horizon.")
+    if not (lams and menus):
+        raise InputError(f"A sweep needs a {'menu' if lams else 'lam'}, but the list is empty.")
+    if listed and listed[0] > horizon:
+        raise InputError(f"A sweep needs a prediction within the horizon of {horizon:,} days.")
     given = labelled(policies, REFERENCES) | {name: name for name in REFERENCES}
     entries = {
         (label, lam): Entry(policy)

@@ -139,7 +139,8 @@ def mean_over_menus(certificates: Sequence[Certificate], measure: str) -> Score:
     ci95 = np.mean([getattr(each, f"{measure}_ci95") for each in certificates])
     method = max(certificates, key=lambda each: (not each.exact, each.robustness_ci95)).method
     note = max((each.note for each in certificates), key=len)  # playing only adds to it
-    return Score(float(value), float(ci95), f"{method}, on {len(certificates)} menus", note=note)
+    where = f", on {len(certificates)} menus" if certificates[1:] else ""
+    return Score(float(value), float(ci95), method + where, note=note)
 
 
 class PairTask(Task):

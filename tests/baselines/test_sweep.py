@@ -95,7 +95,8 @@ def test_workers_change_nothing_even_for_weights_that_they_lack(tmp_path, monkey
         ({"lams": []}, "needs a lam"),
         ({"lams": ["high"]}, "lam must be a number"),
         ({"menus": 0}, "menus must be"),
-        ({"predictions": [501]}, "within the horizon"),
+        ({"predictions": [501]}, "within the horizon of 500"),
+        ({"menus": []}, "needs a menu"),
     ],
 )
 def test_bad_arguments(arguments, cause):
