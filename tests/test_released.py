@@ -25,9 +25,9 @@ BASES = "ski_env._shared.single:SingleEnv", "ski_env._shared.vector:NativeVector
 """No call of these two ever worked, so they keep their methods and not their arguments."""
 
 
-def accepts(found, parameters):
+def accepts(offered, parameters):
     """Whether a call with all of them works, by position and by name, and one with the fewest."""
-    signature = inspect.signature(found)
+    signature = inspect.signature(offered)
     star = next((i for i, name in enumerate(parameters) if name[0] == "*"), len(parameters))
     positional = [name.rstrip("=") for name in parameters[:star]]
     keywords = [name.rstrip("=") for name in parameters[star:] if name[0] != "*"]
@@ -49,11 +49,11 @@ def test_every_released_name_is_at_its_path_and_takes_its_arguments(release):
         path, *parameters = line.split()
         module, name = path.split(":")
         try:
-            found = functools.reduce(getattr, name.split("."), importlib.import_module(module))
+            offered = functools.reduce(getattr, name.split("."), importlib.import_module(module))
         except (ImportError, AttributeError):
             broken.append(path)
             continue
-        if parameters and path not in BASES and not accepts(found, parameters):
+        if parameters and path not in BASES and not accepts(offered, parameters):
             broken.append(line)
     assert not broken
 
@@ -98,8 +98,8 @@ def test_the_environments_of_a_later_release_play_on(saved):
         assert "After day" in str(env.unwrapped.render())
         returned = [env.step(action), env.reset(), env.step(action)]
         for now, then in zip(returned, expected, strict=True):
-            for own, recorded in zip(now, then, strict=False):
-                np.testing.assert_allclose(own, recorded, rtol=1e-6)
+            for played, recorded in zip(now, then, strict=False):
+                np.testing.assert_allclose(played, recorded, rtol=1e-6)
 
 
 @NUMPY_2

@@ -28,10 +28,10 @@ class AlwaysOnDayOne(WorstCaseAgent):
 def test_the_audit_of_a_subclass_is_what_it_plays(kind):
     parent = agents.load(name="transit-worst")
     agent = kind("mine", parent.record, parent.weights)
-    found = baselines.audit(agent, "transit", horizon=12, samples=4)
+    audit = baselines.audit(agent, "transit", horizon=12, samples=4)
     (played,) = baselines.evaluate([agent], menu="transit", durations=list(range(1, 13)))
-    np.testing.assert_allclose(found.ratios, played.ratios)
-    assert found.worst > 1.6 > baselines.audit(parent, "transit", horizon=12).worst
+    np.testing.assert_allclose(audit.ratios, played.ratios)
+    assert audit.worst > 1.6 > baselines.audit(parent, "transit", horizon=12).worst
 
 
 def test_a_subclass_that_explores_is_sampled():
@@ -43,8 +43,8 @@ def test_a_subclass_that_explores_is_sampled():
 
     parent = agents.load(name="hard")
     agent = Exploring("mine", parent.record, parent.weights)
-    found = baselines.audit(agent, "transit", horizon=9, samples=9)
-    assert found.method.startswith("sampled: 9 walks")
+    audit = baselines.audit(agent, "transit", horizon=9, samples=9)
+    assert audit.method.startswith("sampled: 9 walks")
 
 
 @pytest.mark.parametrize("method", ["choose", "act_batch", "reset_batch", "_see", "_forget"])

@@ -30,7 +30,7 @@ def network(env):
 
 
 def as_function(module):
-    first, _, last = ([own.detach().numpy() for own in layer.parameters()] for layer in module)
+    first, _, last = ([array.detach().numpy() for array in layer.parameters()] for layer in module)
     return lambda rows: np.tanh(rows @ first[0].T + first[1]) @ last[0].T + last[1]
 
 
@@ -59,8 +59,8 @@ def test_the_score_is_that_of_a_plain_loop(problem, shielded, monkeypatch):
     assert (best != unmasked) == shielded
     networks = scores, module, lambda rows: scores(rows).argmax(axis=1)
     # The shield may be the agent's own, or the environment's.
-    for own, outer, jobs in (shield, None, 1), (None, shield, 1), (shield, None, 2):
-        policies = [agents.wrap(network, own) for network in networks]
+    for inner, outer, jobs in (shield, None, 1), (None, shield, 1), (shield, None, 2):
+        policies = [agents.wrap(network, inner) for network in networks]
         results = baselines.evaluate(policies, 40, robustness=outer, jobs=jobs, **terms)
         assert [result.ratios.tolist() for result in results] == [best, best, unmasked]
 
@@ -106,8 +106,8 @@ def test_a_module_plays_out_of_training_mode_and_is_left_as_it_was():
 def test_a_function_with_randomness_of_its_own_is_not_called_exact():
     generator = np.random.default_rng(0)
     agent = agents.wrap(lambda rows: generator.random(len(rows)) < 0.02)
-    found = baselines.audit(agent, RENT_OR_BUY, horizon=5, samples=40)
-    assert found.method.startswith("sampled")
+    audit = baselines.audit(agent, RENT_OR_BUY, horizon=5, samples=40)
+    assert audit.method.startswith("sampled")
 
 
 def fixed_chance(kind):

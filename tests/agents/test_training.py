@@ -115,7 +115,7 @@ def test_forecast_reports_errors_and_ratios():
     printed = json.loads(run("forecast log.csv --menu ski --json"))
     assert printed["errors"]["forecast"]["days"] < printed["errors"]["past median"]["days"] / 2
     trust = {
-        k: next(r for r in own if r["policy"] == "trust") for k, own in printed["results"].items()
+        k: next(r for r in rows if r["policy"] == "trust") for k, rows in printed["results"].items()
     }
     assert trust["forecast"]["mean"] == pytest.approx(1)
     assert trust["past median"]["mean"] > 1.2

@@ -41,8 +41,8 @@ def test_it_nears_karlins_bound_which_no_deterministic_policy_can(run):
     assert (deterministic, limit) == pytest.approx((2 - 1 / B, LIMIT))
     assert paper == baselines.audit("randomized", MENU, horizon=HORIZON).worst
     assert LIMIT - 1e-9 <= agent < 1.04 * LIMIT
-    found = baselines.audit(f"agent:path={folder}", MENU, horizon=HORIZON)
-    assert (found.worst, found.method) == (agent, "exact: integrated")
+    audit = baselines.audit(f"agent:path={folder}", MENU, horizon=HORIZON)
+    assert (audit.worst, audit.method) == (agent, "exact: integrated")
     assert agents.load(folder).record["history"][-1]["worst"] == pytest.approx(agent, abs=1e-5)
 
 
@@ -167,6 +167,6 @@ def test_settings_that_do_not_apply(flags, cause, tmp_path):
 
 
 def test_the_shipped_agent_is_near_the_limit():
-    found = baselines.audit("agent:name=transit-worst", "transit", horizon=400)
-    assert round(found.worst, 3) == 1.518  # as the manual quotes it
-    assert 1 < found.worst / found.best_possible(randomized=True) < 1.02
+    audit = baselines.audit("agent:name=transit-worst", "transit", horizon=400)
+    assert round(audit.worst, 3) == 1.518  # as the manual quotes it
+    assert 1 < audit.worst / audit.best_possible(randomized=True) < 1.02

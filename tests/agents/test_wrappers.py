@@ -93,9 +93,9 @@ UNKNOWN = {
 @pytest.mark.parametrize("name", UNKNOWN)
 def test_an_unknown_wrapper_is_named_in_the_result_until_the_user_vouches_for_it(name):
     model = PPO("MlpPolicy", UNKNOWN[name]())
-    found = doubted(lambda: agents.wrap(model), f"scored without {name}", "harmless=True")
+    scored = doubted(lambda: agents.wrap(model), f"scored without {name}", "harmless=True")
     vouched = agents.wrap(model, harmless=True)
-    np.testing.assert_array_equal(found, ratios(vouched))
+    np.testing.assert_array_equal(scored, ratios(vouched))
     assert not vouched.note
 
 
@@ -219,24 +219,24 @@ def by_hand(model, env, **reset):
 @pytest.mark.parametrize(("env_id", "scenario"), [(TRIP, "hard"), (PERMITS, "spells")])
 def test_a_recurrent_model_of_purchase_steps_remembers_only_purchases(env_id, scenario):
     terms = {"menu": [(1, 1), (2, 1.8), (3, 2.5), (5, 4)], "horizon": 30}
-    own, daily = (gym.make(env_id, step=step, **terms) for step in ("purchase", "day"))
-    model = recurrent(own)
+    jumping, daily = (gym.make(env_id, step=step, **terms) for step in ("purchase", "day"))
+    model = recurrent(jumping)
     agent, seeds = agents.wrap(model), [7, *[None] * 11]
-    expected = [by_hand(model, own, seed=seed) for seed in seeds]
+    expected = [by_hand(model, jumping, seed=seed) for seed in seeds]
     daily.np_random = np.random.default_rng(7)
     np.testing.assert_allclose(
         baselines.evaluate([agent], 12, 7, scenario=scenario, **terms)[0].ratios, expected
     )
     np.testing.assert_allclose([play(daily, agent)[0]["ratio"] for _ in seeds], expected)
 
-    envs, found = gym.make_vec(env_id, 4, **terms), {}
+    envs, firsts = gym.make_vec(env_id, 4, **terms), {}
     obs, infos = envs.reset(seed=0)
-    while len(found) < 4:
+    while len(firsts) < 4:
         obs, _, done, _, infos = envs.step(agent.act_batch(obs, infos))
-        found = {i: infos["ratio"][i] for i in np.flatnonzero(done)} | found
-    assert found == pytest.approx({i: by_hand(model, own, seed=i) for i in range(4)})
+        firsts = {i: infos["ratio"][i] for i in np.flatnonzero(done)} | firsts
+    assert firsts == pytest.approx({i: by_hand(model, jumping, seed=i) for i in range(4)})
     if env_id == TRIP:
-        walks = [by_hand(model, own, options={"days": t, "prediction": 9}) for t in (11, 30)]
+        walks = [by_hand(model, jumping, options={"days": t, "prediction": 9}) for t in (11, 30)]
         audited = baselines.audit(agent, terms["menu"], 9, 30).ratios
         np.testing.assert_allclose(audited[[10, 29]], walks)
 

@@ -33,13 +33,13 @@ def test_the_pair_is_that_of_every_trip_with_every_prediction(menu, name, billin
     )
     policy = f"{name}:lam=0.4"
     for given in [policy] if upfront else [policy, BlackBox(policy)]:
-        found = baselines.certify(given, menu, horizon=25, billing=billing, samples=2)
-        assert found.consistency == pytest.approx(table.diagonal().max())
-        assert found.robustness == pytest.approx(table.max())
+        certificate = baselines.certify(given, menu, horizon=25, billing=billing, samples=2)
+        assert certificate.consistency == pytest.approx(table.diagonal().max())
+        assert certificate.robustness == pytest.approx(table.max())
         first = np.argwhere(table > table.max() - 1e-9)[0] + 1
-        assert [found.worst_prediction, found.worst_days] == first.tolist()
-        np.testing.assert_allclose(found.worsts, table.max(axis=1))
-        assert (found.broken, found.robustness_ci95) == ("", 0)
+        assert [certificate.worst_prediction, certificate.worst_days] == first.tolist()
+        np.testing.assert_allclose(certificate.worsts, table.max(axis=1))
+        assert (certificate.broken, certificate.robustness_ci95) == ("", 0)
 
 
 class FailsOnce:
@@ -62,11 +62,13 @@ class FailsOnce:
 
 def test_a_policy_that_fails_at_one_prediction_only_is_found_in_one_batch():
     policy = FailsOnce()
-    found = baselines.certify(policy, RENT_OR_BUY, horizon=40)
-    assert (found.consistency, found.robustness) == (1.9, 10)
-    assert (found.worst_prediction, found.worst_days) == (17, 1)
-    assert found.broken.startswith("With the prediction 17: FailsOnce breaks its stated robustness")
-    assert found.method == "exact: one walk; all predictions from 1 to 40"
+    certificate = baselines.certify(policy, RENT_OR_BUY, horizon=40)
+    assert (certificate.consistency, certificate.robustness) == (1.9, 10)
+    assert (certificate.worst_prediction, certificate.worst_days) == (17, 1)
+    assert certificate.broken.startswith(
+        "With the prediction 17: FailsOnce breaks its stated robustness"
+    )
+    assert certificate.method == "exact: one walk; all predictions from 1 to 40"
     assert set(policy.batches) == {40, 3}  # and those past the horizon
     others = baselines.certify(policy, RENT_OR_BUY, horizon=40, predictions=[18, 3, 16, 90, 3])
     assert (others.robustness, others.broken) == (1.9, "")
@@ -89,14 +91,14 @@ class Tosses:
 
 
 def test_a_sampled_policy_gets_fewer_predictions_and_says_so():
-    found = baselines.certify(Tosses(range(1, 101)), RENT_OR_BUY, horizon=100, samples=400)
-    assert found.method == "worst found at 21 of 100 predictions; sampled: 400 walks"
-    assert found.predictions[[0, 1, 2, -2, -1]].tolist() == [1, 2, 3, 83, 100]
+    certificate = baselines.certify(Tosses(range(1, 101)), RENT_OR_BUY, horizon=100, samples=400)
+    assert certificate.method == "worst found at 21 of 100 predictions; sampled: 400 walks"
+    assert certificate.predictions[[0, 1, 2, -2, -1]].tolist() == [1, 2, 3, 83, 100]
     # Day 1 costs 1 or 10. The interval is that of one among 21 x 100 means, or among 21.
     error = 4.5 / 400**0.5
-    assert abs(found.robustness - 5.5) < found.robustness_ci95
-    assert found.robustness_ci95 == pytest.approx(4.23 * error, rel=0.02)
-    assert found.consistency_ci95 == pytest.approx(3.04 * error, rel=0.02)
+    assert abs(certificate.robustness - 5.5) < certificate.robustness_ci95
+    assert certificate.robustness_ci95 == pytest.approx(4.23 * error, rel=0.02)
+    assert certificate.consistency_ci95 == pytest.approx(3.04 * error, rel=0.02)
 
 
 def test_no_prediction_is_left_out_if_few_need_sampling_or_they_are_listed():
@@ -125,8 +127,8 @@ def test_bad_arguments(arguments, cause):
 def test_the_command_prints_the_pair():
     line = "audit --menu day=1,buy=10 --horizon 20 --policy follow --prediction"
     printed = json.loads(run(f"{line} all --json --plot all.png").stdout)
-    (found,) = printed["results"]
-    assert (found["consistency"], found["robustness"], found["worst_prediction"]) == (1, 10, 10)
+    (row,) = printed["results"]
+    assert (row["consistency"], row["robustness"], row["worst_prediction"]) == (1, 10, 10)
     assert printed["settings"]["prediction"] == "all"
     assert "follow 1.000 1.000 10.000 - 10 1" in " ".join(run(f"{line} all").stdout.split())
     for flags, cause in ("most", "a number of days or all"), ("all --forecast 0.5", "unbroken"):
@@ -136,8 +138,8 @@ def test_the_command_prints_the_pair():
 
 @pytest.mark.usefixtures("in_empty_folder")
 def test_a_frontier_has_any_policy_at_its_own_prediction():
-    (own,) = frontier(RENT_OR_BUY, 17, 20, randomized=False, policies=[FailsOnce()]).policies
-    assert (own.consistency, own.worst) == (1, 10)
+    (audit,) = frontier(RENT_OR_BUY, 17, 20, randomized=False, policies=[FailsOnce()]).policies
+    assert (audit.consistency, audit.worst) == (1, 10)
     line = "frontier --menu day=1,buy=10 --prediction 17 --horizon 20 --no-randomized"
     assert "shortest 2.000 1.700" in " ".join(run(f"{line} --policy shortest").stdout.split())
 

@@ -28,10 +28,10 @@ def test_only_a_far_longer_bar_is_cut_and_it_has_a_mark(highest, drawn, marks):
 
 def test_the_suites_key_names_only_what_is_drawn():
     reference = Row("hotel", "follow", 1.5, 0, None, "")
-    own = Row("hotel", "mine", 2, 0.1, None, "")
+    mine = Row("hotel", "mine", 2, 0.1, None, "")
     assert picture.scores([reference]).get_suptitle().endswith("Lower is better.")
     assert (
-        picture.scores([own])
+        picture.scores([mine])
         .get_suptitle()
         .endswith("\nOrange: your own. Whiskers: 95% intervals.")
     )

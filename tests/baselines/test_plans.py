@@ -122,8 +122,8 @@ def test_the_stated_worst_case_is_exact_for_a_trip_of_any_length(options, questi
     menu = Menu(options)
     so_far = under_way(menu, covered, share)
     if advice := answer(menu, **question, **so_far):
-        for own in filter(None, (advice, advice.cheapest)):
-            assert_true_for_any_length(menu, own, **so_far)
+        for plan in filter(None, (advice, advice.cheapest)):
+            assert_true_for_any_length(menu, plan, **so_far)
 
 
 @pytest.mark.parametrize("options", AWKWARD)
@@ -138,12 +138,12 @@ def test_awkward_menus_have_a_plan_for_each_aim(options):
 @given(menus(), st.lists(st.tuples(st.integers(0, 4), st.integers(1, 90)), min_size=1, max_size=3))
 def test_any_plan_is_priced_as_it_replays(options, given_lines):
     menu = Menu(options)
-    own = [(option % len(menu), times) for option, times in given_lines]
-    own = [line for line in own[:-1] if menu.days[line[0]] < INF] + own[-1:]
-    listed = [option for option, times in own for _ in range(times)]
-    ratios = replay(menu, itertools.chain(listed, itertools.repeat(own[-1][0])), 900)
+    runs = [(option % len(menu), times) for option, times in given_lines]
+    runs = [line for line in runs[:-1] if menu.days[line[0]] < INF] + runs[-1:]
+    listed = [option for option, times in runs for _ in range(times)]
+    ratios = replay(menu, itertools.chain(listed, itertools.repeat(runs[-1][0])), 900)
     ratios /= hindsight(menu, 900)
-    strategy = Strategy(Hindsight(menu), tuple(own))
+    strategy = Strategy(Hindsight(menu), tuple(runs))
     for low, high in ((1, 900), (37, 411), (700, 700)):
         assert strategy.worst_within(low, high)[0] == pytest.approx(ratios[low - 1 : high].max())
 
@@ -201,8 +201,8 @@ def test_for_any_length_no_plan_of_up_to_three_lines_is_better(options, question
         ratios = replay(menu, options, 240) / opt
         return round(score(question, ratios, 0), 8), round(ratios.max(), 8)
 
-    own, optimum = judged(bought(advice)), advice.choices.get("exact", advice.choices["plan"])
-    good = own[0] * optimum.score / advice.choices["plan"].score
+    advised, optimum = judged(bought(advice)), advice.choices.get("exact", advice.choices["plan"])
+    good = advised[0] * optimum.score / advice.choices["plan"].score
     runs = [[option] * times for option in range(len(menu)) for times in range(1, 9)]
     for count in range(3):
         for head in itertools.product(runs, repeat=count):
@@ -211,7 +211,7 @@ def test_for_any_length_no_plan_of_up_to_three_lines_is_better(options, question
                 assert other[0] >= good - 2e-8
                 near = other[0] < good * (1 if question["exact"] else 1.05) - 2e-8
                 assert not near or count + 1 >= lines(advice)
-                assert count + 1 > lines(advice) or other >= own
+                assert count + 1 > lines(advice) or other >= advised
 
 
 @settings(max_examples=30)
@@ -241,8 +241,8 @@ def test_the_least_worst_case_by_lines(name, two, three, any_plan, fewest):
     planner = Planner(Hindsight(load_menu(name)))
     searched = graph.AimedGraph(planner, Span(), planner.endings)
     start = planner.strategy((planner.hindsight.best, 1))
-    found = [searched.least_worst(start, count).worst.ratio for count in (2, 3)]
-    assert found == pytest.approx([two, three], abs=5e-5)
+    worsts = [searched.least_worst(start, count).worst.ratio for count in (2, 3)]
+    assert worsts == pytest.approx([two, three], abs=5e-5)
     assert advise(name, exact=True, audits=False).worst[0] == pytest.approx(any_plan, abs=5e-7)
     advice = advise(name, audits=False)
     assert lines(advice) == fewest
@@ -270,8 +270,8 @@ def test_a_long_trip_under_way_moves_up_to_the_best_rate_soon():
 @pytest.mark.parametrize("menu", ["transit", "ski", SLIGHT, [(3, 10), (11, 29), (17, 44)]])
 def test_a_distant_prediction_is_planned_for_as_if_each_day_were_searched(menu, monkeypatch):
     def figures():
-        found = [advise(menu, 9001, None, cap, exact=True, audits=False) for cap in (3, 40)]
-        return [(a.choices["plan"].score, a.worst[0] <= a.cap) for a in found]
+        answers = [advise(menu, 9001, None, cap, exact=True, audits=False) for cap in (3, 40)]
+        return [(a.choices["plan"].score, a.worst[0] <= a.cap) for a in answers]
 
     searched = figures()
     monkeypatch.setattr(graph, "FAR_DAYS", 1)
@@ -329,8 +329,9 @@ def test_past_predictions_say_how_far_to_trust_this_one():
 
 def test_released_programs_still_read_an_advice():
     advice = advise(load_menu("transit"), 10, None, 3, 60, None, 0)
-    own = advice.audits[0]
-    assert (own.horizon, own.prediction, own.worst) == (60, 10, pytest.approx(advice.worst[0]))
+    audit = advice.audits[0]
+    assert (audit.horizon, audit.prediction) == (60, 10)
+    assert audit.worst == pytest.approx(advice.worst[0])
     assert advice.audits[3].worst == baselines.audit("doubling", "transit", 10, 60).worst
     assert Advice("", [], (1, 1), [], []).then is None
     assert advise("generator").purchases == [(1, 3, 1, 90)]  # never empty, though it only renews

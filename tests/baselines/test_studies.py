@@ -48,27 +48,27 @@ def run(command):
 def test_a_frontier_is_drawn_from_the_top_to_the_right_and_never_turns_back(
     menu, prediction, horizon
 ):
-    found = frontier(menu, prediction, horizon)
-    here, anywhere = pictures.frontier(found).axes
+    front = frontier(menu, prediction, horizon)
+    here, anywhere = pictures.frontier(front).axes
     for axes in here, anywhere:
         (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
         lines = [line for line in axes.lines if line.get_label().startswith("best")]
-        for line, points in zip(lines, (found.deterministic, found.randomized), strict=True):
+        for line, points in zip(lines, (front.deterministic, front.randomized), strict=True):
             x, y = line.get_xydata().T
             assert np.diff(x).min() > -1e-7
             assert np.diff(y).max() < 1e-7
             assert (y[0], x[-1]) == (top, right)
             assert all(left < c < right and bottom < r < top for c, r in points)
             assert set(points) <= set(zip(x, y, strict=True))
-    marks = np.vstack(list(found.algorithms.values()))
+    marks = np.vstack(list(front.algorithms.values()))
     assert (marks < (here.get_xlim()[1], here.get_ylim()[1])).all()
 
 
 def test_the_randomized_frontier_is_what_pareto_reaches():
     for consistency, cap in frontier("transit", 20, 300).randomized[::7]:
         policy = baselines.make("pareto", robustness=cap, randomized=True)
-        found = baselines.audit(policy, "transit", 20, 300)
-        assert found.consistency == pytest.approx(consistency, abs=1e-6)
+        audit = baselines.audit(policy, "transit", 20, 300)
+        assert audit.consistency == pytest.approx(consistency, abs=1e-6)
 
 
 def test_frontier_obeys_its_flags(figures):
