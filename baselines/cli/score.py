@@ -123,7 +123,7 @@ def audit(
     horizon: flags.Horizon = None,
     billing: flags.Billing = "lazy",
     robustness: flags.Shield = None,
-    samples: Annotated[int, Option(help="Walks, or weighted states, of a random policy.")] = 1000,
+    samples: flags.Samples = 1000,
     seed: flags.Seed = 0,
     json: flags.Json = False,
     plot: flags.Plot = None,

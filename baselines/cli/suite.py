@@ -136,6 +136,7 @@ def sweep(
     prediction: Annotated[
         list[float] | None, Option(help="Repeat it for more; by default all up to the horizon.")
     ] = None,
+    samples: flags.Samples = 1000,
     seed: flags.Seed = 0,
     jobs: flags.Jobs = 1,
     scheduler: flags.Scheduler = None,
@@ -148,11 +149,13 @@ def sweep(
     named = dict(map(_label_and_name, policy or ()))
     if len(named) < len(set(policy or ())):
         raise InputError("In a sweep, each --policy needs a label of its own.")
-    where: dict[str, Any] = {"jobs": jobs, "scheduler": scheduler, "progress": True}
-    terms = named, lam or sweeping.LAMS, [files.menu(each) for each in menu or ()] or menus, horizon
-    swept = sweeping.sweep(*terms, predictions=prediction or None, seed=seed, **where)
+    chosen = [files.menu(each) for each in menu or ()] or menus
+    how: dict[str, Any] = {"predictions": prediction or None, "samples": samples, "seed": seed}
+    how |= {"jobs": jobs, "scheduler": scheduler, "progress": True}
+    swept = sweeping.sweep(named, lam or sweeping.LAMS, chosen, horizon, **how)
     if json:
-        print_json({"format": 1, **swept.as_dict(), "settings": {"seed": seed, "policies": named}})
+        settings = {"samples": samples, "seed": seed, "policies": named}
+        print_json({"format": 1, **swept.as_dict(), "settings": settings})
     else:
         show(sweep_blocks(swept))
     if plot:
@@ -170,10 +173,11 @@ def sweep_blocks(swept: sweeping.Sweep) -> Blocks:
         "consistency is the worst ratio when the prediction is right, and robustness the worst on "
         "any trip. past the horizon is that for predictions of 2, 5 and 25 times the horizon. "
         f"wins counts the menus on which both figures are at least as good as {sweeping.RIVAL}'s "
-        "at that lam, or at any one lam for a policy that has none. Lower ratios are better."
+        "at that lam; where none is shown, at the lam that gives the most. Lower ratios are better."
     )
     remarks = [f"{p.policy}: {p.method}." for p in swept.points if not p.exact]
-    remarks += [f"BROKEN: {c.broken}" for p in swept.points for c in p.certificates if c.broken][:1]
+    broken = {p.policy: c.broken for p in swept.points for c in p.certificates if c.broken}
+    remarks += [f"BROKEN ({policy}): {words}" for policy, words in broken.items()]
     yield from dict.fromkeys([*remarks, *notes_of(swept.points)])
 
 

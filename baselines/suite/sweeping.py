@@ -30,7 +30,7 @@ REFERENCES = ("doubling-pred", RIVAL := "randomized-pred")
 
 @dataclass
 class Point:
-    """One policy at one lam, which is None if it takes none.
+    """One policy at one lam, which is None if the sweep did not set it.
 
     Attributes:
         consistency, robustness: Their means over the menus.
@@ -38,7 +38,7 @@ class Point:
             They are 0 if nothing was sampled.
         method, note: As in an `Audit`.
         wins: On how many menus it is at least as good on both figures as `randomized-pred` at its
-            lam; or if it has no lam, at the one that gives the most.
+            lam; or if that is None, at the one that gives the most.
         certificates: One for each menu.
     """
 
@@ -101,6 +101,7 @@ def sweep(
     horizon: int = 500,
     *,
     predictions: Iterable[float] | None = None,
+    samples: int = 1000,
     seed: int = 0,
     jobs: int = 1,
     scheduler: str | None = None,
@@ -116,6 +117,7 @@ def sweep(
             they are the benchmark's ten.
         horizon: The longest trip.
         predictions: As for `certify`; by default, each from 1 to the horizon.
+        samples: As for `certify`. More narrow the intervals of a policy that is sampled.
         seed: Fixes those menus, and the draws of an audit that samples.
         jobs, scheduler, progress: As for `evaluate`.
 
@@ -137,7 +139,7 @@ def sweep(
         for label in given
         for lam, policy in _by_lam(label, given[label], lams).items()
     }
-    work = partial(_certify, entries, horizon, seed)
+    work = partial(_certify, entries, horizon=horizon, samples=samples, seed=seed)
     # A worker imports a policy's modules anew, and so may lack weights that were set here.
     shared = list(entries)
     if jobs != 1 or scheduler is not None:
@@ -180,14 +182,14 @@ def _by_lam(label: str, given: Any, lams: Sequence[float]) -> dict[float | None,
         return {lam: resolve(given(lam))[1] for lam in lams}
     except Exception as error:  # a user's code can fail in any way
         raise InputError(
-            f"{label} is no policy, and no function from lam to a policy: {error!r}. "
-            "agents.wrap makes a policy of a network."
+            f"{label} was taken for a function from lam to a policy, and failed: {error!r}. "
+            "If it is a network, agents.wrap makes a policy of it."
         ) from error
 
 
-def _certify(entries: Mapping[Any, Entry], horizon: int, seed: int, task: Any) -> Certificate:
+def _certify(entries: Mapping[Any, Entry], task: Any, **terms: Any) -> Certificate:
     key, menu, predictions = task
-    return certify(entries[key].fresh(), menu, horizon, predictions=predictions, seed=seed)
+    return certify(entries[key].fresh(), menu, predictions=predictions, **terms)
 
 
 def _agree(first: Certificate, second: Certificate) -> bool:
@@ -207,4 +209,5 @@ def _point(label: str, lam: float | None, by_key: Mapping[Any, list[Certificate]
 
 
 def _is_as_good(ours: Any, theirs: Any) -> bool:
-    return max(ours.consistency - theirs.consistency, ours.robustness - theirs.robustness) < 1e-9
+    """A softmax never quite reaches certainty, so a tie allows for a millionth."""
+    return max(ours.consistency - theirs.consistency, ours.robustness - theirs.robustness) < 1e-6

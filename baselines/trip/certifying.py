@@ -71,8 +71,9 @@ class Certificate:
 
     @property
     def is_worse_beyond(self) -> bool:
-        """Whether a prediction past the horizon takes the ratio over the robustness."""
-        return self.beyond is not None and self.beyond > self.robustness * (1 + 1e-6)
+        """Whether a prediction past the horizon takes the ratio over the robustness's interval."""
+        highest = self.robustness + self.robustness_ci95
+        return self.beyond is not None and self.beyond > highest * (1 + 1e-6)
 
     def __repr__(self) -> str:
         shown = [each.name for each in fields(self) if each.repr]

@@ -14,6 +14,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from baselines.players import Player
+from baselines.scoring.results import t95
 from ski_env.common.draws import first_draws, subkey, subkeys
 from ski_env.common.state import as_bought
 from ski_env.plumbing.checks import Floats, InputError
@@ -21,7 +22,9 @@ from ski_env.plumbing.compiled import kernel
 from ski_env.trip.game import Game
 
 REPEATS = 4
-"""Runs at each prediction that are thinned by different draws. Their spread gives the interval."""
+"""Runs at each prediction. Every run is thinned by its own draws."""
+ROUNDING = 1e-5
+"""The share of the spending that a network's rounding may change. No interval is narrower."""
 SAME_AMOUNT = 1e-12
 """Sums of the same prices in another order differ by less than this share."""
 
@@ -32,6 +35,7 @@ def expected_payments(
     """The payment on each day, by prediction and repeat; and whether each run had to be thinned."""
     menu, horizon = player.rules.menu, player.rules.horizon
     runs = len(predictions) * REPEATS
+    numbers = np.add.outer(REPEATS * np.array(predictions), np.arange(REPEATS)).ravel()
     episodes = player.rules.blank(runs * states)
     episodes.trips[:], episodes.predictions[:] = horizon, np.repeat(predictions, REPEATS * states)
     game = Game(player.rules, runs * states)
@@ -44,7 +48,7 @@ def expected_payments(
         if covered not in arriving:
             continue
         spent, weights = map(np.hstack, zip(*arriving.pop(covered), strict=True))
-        draws = first_draws(subkeys(subkey(key, covered), np.arange(runs) % REPEATS))
+        draws = first_draws(subkeys(subkey(key, covered), numbers))
         spent, weights = thin(spent, weights, states, draws, thinned)
         shares = weights[..., None] * _chances(player, game, covered, spent, weights > 0)
         paid[:, covered] = shares.sum(axis=1) @ menu.costs
@@ -52,6 +56,18 @@ def expected_payments(
             then = spent + menu.costs[option], shares[..., option].copy()
             arriving[covered + int(menu.days[option])].append(then)
     return paid.reshape(-1, REPEATS, horizon), thinned.reshape(-1, REPEATS)
+
+
+def intervals(spent: Floats) -> Floats:
+    """Half the width of a 95% interval for the mean of the repeats, by prediction and day.
+
+    One prediction's repeats can all miss the same state, and agree on a wrong figure. Those of
+    the other predictions are likely to meet it. So none is trusted more than they are on average.
+    """
+    mean = spent.mean(axis=1)
+    variances = spent.var(axis=1, ddof=1) / REPEATS / mean**2
+    shares = t95(REPEATS) * np.sqrt(np.maximum(variances, variances.mean(axis=0)))
+    return np.maximum(shares, ROUNDING) * mean
 
 
 def _chances(player: Player, game: Game, covered: int, spent: Floats, live: np.ndarray) -> Floats:

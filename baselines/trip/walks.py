@@ -15,7 +15,7 @@ from baselines.policy import NotIntegrable, as_key
 from baselines.scoring.contest import policy_seeds, spans
 from baselines.scoring.results import t95
 from baselines.trip.playing import billed, walked
-from baselines.trip.states import REPEATS, expected_payments
+from baselines.trip.states import REPEATS, ROUNDING, expected_payments, intervals
 from ski_env.plumbing.checks import Floats
 
 PROBES = 32
@@ -27,8 +27,6 @@ AT_ONCE = 2**23
 FEWEST_STATES, MOST_SHARING = 4, 60
 """A day's weighted states number `samples` in all. They are shared among the repeats, and among
 at most so many predictions; but no repeat gets fewer than so many."""
-ROUNDING = 1e-5
-"""The share of the spending that a network's rounding may change. No interval is narrower."""
 
 
 class Spending(NamedTuple):
@@ -109,18 +107,19 @@ class Walks:
         waiting = 1 + int(self.menu.days[self.menu.days < self.horizon].sum())
         states = min(states, max(FEWEST_STATES, AT_ONCE // (REPEATS * waiting)))
         work = partial(expected_payments, self.player, predictions, states, self._key)
-        spendings = {}
-        for prediction, paid, thinned in zip(predictions, *self.player.settled(work), strict=True):
-            repeats = paid.cumsum(axis=1)
-            spent = repeats.mean(axis=0)
-            ci95 = t95(REPEATS) * repeats.std(axis=0, ddof=1) / np.sqrt(REPEATS)
-            # Repeats that were not thinned can still differ, if the policy's answers do.
-            if thinned.any() or not np.allclose(repeats, spent, ROUNDING, 0):
-                method = f"sampled: {REPEATS} repeats of {states:,} weighted states a day"
-                spendings[prediction] = Spending(spent, method, np.maximum(ci95, ROUNDING * spent))
-            else:
-                spendings[prediction] = Spending(spent, "exact: weighted states", exact=True)
-        return spendings
+        paid, thinned = self.player.settled(work)
+        repeats = paid.cumsum(axis=2)
+        spent = repeats.mean(axis=1)
+        # Repeats that were not thinned can still differ, if the policy's answers do.
+        agree = np.isclose(repeats, spent[:, None], ROUNDING, 0).all(axis=(1, 2))
+        exact, ci95 = agree & ~thinned.any(axis=1), intervals(repeats)
+        method = f"sampled: {REPEATS} repeats of {states:,} weighted states a day"
+        return {
+            prediction: Spending(spent[i], "exact: weighted states", exact=True)
+            if exact[i]
+            else Spending(spent[i], method, ci95[i])
+            for i, prediction in enumerate(predictions)
+        }
 
     def _repeated(self, predictions: list[int], probes: int) -> dict[int, Spending]:
         """The spending at those predictions where so many seeds all give the same walk."""

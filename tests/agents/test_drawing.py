@@ -120,6 +120,29 @@ def test_the_interval_of_a_network_that_hardly_draws_covers_the_truth():
         assert audit.ci95.max() < 1e-4
 
 
+class GivesUp(Drawing):
+    """Buys a very dear option after a run of short ones, which it makes on 3% of trips."""
+
+    def act_probabilities(self, observations, infos):
+        gives_up = (infos["covered"] >= 8) & (infos["spent"] > 9.8 * infos["covered"])
+        gives_up &= infos["prediction"] >= 9
+        return np.where(gives_up[:, None], [0, 0, 0, 0, 1], [0.5, 0.25, 0.15, 0.1, 0])
+
+    def guarantee(self, menu):
+        return baselines.Guarantee(4.02, 4.02)
+
+
+def test_repeats_that_all_miss_one_state_give_no_confident_figure():
+    menu = [(1, 10), (2, 19), (3, 27), (7, 50), ("forever", 6000)]
+    (truth, *_) = baselines.sweep(GivesUp(), 0.3, [menu], 20, samples=4000).points
+    assert truth.exact and 4 < truth.consistency == truth.robustness < 4.02
+    for seed in range(20):
+        rough = baselines.certify(GivesUp(), menu, 20, samples=2, seed=seed)
+        assert abs(rough.consistency - truth.consistency) < rough.consistency_ci95
+        assert abs(rough.robustness - truth.robustness) < rough.robustness_ci95
+        assert not (rough.exact or rough.broken or rough.is_worse_beyond)
+
+
 def test_a_certificate_has_every_prediction_and_a_frontier_the_same_audit():
     policy = agents.wrap(leaning(3), sample=True)
     certificate = baselines.certify(policy, FOREVER, 12)

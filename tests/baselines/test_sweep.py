@@ -13,6 +13,7 @@ from typer.testing import CliRunner
 import agents
 import baselines
 from baselines.cli import app
+from baselines.cli.suite import sweep_blocks
 from ski_env import InputError, Menu
 from tests import reference
 from tests.support import INF
@@ -65,6 +66,19 @@ def test_wins_count_the_menus_on_which_both_figures_are_as_good():
     points = baselines.sweep(given, [0.4, 0.6], MENUS[:1] * 3, 15).points
     assert [point.wins for point in points[:5]] == [3, 3, 0, 0, 3]
     assert points[2].consistency == 1 and points[3].robustness < points[-1].robustness
+
+
+def test_a_softmax_that_is_all_but_certain_ties():
+    agent, _, rival = baselines.sweep("agent:name=balanced", 0.3, "ski", 20, predictions=[5]).points
+    assert 1e-9 < agent.consistency - rival.consistency < 1e-6
+    assert agent.wins == 1
+
+
+def test_each_policy_that_breaks_its_guarantee_is_named():
+    liar = baselines.make("follow")
+    liar.guarantee = lambda menu: baselines.Guarantee(1, 1.01)
+    blocks = sweep_blocks(baselines.sweep({"a": liar, "b": liar}, **SMALL))
+    assert [b[:10] for b in blocks if "BROKEN" in b] == ["BROKEN (a)", "BROKEN (b)"]
 
 
 def test_fresh_menus_are_those_that_the_environment_draws():
@@ -121,3 +135,4 @@ def test_the_command_prints_and_draws_the_points():
         run("--prediction 3").stdout.split()
     )
     assert run("--menus 3").exit_code == run("--policy mine=trust").exit_code == 2
+    assert "samples must be" in run("--samples 1").output
