@@ -48,7 +48,7 @@ def agent(
             help="mean: the mean ratio in a scenario. worst: the highest expected ratio of any "
             "trip up to --horizon on one --menu; by default ppo, for 8,000,000 steps. "
             "balanced: consistency and robustness at every lam, on any menu; by default for "
-            "20,000 steps, each of which is an update."
+            "20,000 updates, with --width 48, --learning-rate 0.01 and --interval 1000."
         ),
     ] = "mean",
     scenario: Annotated[
@@ -183,6 +183,7 @@ def forecast(
                 "errors": {name: error._asdict() for name, error in errors.items()},
                 "results": {name: [r.as_dict() for r in rows] for name, rows in scores.items()},
                 "settings": {"menu": prices.pairs(), "fit_share": FIT_SHARE},
+                "notes": predicted.trips.notes,
             }
         )
         return

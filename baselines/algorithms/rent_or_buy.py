@@ -5,6 +5,7 @@ Without one, it holds for every b.
 """
 
 import math
+import textwrap
 from typing import Any, ClassVar
 
 import numpy as np
@@ -67,7 +68,8 @@ class RentOrBuy(Algorithm):
         if not is_rent_or_buy(menu):
             raise InputError(
                 f"{self.name} needs a menu of two options, one day and forever, but this one has "
-                f"{len(menu)}: {str(menu)[:80]}. Use the scenario rent-or-buy, or another policy."
+                f"{len(menu)}: {textwrap.shorten(str(menu), 100, placeholder=' ...')}. Use the "
+                "scenario rent-or-buy, or another policy."
             )
 
     def _price(self, menu: Menu) -> float:

@@ -119,6 +119,7 @@ def test_forecast_reports_errors_and_ratios():
     }
     assert trust["forecast"]["mean"] == pytest.approx(1)
     assert trust["past median"]["mean"] > 1.2
+    assert printed["notes"] == ["Durations are from column 'days'."]
     assert "exists" in run("forecast log.csv", code=2)
     output = " ".join(run("forecast log.csv --overwrite").split())
     assert "Wrote log-predicted.csv" in output
