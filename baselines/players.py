@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import Any, TypeVar
 
 import numpy as np
@@ -40,8 +41,9 @@ class Player(ABC):
 
     def settled(self, work: Callable[[], T]) -> T:
         """Do some work; and again, if the policy found meanwhile that it must play otherwise."""
-        note, result = note_of(self.policy), work()
-        return work() if self.offers.memoryless and note_of(self.policy) != note else result
+        with getattr(self.policy, "_around_a_batch", nullcontext)():  # a wrapped module has one
+            note, result = note_of(self.policy), work()
+            return work() if self.offers.memoryless and note_of(self.policy) != note else result
 
 
 class ScheduledPlayer(Player):

@@ -1,6 +1,7 @@
 """A user's function or torch module as an agent. Nothing here imports torch before the user has."""
 
 import sys
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,10 @@ class FunctionAgent(WrappedAgent):
         self.function, self.sample = function, sample
         if sample:
             self.deterministic = False
+
+    def _around_a_batch(self) -> AbstractContextManager[None]:
+        """A module's mode is set once for a batch of episodes, as that is slow on every day."""
+        return not_training(self.function) if _is_module(self.function) else nullcontext()
 
     def _ask(self, observations: Observations, masks: Masks) -> np.ndarray:
         rows, options = masks.shape
@@ -61,12 +66,16 @@ class FunctionAgent(WrappedAgent):
         return answer
 
 
+def _is_module(function: Any) -> bool:
+    return "torch" in sys.modules and isinstance(function, sys.modules["torch"].nn.Module)
+
+
 def _call(function: Any, observations: Observations) -> Any:
     """Call a function on the array, or a torch module on a tensor like its own weights."""
     torch = sys.modules.get("torch")
     if torch is None:
         returned = function(observations)
-    elif isinstance(function, torch.nn.Module):
+    elif _is_module(function):
         tensor = torch.as_tensor(observations)
         weights = next(filter(torch.is_floating_point, function.parameters()), tensor)
         with torch.no_grad(), not_training(function):

@@ -99,6 +99,7 @@ def test_a_module_plays_out_of_training_mode_and_is_left_as_it_was():
         torch.nn.BatchNorm1d(30), Watched(30, 4), torch.nn.Dropout().eval()
     )
     baselines.evaluate(agents.wrap(module), 9, menu="ski", horizon=9)
+    agents.wrap(module).act(*gym.make("MultiSkiRental-v0", menu="ski").reset(seed=0))
     assert [part.training for part in module.modules()] == [True, True, True, False]
     assert module[0].num_batches_tracked == 0
 
