@@ -117,7 +117,7 @@ def sweep(
             they are the benchmark's ten.
         horizon: The longest trip.
         predictions: As for `certify`; by default, each from 1 to the horizon.
-        samples: As for `certify`. More narrow the intervals of a policy that is sampled.
+        samples: As for `certify`. Raise it for narrower intervals, where a policy is sampled.
         seed: Fixes those menus, and the draws of an audit that samples.
         jobs, scheduler, progress: As for `evaluate`.
 
