@@ -8,7 +8,8 @@ import sys
 import numpy as np
 
 import baselines
-from baselines.suite.sweeping import LAMS, RIVAL
+from baselines.algorithms.base import LAMS
+from baselines.suite.sweeping import RIVAL
 from baselines.suite.tasks import PAIR_POINTS, TASKS, Entry, paper_menus
 from baselines.trip.certifying import log_spaced
 

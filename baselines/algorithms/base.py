@@ -18,6 +18,8 @@ from ski_env.trip.setting import Episodes
 PAPER = "Shin, Lee, Lee and An (2023), section"
 LAM = 0.3
 """The default lam. 0 trusts the prediction, and 1 ignores it."""
+LAMS = 0.1, 0.3, 0.5, 0.7
+"""Those of the paper's experiment."""
 DRAWS_AT_ONCE = 2**16
 
 

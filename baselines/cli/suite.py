@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from baselines.algorithms.base import LAMS
 from baselines.cli import flags
 from baselines.cli.flags import MENU_FLAGS, Files, reads_files
 from baselines.cli.shell import print_json, say, show
@@ -152,7 +153,7 @@ def sweep(
     chosen = [files.menu(each) for each in menu or ()] or menus
     how: dict[str, Any] = {"predictions": prediction or None, "samples": samples, "seed": seed}
     how |= {"jobs": jobs, "scheduler": scheduler, "progress": True}
-    swept = sweeping.sweep(named, lam or sweeping.LAMS, chosen, horizon, **how)
+    swept = sweeping.sweep(named, lam or LAMS, chosen, horizon, **how)
     if json:
         settings = {"samples": samples, "seed": seed, "policies": named}
         print_json({"format": 1, **swept.as_dict(), "settings": settings})

@@ -80,7 +80,7 @@ def _played(
             yield number, everyone, spent, opt
             unshared |= changed
             if on_workers and number == 0 and (rows := np.flatnonzero(~unshared).tolist()):
-                here = _copy(_only(contest, rows)).play(part.head(REPLAYED))[0]
+                here = workers.copied(_only(contest, rows)).play(part.head(REPLAYED))[0]
                 unshared[rows] = ~np.isclose(here, spent[rows, :REPLAYED], 1e-9, 0).all(axis=1)
             advance(len(opt))
     if on_workers and (rows := np.flatnonzero(unshared).tolist()):
@@ -97,19 +97,13 @@ def _only(contest: Playable, rows: list[int]) -> Playable:
     return fewer
 
 
-def _copy(contest: Playable) -> Playable:
-    import cloudpickle
-
-    return cloudpickle.loads(cloudpickle.dumps(contest))
-
-
 def _play(
     contest: Playable, suspects: list[int], task: tuple[int, Any, Any]
 ) -> tuple[Floats, Floats, np.ndarray]:
     """Play a part. Also say of each policy whether that changed it."""
     _, part, probe = task
     notes = list(map(note_of, contest.policies))
-    fresh = None if probe is None else _copy(_only(contest, suspects))
+    fresh = None if probe is None else workers.copied(_only(contest, suspects))
     spent, opt = contest.play(part)
     changed = np.array(notes) != list(map(note_of, contest.policies))
     if fresh is not None:

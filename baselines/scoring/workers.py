@@ -41,6 +41,13 @@ def run(
     yield from ((tasks[i], result) for i, result in done)
 
 
+def copied(original: T) -> T:
+    """A deep copy, with its closures, as a worker would get it."""
+    import cloudpickle
+
+    return cloudpickle.loads(cloudpickle.dumps(original))
+
+
 def _call(packed: bytes, i: int, task: Any) -> tuple[int, Any]:
     """Each task unpacks its own copy of the work, so a worker's threads share no policy."""
     import cloudpickle

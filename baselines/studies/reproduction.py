@@ -9,6 +9,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+from baselines.algorithms.base import LAMS
 from baselines.progress import progress_bar
 from baselines.schedule import BILLINGS
 from baselines.scoring import workers
@@ -24,7 +25,6 @@ SERIES = {name: (name, 1) for name in ALGORITHMS} | {"anand-pred-5lam": ("anand-
 
 The thresholds of `anand-pred` are lam/5. Given 5 lam they are lam, which is the other reading.
 """
-LAMS = (0.1, 0.3, 0.5, 0.7)
 MAX_SIGMA = 50
 COLUMNS = ("policy", "lam", "sigma", "episodes", "mean", "ci95", "worst")
 

@@ -132,11 +132,8 @@ def _pairs(axes: Axes, marks: dict[tuple[str, str], list[Mark]]) -> None:
 
 def _whiskers(axes: Axes, place: Floats, intervals: Floats, limit: Floats, colour: str) -> None:
     """They stop at the ratio 1; and at the limit, where an arrow's head says that they go on."""
-    (x, y), low, high = (
-        place,
-        np.maximum(place - intervals, 1),
-        np.minimum(place + intervals, limit),
-    )
+    x, y = place
+    low, high = np.maximum(place - intervals, 1), np.minimum(place + intervals, limit)
     axes.hlines(y, low[0], high[0], colour)
     axes.vlines(x, low[1], high[1], colour)
     if x + intervals[0] > limit[0]:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from baselines.algorithms.base import LAMS
 from baselines.progress import progress_bar
 from baselines.registry import is_policy, make, resolve
 from baselines.scoring import workers
@@ -23,8 +24,6 @@ from ski_env.plumbing.checks import ArgumentError, InputError, number, whole
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-LAMS = 0.1, 0.3, 0.5, 0.7
-"""Those of the paper's experiment."""
 REFERENCES = ("doubling-pred", RIVAL := "randomized-pred")
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from baselines.policy import extras
 from baselines.registry import resolve
+from baselines.scoring import workers
 from baselines.scoring.evaluation import evaluate
 from baselines.scoring.terms import AuditTerms
 from baselines.trip.auditing import Auditor
@@ -54,10 +55,8 @@ class Entry:
         """A copy, so that a policy which learns as it plays begins every task alike."""
         if isinstance(self.policy, str) or extras(self.policy).memoryless:
             return self.policy
-        import cloudpickle
-
         try:
-            return cloudpickle.loads(cloudpickle.dumps(self.policy))  # with its closures
+            return workers.copied(self.policy)
         except Exception:  # it holds something that cannot be copied, such as an open file
             return self.policy
 

@@ -160,10 +160,8 @@ class Learner:
             whole("Its format", saved["format"], 1, 1)
             self.network.load_state_dict(saved["network"])
             self.optimizer.load_state_dict(saved["optimizer"])
-            self.record, self.num_timesteps = (
-                saved["record"],
-                saved["record"]["history"][-1]["steps"],
-            )
+            self.record = saved["record"]
+            self.num_timesteps = self.record["history"][-1]["steps"]
         except Exception as error:  # torch and zipfile each have errors of their own
             raise InputError(f"Cannot resume from {path}: {error}") from error
         return self

@@ -16,10 +16,11 @@ from agents.training import curve, torch_network
 from agents.training.balanced.learner import Learner
 from agents.training.run import FOR_SCORING, FOR_TRAINING, Run
 from baselines import drawing
-from baselines.algorithms.base import LAM
+from baselines.algorithms.base import LAM, LAMS
 from baselines.cli.shell import print_json, say, show
 from baselines.cli.suite import sweep_blocks
-from baselines.suite.sweeping import LAMS, RIVAL, Sweep
+from baselines.suite.sweeping import RIVAL, Sweep
+from baselines.suite.tasks import PAIR_MENUS, PAIR_POINTS
 from baselines.trip.certifying import log_spaced
 from ski_env.menu import Menu
 
@@ -40,11 +41,8 @@ class BalancedRun(Run):
 
     def sweep(self, agent: Callable[[float], Any], lams: Any = LAMS) -> Sweep:
         """The agent's pair on ten menus that it never trains on, at 23 predictions."""
-        terms: dict[str, Any] = {
-            "predictions": log_spaced(500, 25),
-            "seed": self._seed(FOR_SCORING),
-        }
-        return baselines.sweep({"agent": agent}, lams, 10, **terms)
+        grid, seed = log_spaced(500, PAIR_POINTS), self._seed(FOR_SCORING)
+        return baselines.sweep({"agent": agent}, lams, PAIR_MENUS, predictions=grid, seed=seed)
 
     def _model(self) -> Learner:
         with torch.random.fork_rng(()):
