@@ -2,18 +2,15 @@
 
 from typing import Any
 
-from ski_env.former.importer import old_name  # first, as it sees to the imports below
-
-# isort: split
+from agents.loading import load, wrap
 from agents.playing.agent import Agent
-from agents.playing.loading import load, wrap
 
 __all__ = ["Agent", "SkiRentalVecEnv", "load", "wrap"]
 
 
 def __getattr__(name: str) -> Any:
     if name != "SkiRentalVecEnv":
-        return old_name(__name__, name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     from agents.extra import require
 
     require("stable_baselines3")

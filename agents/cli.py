@@ -10,16 +10,16 @@ from typer import Argument, Option
 
 import baselines
 from agents.extra import require
-from agents.playing.problems import BALANCED, WORST
+from agents.playing.perception import BALANCED, WORST
 from agents.playing.storage import read_record
 from agents.training.data import TRAINING
 from agents.training.recipe import Recipe
-from baselines.cli import flags
-from baselines.cli.flags import CALENDAR_FLAGS, MENU_FLAGS, TRIP_FLAGS, Files, reads_files
-from baselines.cli.shell import make_app, print_json, say, table
 from baselines.scoring.backtest import FIT_SHARE, LEAST_ROWS_TO_FIT
 from baselines.scoring.report import ratio
 from baselines.scoring.results import Result
+from baselines.terminal import flags
+from baselines.terminal.flags import CALENDAR_FLAGS, MENU_FLAGS, TRIP_FLAGS, Files, reads_files
+from baselines.terminal.shell import make_app, print_json, say, table
 from baselines.trip.report import describe_backtest
 from ski_env.plumbing.checks import InputError, one_of
 from ski_env.problems import problem_of

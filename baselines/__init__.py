@@ -1,18 +1,13 @@
 """Policies that need no training, and the scoring of any policy."""
 
-from typing import Any
-
-from ski_env.former.importer import old_name  # first, as it sees to the imports below
-
-# isort: split
 from baselines import bounds
 from baselines.advice.dates import advise_dates, advise_history, weekly_dates
 from baselines.advice.trip import Advice, advise
 from baselines.algorithms.written import algorithm
+from baselines.auditing import audit, certify
+from baselines.evaluation import evaluate
 from baselines.policy import Guarantee, Policy
 from baselines.registry import make, names
-from baselines.scoring.auditing import audit, certify
-from baselines.scoring.evaluation import evaluate
 from baselines.scoring.results import Result
 from baselines.suite.running import benchmark
 from baselines.suite.sweeping import sweep
@@ -40,7 +35,3 @@ __all__ = [
     "sweep",
     "weekly_dates",
 ]
-
-
-def __getattr__(name: str) -> Any:
-    return old_name(__name__, name)

@@ -22,7 +22,7 @@ DESCRIPTIONS = frozenset(
 SHIPPED = {
     "agents.playing.agent": "Agent",
     "agents.playing.balanced": "BalancedAgent",
-    "agents.playing.drawing": "DrawingAgent",
+    "agents.playing.sampling": "SamplingAgent",
     "agents.playing.flow": "FlowAgent",
     "agents.playing.function_agent": "FunctionAgent",
     "agents.playing.network_agent": "NetworkAgent",
@@ -48,7 +48,7 @@ SHIPPED = {
     "baselines.optimal.policies": "Optimal Minimax Pareto Bayes",
     "baselines.permits.contest": "OptionByRow",
     "baselines.policy": "BasePolicy ForSeveralProblems",
-    "baselines.scheduled": "Scheduled",
+    "baselines.in_advance": "Scheduled",
 }
 """The classes that are tested against the claims that they inherit, by module.
 

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from baselines.claims import plays_as_built_in
+from baselines.in_advance import spend_by_schedule
 from baselines.policy import Extras, extras, note_of
-from baselines.scheduled import spend_by_schedule
 from ski_env.common.game import BaseGame
 from ski_env.plumbing.checks import Floats, Ints
 

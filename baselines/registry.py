@@ -20,8 +20,8 @@ from baselines.algorithms import (
     single_option,
     wary,
 )
+from baselines.in_advance import Scheduled
 from baselines.policy import Policy, takes
-from baselines.scheduled import Scheduled
 from baselines.trip.fitting import FittedLam
 from ski_env.common.given import imported
 from ski_env.plumbing.checks import InputError, known_arguments, unknown

@@ -16,9 +16,9 @@ import numpy as np
 
 import agents
 import baselines
-from baselines import drawing
-from baselines.cli.shell import table
+from baselines import plotting
 from baselines.scoring.report import ratio
+from baselines.terminal.shell import table
 from ski_env import load_menu
 
 MENUS = {"transit": "transit", "ski": "ski", "rent-or-buy": "1 day=1, buy=100"}
@@ -48,13 +48,13 @@ def purchase_days(policy: Any) -> np.ndarray:
 def draw(run: Path, path: Path, shown: int = 130) -> None:
     """The agent's day of purchase beside Karlin et al.'s."""
     title = "The day of purchase when renting costs 1 and buying 100"
-    figure, axes = drawing.canvas(title, "day", "chance of buying on that day", 4)
+    figure, axes = plotting.canvas(title, "day", "chance of buying on that day", 4)
     policies = {"the agent": agents.load(run), "Karlin et al.": baselines.make("karlin")}
     for label, policy in policies.items():
         axes.step(range(1, shown + 1), purchase_days(policy)[:shown], where="mid", label=label)
     axes.yaxis.set_major_formatter("{x:.1%}")
-    drawing.legend(axes)
-    drawing.save(figure, path)
+    plotting.legend(axes)
+    plotting.save(figure, path)
 
 
 def main(folder: Path) -> None:

@@ -29,12 +29,10 @@ PERMIT_IDS: dict[str, dict[str, Any]] = {
 def register() -> None:
     """Make the ids known to Gymnasium, each with a twin in purchase steps."""
     for ids, single, vector in (
-        (TRIP_IDS, "trip.env:SkiRentalEnv", "trip.vector:SkiRentalVectorEnv"),
-        (PERMIT_IDS, "permits.env:ParkingPermitEnv", "permits.vector:ParkingPermitVectorEnv"),
+        (TRIP_IDS, "ski_env:SkiRentalEnv", "ski_env:SkiRentalVectorEnv"),
+        (PERMIT_IDS, "ski_env:ParkingPermitEnv", "ski_env:ParkingPermitVectorEnv"),
     ):
         for name, arguments in ids.items():
             twin = name.replace("-v", "Purchase-v")
             for own, kwargs in (name, arguments), (twin, arguments | {"step": "purchase"}):
-                gymnasium.register(
-                    own, f"ski_env.{single}", vector_entry_point=f"ski_env.{vector}", kwargs=kwargs
-                )
+                gymnasium.register(own, single, vector_entry_point=vector, kwargs=kwargs)

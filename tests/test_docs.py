@@ -105,7 +105,7 @@ def test_the_api_page_has_every_exported_name_and_no_other():
     listed = set(re.findall(r"`((?:ski_env|baselines|agents)\.[\w.]+)`", text))
     assert all(pkgutil.resolve_name(name) for name in listed)
     exported = {f"{p.__name__}.{name}" for p in (ski_env, baselines, agents) for name in p.__all__}
-    assert exported - listed == {"ski_env.IDS", "baselines.bounds"}
+    assert exported - listed == {"baselines.bounds"}
 
 
 def test_the_code_maps_example_is_a_whole_built_in_algorithm(tmp_path, monkeypatch):

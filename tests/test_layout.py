@@ -8,8 +8,7 @@ import re
 
 import pytest
 
-from baselines.problems import PROBLEMS
-from ski_env.former.moved import MOVED
+from baselines.by_problem import PROBLEMS
 from tests.support import ROOT, python
 
 PACKAGES = ("ski_env", "baselines", "agents")
@@ -40,7 +39,7 @@ def test_no_import_runs_in_a_circle():
 
 def test_the_packages_and_folders_stack_in_the_order_that_pyproject_gives():
     done = python("from importlinter import cli; cli.lint_imports(no_cache=True)", cwd=ROOT)
-    assert "Contracts: 2 kept, 0 broken." in done.stdout, done.stdout + done.stderr
+    assert "Contracts: 4 kept, 0 broken." in done.stdout, done.stdout + done.stderr
 
 
 def test_the_file_readers_are_imported_only_for_a_file_or_text():
@@ -63,11 +62,6 @@ def test_no_module_has_an_underscore_or_reaches_past_one():
         if re.match("_[a-zA-Z]", alias.asname or alias.name) or re.match("_[a-zA-Z]", alias.name)
     ]
     assert not private
-
-
-def test_nothing_imports_a_module_by_an_old_path():
-    used = {module for path in FILES.values() for module in imports(path)}
-    assert not (used & MOVED.keys()) - FILES.keys()
 
 
 @pytest.mark.parametrize(

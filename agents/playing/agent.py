@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from agents.playing.horizon import CalendarHorizon, TripHorizon
-from agents.playing.problems import AGENT_PROBLEMS
+from agents.playing.perception import AGENT_PROBLEMS
 from agents.playing.view import View, with_every_copy
 from baselines.policy import BasePolicy, Guarantee, Info, check_problem
 from ski_env.common.given import as_robustness

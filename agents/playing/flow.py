@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from agents.playing import network
-from agents.playing.drawing import DrawingAgent, softmax
+from agents.playing.sampling import SamplingAgent, softmax
 from baselines.optimal import flows
 from baselines.policy import Info
 from ski_env.common.observation import Observations
@@ -38,7 +38,7 @@ def infos_by_day(menu: Menu, predictions: Any, horizon: int, count: int) -> Info
     return time | {"durations": days, "costs": costs, "prediction": predicted}
 
 
-class FlowAgent(DrawingAgent):
+class FlowAgent(SamplingAgent):
     """The shared network, which draws each purchase. One pass over the days is its exact audit.
 
     Attributes:

@@ -6,7 +6,7 @@ import numpy as np
 
 from agents.playing import network
 from agents.playing.agent import Agent
-from agents.playing.problems import BY_KIND
+from agents.playing.perception import BY_KIND
 from ski_env.common.observation import Observations
 from ski_env.common.state import Masks
 from ski_env.plumbing.checks import Ints

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from agents.playing.network import Weights, shapes
-from agents.playing.problems import BY_KIND
+from agents.playing.perception import BY_KIND
 from ski_env.plumbing.atomic import atomic_write
 from ski_env.plumbing.checks import InputError, number, whole
 

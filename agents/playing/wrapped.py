@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from agents.playing.drawing import DrawingAgent, softmax
+from agents.playing.sampling import SamplingAgent, softmax
 from ski_env.common.observation import Observations
 from ski_env.common.state import Masks
 from ski_env.plumbing.checks import Floats, InputError, Ints
@@ -22,7 +22,7 @@ MIXES = "mixes the rows of a batch, so it was played a row at a time"
 VARIES = "gives answers that do not repeat, so its score varies from run to run"
 
 
-class WrappedAgent(DrawingAgent):
+class WrappedAgent(SamplingAgent):
     """Plays the best action of a user's network, or with `sample` draws one by its scores."""
 
     memoryless = True
@@ -35,7 +35,7 @@ class WrappedAgent(DrawingAgent):
 
     @property
     def act_probabilities(self) -> Any:
-        """As `DrawingAgent`'s, if it draws and has no memory."""
+        """As `SamplingAgent`'s, if it draws and has no memory."""
         if not self.sample or self._recurrent:
             raise AttributeError("act_probabilities needs sample=True, and no recurrent model.")
         return super().act_probabilities

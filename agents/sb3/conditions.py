@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from agents.playing.problems import AgentProblem
+from agents.playing.perception import AgentProblem
 from ski_env.plumbing.checks import Floats
 
 

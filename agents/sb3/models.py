@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from agents.playing.agent import must_buy
-from agents.playing.drawing import softmax
-from agents.playing.problems import AgentProblem, problem_with_spaces
+from agents.playing.perception import AgentProblem, problem_with_spaces
+from agents.playing.sampling import softmax
 from agents.playing.wrapped import WrappedAgent, not_training
-from agents.sb3.conditions import Conditions, conditions_of
+from agents.sb3.conditions import conditions_of
 from agents.sb3.normalization import normalization_of
 from baselines.policy import Info
 from ski_env.common.observation import Observations
@@ -22,7 +22,6 @@ class ModelAgent(WrappedAgent):
     """Plays a model's most likely action, or draws one. `agents.wrap` describes the arguments."""
 
     deterministic = True
-    _trained = Conditions()  # for agents that an earlier release pickled
 
     def __init__(
         self,
@@ -35,7 +34,7 @@ class ModelAgent(WrappedAgent):
         harmless: bool = False,
         sample: bool = False,
     ) -> None:
-        from agents.sb3.doubts import noted_doubts
+        from agents.sb3.mismatches import noted_doubts
 
         problem = _checked_problem(name, model)
         self.problem, self._policy = problem.name, model.policy

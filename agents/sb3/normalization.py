@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from agents.playing.problems import AGENT_PROBLEMS
+from agents.playing.perception import AGENT_PROBLEMS
 from agents.sb3.conditions import saw_normalized
 from ski_env.common.observation import Observations
 from ski_env.plumbing.checks import InputError

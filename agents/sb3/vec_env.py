@@ -9,7 +9,7 @@ from gymnasium.vector import AutoresetMode
 from stable_baselines3.common.monitor import Monitor
 from stable_baselines3.common.vec_env.base_vec_env import VecEnv, VecEnvIndices, VecEnvStepReturn
 
-from baselines.problems import PROBLEMS
+from baselines.by_problem import PROBLEMS
 from ski_env.common.observation import Observations
 from ski_env.plumbing.checks import InputError
 from ski_env.problems import problem_of

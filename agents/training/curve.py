@@ -7,8 +7,8 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from baselines import drawing
-from baselines.problems import PROBLEMS
+from baselines import plotting
+from baselines.by_problem import PROBLEMS
 from baselines.scoring.results import Result
 
 Levels = Sequence[tuple[str, float, bool]]
@@ -31,19 +31,19 @@ def draw_panels(
     figure.suptitle(f"Learning curve, from {untrained} untrained. Lower is better.", fontsize=11)
     steps = [point["steps"] for point in history]
     for place, (key, label, levels) in enumerate(panels, 1):
-        axes = drawing.labelled(figure.add_subplot(len(panels), 1, place), "training steps", label)
+        axes = plotting.labelled(figure.add_subplot(len(panels), 1, place), "training steps", label)
         _panel(axes, steps, [point[key] for point in history], levels)
-    drawing.save(figure, path)
+    plotting.save(figure, path)
 
 
 def _panel(axes: Axes, steps: list[int], scores: list[float], levels: Levels) -> None:
     axes.plot(steps, scores, "o-", markersize=4, label=f"agent: {scores[-1]:.3f}")
     for i, (name, value, best) in enumerate(levels, 1):
         color = "k" if best else f"C{i}"
-        axes.axhline(value, c=color, ls="--", lw=1.2, label=f"{drawing.shown(name)}: {value:.3f}")
+        axes.axhline(value, c=color, ls="--", lw=1.2, label=f"{plotting.shown(name)}: {value:.3f}")
     shown = [*scores[1:], *(value for _, value, _ in levels)]  # the untrained score may be far off
     margin = 0.1 * (max(shown) - min(shown)) + 0.005
     axes.set_ylim(min(shown) - margin, max(shown) + margin)
     axes.xaxis.set_major_formatter("{x:,.0f}")
     axes.locator_params("x", nbins=5)
-    drawing.legend(axes)
+    plotting.legend(axes)

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import baselines
-from agents.playing.problems import AGENT_PROBLEMS
+from agents.playing.perception import AGENT_PROBLEMS
 from agents.training.wide.environments import permit_environments, trip_environments
-from baselines.cli.shell import show
-from baselines.problems import PROBLEMS
+from baselines.by_problem import PROBLEMS
 from baselines.scoring.backtest import FIT_SHARE, LEAST_ROWS_TO_FIT, rows_to_fit
 from baselines.scoring.results import Result
+from baselines.terminal.shell import show
 from baselines.trip.report import describe_backtest
 from ski_env.menu import Menu
 from ski_env.permits.setting import PermitSetting
@@ -21,7 +21,7 @@ from ski_env.trip.setting import Setting
 
 @dataclass(frozen=True)
 class Training:
-    """What training needs to know of a problem, beyond `baselines.problems`."""
+    """What training needs to know of a problem, beyond `baselines.by_problem`."""
 
     algorithm: str
     """The default one."""

@@ -1,9 +1,9 @@
 """How a run for the mean ends: its agent's score beside its rivals'."""
 
-from agents.playing.loading import load
+from agents.loading import load
 from agents.training import curve
 from agents.training.run import Run
-from baselines.cli.shell import print_json, say
+from baselines.terminal.shell import print_json, say
 from ski_env.menu import Menu
 
 

@@ -10,7 +10,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from agents.playing.network import Weights, shapes
-from agents.playing.problems import BY_KIND, problem_with_spaces
+from agents.playing.perception import BY_KIND, problem_with_spaces
 from agents.training.soap import Soap
 
 CRITIC_WIDTH = 64

@@ -19,10 +19,10 @@ from baselines.advice.following import checked, followed, player_for
 from baselines.advice.learners import CheapestLearner, Learner
 from baselines.advice.pricing import Purchase, Span, Strategy
 from baselines.advice.question import Question
+from baselines.auditing import audit
+from baselines.evaluation import evaluate
 from baselines.policy import Guarantee, as_key, extras
-from baselines.scoring.auditing import audit
 from baselines.scoring.backtest import FIT_SHARE, LEAST_ROWS_TO_FIT
-from baselines.scoring.evaluation import evaluate
 from baselines.trip.auditing import Audit, default_horizon
 
 __all__ = ["MARGIN", "USUAL", "Advice", "Choice", "Purchase", "Risk", "advise"]

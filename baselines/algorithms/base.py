@@ -8,7 +8,7 @@ import numpy as np
 
 from baselines import schedule
 from baselines.algorithms.batch import Batch, on_one_menu, on_own_menus, optima, runs, split
-from baselines.scheduled import Scheduled
+from baselines.in_advance import Scheduled
 from ski_env.common.draws import first_draws, uniform
 from ski_env.menu import Menu
 from ski_env.optima.trip import Steps

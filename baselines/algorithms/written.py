@@ -11,8 +11,8 @@ import numpy as np
 
 from baselines import schedule
 from baselines.algorithms.integration import ACCURACY, mean_payments
+from baselines.in_advance import Scheduled
 from baselines.policy import Guarantee
-from baselines.scheduled import Scheduled
 from ski_env.common.draws import uniform
 from ski_env.menu import Menu
 from ski_env.plumbing.checks import Floats, InputError, known_arguments, number

@@ -1,8 +1,8 @@
 """The `ski-rental` command."""
 
 from baselines.cli import score, suite, theory
-from baselines.cli.plan import command
-from baselines.cli.shell import make_app
+from baselines.plan import command
+from baselines.terminal.shell import make_app
 
 app = make_app(
     "Score, audit and plan with policies for the multi-option ski rental problem.",

@@ -6,9 +6,12 @@ from typing import Annotated, Any
 
 from typer import Context, Option
 
-from baselines import registry
-from baselines.cli import flags
-from baselines.cli.flags import (
+from baselines import auditing, evaluation, registry
+from baselines.by_problem import PROBLEMS
+from baselines.scoring.report import AuditReport, ScoreReport
+from baselines.scoring.terms import PREDICTION, AuditTerms
+from baselines.terminal import flags
+from baselines.terminal.flags import (
     CALENDAR_FLAGS,
     MENU_FLAGS,
     SHARED_FLAGS,
@@ -17,11 +20,7 @@ from baselines.cli.flags import (
     Files,
     reads_files,
 )
-from baselines.cli.shell import print_json, say, show, table
-from baselines.problems import PROBLEMS
-from baselines.scoring import auditing, evaluation
-from baselines.scoring.report import AuditReport, ScoreReport
-from baselines.scoring.terms import PREDICTION, AuditTerms
+from baselines.terminal.shell import print_json, say, show, table
 from baselines.trip.certifying import certify_trips
 from baselines.trip.report import TripCertificates
 from ski_env.plumbing.checks import InputError
@@ -89,9 +88,9 @@ def _print(report: ScoreReport | AuditReport, json: bool, plot: Path | None) -> 
     else:
         show(report.blocks())
     if plot:
-        from baselines import drawing
+        from baselines import plotting
 
-        drawing.save(report.picture(), plot)
+        plotting.save(report.picture(), plot)
 
 
 def _plan_command(context: Context, file_flags: list[str]) -> str:

@@ -7,13 +7,13 @@ from typing import Annotated, Any
 from typer import Option
 
 from baselines.algorithms.base import LAMS
-from baselines.cli import flags
-from baselines.cli.flags import MENU_FLAGS, Files, reads_files
-from baselines.cli.shell import print_json, say, show
 from baselines.scoring.report import Blocks, Table, notes_of, ratio
 from baselines.suite import running, sweeping, tables
 from baselines.suite.rows import Row, four_figures
 from baselines.suite.tasks import SEED, TASKS, VERSION
+from baselines.terminal import flags
+from baselines.terminal.flags import MENU_FLAGS, Files, reads_files
+from baselines.terminal.shell import print_json, say, show
 from ski_env.plumbing.checks import InputError
 
 TITLE = f"Multi Ski Rental benchmark, version {VERSION}. Lower is better, and 1 is perfect."
@@ -58,10 +58,10 @@ def benchmark(
     if table:
         tables.save(rows, table)
     if plot:
-        from baselines import drawing
+        from baselines import plotting
         from baselines.suite import picture
 
-        drawing.save(picture.scores(rows), plot)
+        plotting.save(picture.scores(rows), plot)
     _check_all_played(rows, len(methods))
 
 
@@ -160,9 +160,9 @@ def sweep(
     else:
         show(sweep_blocks(swept))
     if plot:
-        from baselines import drawing
+        from baselines import plotting
 
-        drawing.save(swept.figure(), plot)
+        plotting.save(swept.figure(), plot)
 
 
 def sweep_blocks(swept: sweeping.Sweep) -> Blocks:

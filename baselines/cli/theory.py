@@ -9,15 +9,15 @@ from typing import Annotated, Any
 import numpy as np
 from typer import Option
 
+from baselines import auditing
 from baselines import bounds as lower
-from baselines.cli import flags
-from baselines.cli.flags import MENU_FLAGS, Files, reads_files
-from baselines.cli.shell import print_json, say, table
-from baselines.scoring import auditing
 from baselines.scoring.report import notes_of, ratio
 from baselines.studies import reproduction
 from baselines.studies.frontier import Point
 from baselines.studies.frontier import frontier as find_frontier
+from baselines.terminal import flags
+from baselines.terminal.flags import MENU_FLAGS, Files, reads_files
+from baselines.terminal.shell import print_json, say, table
 from ski_env.plumbing.checks import InputError
 
 INSTANCES = ((1, 10), (2, 25), (4, 60), (10, 200), (20, 2000), (50, 20_000))  # delta, buttons
@@ -37,13 +37,13 @@ def frontier(
     plot: flags.Plot = Path("frontier.png"),
 ) -> None:
     """Plot a menu's exact trade-off between consistency and robustness, for one prediction."""
-    from baselines import drawing
+    from baselines import plotting
     from baselines.studies import pictures
 
     terms = files.menu(menu), prediction, horizon, billing, randomized
     front = find_frontier(*terms, progress=True, policies=policy or ())
     if plot:
-        drawing.save(pictures.frontier(front), plot)
+        plotting.save(pictures.frontier(front), plot)
     if json:
         audits = [audit.as_dict(ratios=False) for audit in front.policies]
         plain = vars(front) | {"menu": front.menu.pairs(), "policies": audits}
@@ -109,10 +109,10 @@ def bounds(
     ends = {gamma: len(a) if a[-1] <= 0 else None for gamma, a in growth.items()}
     curve = [(1 + lam, lower.trade_off(lam)) for lam in (0.1, 0.25, 0.5, 0.75, 1)]
     if plot:
-        from baselines import drawing
+        from baselines import plotting
         from baselines.studies import pictures
 
-        drawing.save(pictures.lower_bounds(programs), plot)
+        plotting.save(pictures.lower_bounds(programs), plot)
     if json:
         content = {"format": 1, "lp": programs, "first_nonpositive": ends, "trade_off": curve}
         print_json(content | {"reduction": [game._asdict() for game in games]})

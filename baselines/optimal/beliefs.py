@@ -67,12 +67,10 @@ class Past:
 
     def learned_from(self, trips: Trips | None) -> bool:
         """Whether these are the very trips that it learned from."""
-        past = getattr(self, "_trips", None)  # the earliest pickles do not keep them
         return (
-            past is not None
-            and trips is not None
-            and np.array_equal(past.days, trips.days)
-            and np.array_equal(past.given_or_medians(), trips.given_or_medians())
+            trips is not None
+            and np.array_equal(self._trips.days, trips.days)
+            and np.array_equal(self._trips.given_or_medians(), trips.given_or_medians())
         )
 
     def __str__(self) -> str:

@@ -9,10 +9,10 @@ from typing import Any, Self
 import numpy as np
 
 from baselines import schedule
+from baselines.in_advance import Scheduled
 from baselines.optimal import flows, paths, programs
 from baselines.optimal.beliefs import Past, belief_in
 from baselines.policy import Guarantee
-from baselines.scheduled import Scheduled
 from ski_env.common.given import as_robustness
 from ski_env.menu import Menu
 from ski_env.plumbing.checks import MAX_DAYS, Floats, InputError, one_of

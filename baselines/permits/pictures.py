@@ -8,8 +8,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from baselines.drawing import canvas, legend, shown
 from baselines.permits.auditing import CalendarAudit
+from baselines.plotting import canvas, legend, shown
 
 
 def worst_calendars(results: Sequence[CalendarAudit]) -> Figure:

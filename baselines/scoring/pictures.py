@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from matplotlib.figure import Figure
 
-from baselines.drawing import Bar, bars, canvas
+from baselines.plotting import Bar, bars, canvas
 from baselines.scoring.results import Result
 
 

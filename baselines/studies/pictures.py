@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from baselines import bounds
-from baselines.drawing import canvas, labelled, legend, log_scale, shown, wrapped
+from baselines.plotting import canvas, labelled, legend, log_scale, shown, wrapped
 from baselines.studies.frontier import ALGORITHMS, Frontier
 
 _MARKERS = "os^x"

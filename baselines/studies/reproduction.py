@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from baselines.algorithms.base import LAMS
+from baselines.evaluation import evaluate
 from baselines.progress import progress_bar
 from baselines.schedule import BILLINGS
 from baselines.scoring import workers
-from baselines.scoring.evaluation import evaluate
 from ski_env.plumbing.atomic import atomic_write
 from ski_env.plumbing.checks import InputError, number, one_of, whole
 
@@ -76,7 +76,7 @@ def reproduce(
     results.json is rewritten as each point finishes, so an interrupted run resumes from it. The
     rows that it holds are kept, and a point that lacks some of its rows gains them.
     """
-    from baselines import drawing
+    from baselines import plotting
     from baselines.studies import pictures
 
     record = folder / "results.json"
@@ -100,7 +100,7 @@ def reproduce(
     writer.writerows(rows)
     with atomic_write(folder / "results.csv") as file:
         file.write(table.getvalue().encode())
-    drawing.save(pictures.reproduction(rows, experiment), folder / "figure.png")
+    plotting.save(pictures.reproduction(rows, experiment), folder / "figure.png")
     return rows
 
 

@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.markers import CARETRIGHT, CARETUP
 
-from baselines.drawing import FAR, Bar, bars, canvas, labelled, legend, shown
+from baselines.plotting import FAR, Bar, bars, canvas, labelled, legend, shown
 from baselines.suite.rows import Row, four_figures
 from baselines.suite.tasks import TASKS, VERSION
 from ski_env.plumbing.checks import Floats

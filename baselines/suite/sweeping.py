@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from baselines.algorithms.base import LAMS
+from baselines.auditing import certify, listed_predictions
 from baselines.progress import progress_bar
 from baselines.registry import is_policy, make, resolve
 from baselines.scoring import workers
-from baselines.scoring.auditing import certify, listed_predictions
 from baselines.suite.running import labelled
 from baselines.suite.tasks import Entry, mean_over_menus, paper_menus
 from baselines.trip.certifying import Certificate, log_spaced

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import gymnasium
 import numpy as np
 
+from baselines.evaluation import evaluate
 from baselines.policy import extras
 from baselines.registry import resolve
 from baselines.scoring import workers
-from baselines.scoring.evaluation import evaluate
 from baselines.scoring.terms import AuditTerms
 from baselines.trip.auditing import Auditor
 from baselines.trip.certifying import Certificate, certify_trips, log_spaced

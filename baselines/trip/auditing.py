@@ -50,9 +50,6 @@ class Audit:
     samples: float = field(default=math.inf, repr=False)
     exact: bool = False
 
-    def __setstate__(self, saved: dict[str, Any]) -> None:
-        vars(self).update(with_exact(saved))
-
     @property
     def horizon(self) -> int:
         """The longest trip that was audited."""
@@ -135,11 +132,6 @@ class Audit:
     def best_possible(self, randomized: bool = False) -> float:
         """The least worst case here of any deterministic policy, or of any `randomized` one."""
         return least_worst_case(self.menu, self.horizon, randomized)
-
-
-def with_exact(saved: dict[str, Any]) -> dict[str, Any]:
-    """A pickled audit or certificate. Those of earlier releases say "exact" only in words."""
-    return {"exact": saved["method"].startswith("exact")} | saved
 
 
 def least_worst_case(menu: Menu, horizon: int, randomized: bool) -> float:

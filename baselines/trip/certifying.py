@@ -10,7 +10,7 @@ from baselines.policy import Guarantee
 from baselines.progress import progress_bar
 from baselines.scoring.results import highest_and_ci95
 from baselines.scoring.terms import AuditTerms
-from baselines.trip.auditing import Audit, Auditor, with_exact
+from baselines.trip.auditing import Audit, Auditor
 from ski_env.menu import Menu
 from ski_env.plumbing.checks import MAX_DAYS, Floats, InputError, Ints
 
@@ -65,9 +65,6 @@ class Certificate:
     beyond: float | None = field(default=None, repr=False)
     beyond_prediction: int | None = field(default=None, repr=False)
     beyond_ci95: float = field(default=0.0, repr=False)
-
-    def __setstate__(self, saved: dict[str, Any]) -> None:
-        vars(self).update(with_exact(saved))
 
     @property
     def is_worse_beyond(self) -> bool:

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from baselines.algorithms.base import spend_together
+from baselines.in_advance import spend_by_schedule
 from baselines.players import Player, ScheduledPlayer
 from baselines.schedule import BILLINGS
-from baselines.scheduled import spend_by_schedule
 from baselines.scoring.contest import BaseContest, spans
 from baselines.trip.playing import as_player, billed
 from ski_env.plumbing.checks import Floats, InputError, Ints, one_of

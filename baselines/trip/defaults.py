@@ -1,6 +1,5 @@
 """The policies that the commands compare on trips when the user names none."""
 
-from baselines import registry
 from baselines.algorithms.rent_or_buy import is_rent_or_buy
 from baselines.scoring.backtest import LEAST_ROWS_TO_FIT
 from ski_env.trip.setting import Setting
@@ -18,8 +17,7 @@ def to_evaluate(setting: Setting, is_backtest: bool) -> list[str]:
     if is_rent_or_buy(setting.menu):
         chosen += ["break-even", "karlin", f"kumar-det:lam={lam}", f"kumar-rand:lam={lam}"]
     chosen += ["trust", "best-rate"]
-    has_agent = setting.menu is None and setting.scenario in ("paper", "hard")
-    if has_agent and "agent" in registry.names():
+    if setting.menu is None and setting.scenario in ("paper", "hard"):
         chosen.append(f"agent:name={setting.scenario}{'-safe' if setting.robustness == 4 else ''}")
     if can_fit or not is_backtest:
         chosen.append("bayes")

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from baselines.drawing import canvas, legend, log_scale, shown
+from baselines.plotting import canvas, legend, log_scale, shown
 from baselines.trip.auditing import Audit
 from baselines.trip.certifying import Certificate
 

@@ -49,12 +49,7 @@ class BaseGame(ABC):
 
     def __setstate__(self, saved: dict[str, Any]) -> None:
         vars(self).update(saved)
-        if self.state.dtype.names is None:
-            self._upgrade()
         self._make_views()  # a pickled view is a copy
-
-    def _upgrade(self) -> None:  # noqa: B027
-        """Convert the pickle of an earlier release, whose state has columns and no fields."""
 
     @abstractmethod
     def pins(self, options: Mapping[str, Any] | None) -> dict[str, Any]:

@@ -22,7 +22,7 @@ class PlainSpec:
     @property
     def spec(self) -> Any:
         """How to make this environment again."""
-        return self._spec or vars(self).get("spec")  # as an earlier release pickled it
+        return self._spec
 
     @spec.setter
     def spec(self, spec: EnvSpec | None) -> None:

@@ -48,10 +48,3 @@ def as_bought(chances: Floats, allowed: Masks) -> Floats:
         for action in range(chances.shape[1]):
             bought[i, nearest(allowed[i], action)] += chances[i, action]
     return bought
-
-
-def as_records(columns: np.ndarray, fields: np.dtype) -> Records:
-    """A record for each row. Pickles of earlier releases have a column of floats for each field."""
-    from numpy.lib.recfunctions import unstructured_to_structured
-
-    return unstructured_to_structured(columns, fields, copy=True)

@@ -118,14 +118,6 @@ class BaseVectorEnv(PlainSpec, VectorEnv):
         if self.max_episode_steps:
             self._elapsed[which] = 0
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        # The rest is for the pickles of earlier releases.
-        if "_game" in state:
-            self.game = vars(self).pop("_game")
-        if "_keyed_by" not in state and self._started:
-            self._keyed_by = self.np_random
-
     def step(self, actions: Any) -> tuple[Observations, Any, Flags, Flags, dict[str, Any]]:
         """Take one action in each copy."""
         game, mode = self.game, self.autoreset_mode

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ski_env.common.game import BaseGame
-from ski_env.common.state import COSTS, DAYS, MASK, MAX_CELLS, REWARDS, as_records
+from ski_env.common.state import COSTS, DAYS, MASK, MAX_CELLS, REWARDS
 from ski_env.optima import permits as optimum
 from ski_env.permits import rules, shield
 from ski_env.permits.given import checked_calendar, checked_forecasts
@@ -88,13 +88,6 @@ class PermitGame(BaseGame):
         self._jump, self._reward = setting.step == "purchase", REWARDS.index(setting.reward)
         self._shown: Floats = np.empty(0)
         self._fresh = FRESH_INFOS
-
-    def _upgrade(self) -> None:
-        old, self.state = Arrays(*vars(self).pop("diary")), as_records(self.state, STATE)
-        # It lacks the last two statistics, which no environment reads.
-        statistics = as_records(np.pad(old.statistics, ((0, 0), (0, 2))), STATISTICS)
-        self.arrays = old._replace(state=self.state, statistics=statistics)
-        self.fields = tuple(self.arrays)
 
     def restart(self, which: Ints, pins: Mapping[str, Any] | None = None) -> None:
         """Begin these copies' next episodes. `pins` are the checked options of `reset`."""

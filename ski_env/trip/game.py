@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ski_env.common.game import BaseGame
-from ski_env.common.state import COSTS, DAYS, MASK, MAX_CELLS, REWARDS, as_records
+from ski_env.common.state import COSTS, DAYS, MASK, MAX_CELLS, REWARDS
 from ski_env.plumbing.checks import Floats, InputError, Ints, as_durations, as_predictions
 from ski_env.trip import rules, shield
 from ski_env.trip.observation import observation_space
@@ -50,10 +50,6 @@ class Game(BaseGame):
             reward_kind=REWARDS.index(self.setting.reward),
         )
         return tuple(arrays)
-
-    def _upgrade(self) -> None:
-        self.state = as_records(self.state, STATE)
-        vars(self).pop("_board", None)
 
     def _new_tables(self, count: int) -> Floats:
         shape = count, 2 if self.setting.robustness else 1, self.setting.horizon + 1

@@ -98,8 +98,6 @@ class Setting(BaseSetting):
             scenario, menu=self.menu, horizon=self.horizon, step=step, robustness=self.robustness
         )
 
-    without_trips = rules  # its name in earlier releases
-
     @property
     def is_past(self) -> bool:
         """Whether its durations are trips to learn from, and not the ones to come."""

@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 
 import agents
 import baselines
-from agents.playing.loading import SHIPPED, shipped_names
+from agents.loading import SHIPPED, shipped_names
 from baselines.cli import app
 from ski_env import InputError
 from tests.support import BlackBox, menus

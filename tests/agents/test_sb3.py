@@ -13,9 +13,9 @@ from stable_baselines3.common.vec_env import DummyVecEnv, SubprocVecEnv, VecNorm
 
 import agents
 import baselines
-import ski_env
 from agents.sb3.normalization import normalization_of
 from ski_env import InputError, SkiRentalEnv
+from tests.support import SCENARIO_IDS
 
 ID = "MultiSkiRental-v0"
 SHORT = {"n_steps": 32, "batch_size": 32, "n_epochs": 1}
@@ -25,7 +25,7 @@ def made(**arguments):
     return lambda: gym.make(ID, **arguments)
 
 
-@pytest.mark.parametrize("env_id", ski_env.IDS)
+@pytest.mark.parametrize("env_id", SCENARIO_IDS)
 def test_stable_baselines3_accepts_it(env_id):
     check_env(gym.make(env_id), skip_render_check=False)
 

@@ -13,8 +13,8 @@ from typer.testing import CliRunner
 import agents.cli
 import baselines.cli
 from baselines import progress
-from baselines.cli import flags
-from baselines.cli.notices import notices
+from baselines.terminal import flags
+from baselines.terminal.notices import notices
 from ski_env.files import FileWarning, decoding, read_trips
 
 
@@ -156,7 +156,7 @@ def test_slow_work_is_reported_without_a_terminal(monkeypatch, capfd, slow_clock
 
 def test_only_the_first_compile_is_announced(tmp_path):
     (tmp_path / "tiny.py").write_text(
-        "import numba\nfrom baselines.cli.shell import make_app\n"
+        "import numba\nfrom baselines.terminal.shell import make_app\n"
         "one = numba.njit(cache=True)(lambda: 1)\n"
         "def show() -> None:\n    print(one())\n"
         "make_app('', show)(['show'])\n"

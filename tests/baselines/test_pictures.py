@@ -3,8 +3,8 @@
 import pytest
 from matplotlib.markers import CARETRIGHT, CARETUP
 
-from baselines import drawing
-from baselines.drawing import Bar
+from baselines import plotting
+from baselines.plotting import Bar
 from baselines.studies import pictures
 from baselines.suite import picture
 from baselines.suite.rows import Row
@@ -12,15 +12,15 @@ from baselines.suite.tasks import FOUR
 
 
 def test_a_pdf_has_truetype_fonts(tmp_path):
-    drawing.save(drawing.canvas("λ", "σ", "y")[0], tmp_path / "a.pdf")
+    plotting.save(plotting.canvas("λ", "σ", "y")[0], tmp_path / "a.pdf")
     content = (tmp_path / "a.pdf").read_bytes()
     assert b"/FontFile2" in content and b"/Type3" not in content
 
 
 @pytest.mark.parametrize(("highest", "drawn", "marks"), [(13, 2, 1), (3.5, 2.5, 0)])
 def test_only_a_far_longer_bar_is_cut_and_it_has_a_mark(highest, drawn, marks):
-    axes = drawing.canvas("", "", "")[1]
-    drawing.bars(axes, [Bar("a", 1.5, 0), Bar("b", highest, 0), Bar("c", 1.25, 0)])
+    axes = plotting.canvas("", "", "")[1]
+    plotting.bars(axes, [Bar("a", 1.5, 0), Bar("b", highest, 0), Bar("c", 1.25, 0)])
     assert [bar.get_width() for bar in axes.patches] == [drawn, 0.5, 0.25]
     assert len(axes.lines) == marks
     assert float(axes.texts[0].get_text()) == highest
@@ -44,8 +44,8 @@ def test_each_lower_bound_has_its_delta():
 
 
 def test_a_cut_whisker_has_a_mark_and_its_figure():
-    axes = drawing.canvas("", "", "")[1]
-    drawing.bars(axes, [Bar("a", 1.5, 9), Bar("b", 1.25, 0.1)])
+    axes = plotting.canvas("", "", "")[1]
+    plotting.bars(axes, [Bar("a", 1.5, 9), Bar("b", 1.25, 0.1)])
     assert [line.get_marker() for line in axes.lines].count(CARETRIGHT) == 1
     assert [text.get_text() for text in axes.texts] == [" 1.500 ±9.000", " 1.250"]
 

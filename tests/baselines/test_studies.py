@@ -10,7 +10,7 @@ import pytest
 from typer.testing import CliRunner
 
 import baselines
-from baselines import bounds, drawing
+from baselines import bounds, plotting
 from baselines.cli import app
 from baselines.scoring import workers
 from baselines.studies import pictures
@@ -26,7 +26,7 @@ FORMAT_1 = Path(__file__).parent / "format-1"
 def figures(monkeypatch):
     """The figures that were saved, by name. Skipping their rendering saves most of the time."""
     saved = {}
-    monkeypatch.setattr(drawing, "save", lambda figure, path: saved.update({str(path): figure}))
+    monkeypatch.setattr(plotting, "save", lambda figure, path: saved.update({str(path): figure}))
     return saved
 
 

@@ -19,11 +19,11 @@ import ski_env
 from ski_env import InputError
 from tests.calendars import rollout
 from tests.reference import Optimum
-from tests.support import INF, ROOT, menus, python
+from tests.support import INF, ROOT, SCENARIO_IDS, menus, python
 
 ID, PERMITS = "MultiSkiRental-v0", "ParkingPermit-v0"
 both = pytest.mark.parametrize("env_id", [ID, PERMITS])
-every_id = pytest.mark.parametrize("env_id", [*ski_env.IDS, PERMITS])
+every_id = pytest.mark.parametrize("env_id", [*SCENARIO_IDS, PERMITS])
 
 
 def trip(env, days, prediction=20):

@@ -8,19 +8,19 @@ import numpy as np
 import torch
 
 import baselines
+from agents.loading import load
 from agents.playing.balanced import BalancedAgent
-from agents.playing.loading import load
 from agents.playing.network import Weights
-from agents.playing.problems import BALANCED
+from agents.playing.perception import BALANCED
 from agents.training import curve, torch_network
 from agents.training.balanced.learner import Learner
 from agents.training.run import FOR_SCORING, FOR_TRAINING, Run
-from baselines import drawing
+from baselines import plotting
 from baselines.algorithms.base import LAM, LAMS
-from baselines.cli.shell import print_json, say, show
 from baselines.cli.suite import sweep_blocks
 from baselines.suite.sweeping import RIVAL, Sweep
 from baselines.suite.tasks import PAIR_MENUS, PAIR_POINTS
+from baselines.terminal.shell import print_json, say, show
 from baselines.trip.certifying import log_spaced
 from ski_env.menu import Menu
 
@@ -74,7 +74,7 @@ class BalancedRun(Run):
 def finish(run: BalancedRun, menu: Menu | None, json: bool) -> None:
     """Print the agent's sweep as a table or as JSON, and draw it and the learning curve."""
     swept = run.sweep(lambda lam: load(run.folder, lam=lam))
-    drawing.save(swept.figure(), run.folder / "sweep.png")
+    plotting.save(swept.figure(), run.folder / "sweep.png")
     rival = next(point for point in swept.points if (point.policy, point.lam) == (RIVAL, LAM))
     theirs = {"mean": run.score([RIVAL])[0].mean} | rival.as_dict()
     panels = [

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from agents.playing.loading import load
+from agents.loading import load
 from agents.training import curve
 from agents.training.worst.run import WorstCaseRun
-from baselines import drawing
-from baselines.cli.shell import print_json, say, table
-from baselines.scoring.auditing import audit
+from baselines import plotting
+from baselines.auditing import audit
 from baselines.scoring.report import ratio
+from baselines.terminal.shell import print_json, say, table
 from baselines.trip import pictures
 from ski_env.menu import Menu
 
@@ -26,7 +26,7 @@ def finish(run: WorstCaseRun, menu: Menu, json: bool) -> None:
     results = [audit(policy, menu, unused, run.horizon) for policy in policies]
     agent, paper, deterministic, limit = results
     best = {"deterministic": deterministic.worst, "randomized": limit.worst}
-    drawing.save(pictures.audits([agent, paper], best), run.folder / "audit.png")
+    plotting.save(pictures.audits([agent, paper], best), run.folder / "audit.png")
     levels = [
         ("randomized", paper.worst, False),
         ("best deterministic", deterministic.worst, False),

@@ -24,13 +24,13 @@ from stable_baselines3 import PPO
 from stable_baselines3.common.vec_env.base_vec_env import VecEnv, VecEnvStepReturn, VecEnvWrapper
 
 from agents.playing.network import Weights
-from agents.playing.problems import WORST
+from agents.playing.perception import WORST
 from agents.playing.worst_case import WorstCaseAgent, observations_by_day
 from agents.sb3.vec_env import SkiRentalVecEnv
 from agents.training.run import FOR_TRAINING, Run
 from agents.training.worst.ppo import FlowPolicy, TableCritic
+from baselines.auditing import audit
 from baselines.optimal import flows
-from baselines.scoring.auditing import audit
 from baselines.scoring.terms import PREDICTION
 from baselines.trip.auditing import default_horizon
 from ski_env.common.observation import Observations

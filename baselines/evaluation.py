@@ -14,8 +14,8 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
+from baselines.by_problem import PROBLEMS
 from baselines.policy import Policy, fitted, for_problem
-from baselines.problems import PROBLEMS
 from baselines.registry import resolve
 from baselines.scoring.results import Result
 from baselines.scoring.tally import tally

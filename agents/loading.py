@@ -10,13 +10,13 @@ from agents.playing.agent import Agent
 from agents.playing.balanced import BalancedAgent
 from agents.playing.function_agent import FunctionAgent
 from agents.playing.network_agent import NetworkAgent
-from agents.playing.problems import BALANCED, WORST
+from agents.playing.perception import BALANCED, WORST
 from agents.playing.worst_case import WorstCaseAgent
 from agents.sb3.models import ModelAgent
 from agents.sb3.saved import open_zip
 from ski_env.plumbing.checks import ArgumentError, InputError, one_of
 
-SHIPPED = Path(__file__).parent.parent / "shipped"
+SHIPPED = Path(__file__).parent / "shipped"
 KINDS: dict[str | None, Any] = {
     None: NetworkAgent,
     "permit": NetworkAgent,

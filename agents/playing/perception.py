@@ -1,4 +1,4 @@
-"""What playing an agent needs to know of each problem, beyond `baselines.problems`."""
+"""What playing an agent needs to know of each problem, beyond `baselines.by_problem`."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ import numpy as np
 
 from agents.playing.horizon import CalendarHorizon, TripHorizon
 from agents.playing.view import View
-from baselines.problems import PROBLEMS
+from baselines.by_problem import PROBLEMS
 from ski_env.common.observation import BOUND, Observations
 from ski_env.permits.observer import Observer
 from ski_env.plumbing.checks import Ints

@@ -12,7 +12,7 @@ from ski_env.common.state import Masks, as_bought
 from ski_env.plumbing.checks import Floats, Ints
 
 
-class DrawingAgent(Agent):
+class SamplingAgent(Agent):
     """An episode's draws depend on its own seed alone, whatever else is in the batch."""
 
     # For each copy: the key of its random numbers, and how many of them it has drawn.

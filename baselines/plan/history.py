@@ -6,9 +6,9 @@ from typing import Any
 
 from baselines.advice.break_even import break_even
 from baselines.advice.dates import RECENT_DAYS, Decision
-from baselines.cli.plan.dates import dated, how_passes_run
-from baselines.cli.plan.words import break_evens, listed, named, prices, spoken
-from baselines.cli.shell import say, table
+from baselines.plan.dates import dated, how_passes_run
+from baselines.plan.words import break_evens, listed, named, prices, spoken
+from baselines.terminal.shell import say, table
 from ski_env.menu import Menu, period
 
 WAYS = {

@@ -1,6 +1,6 @@
 """The audit of a network that draws: weighted states against walks, on the suite's pair.
 
-python -m benchmarks.drawing [MODEL.zip] [--seeds N]
+python -m benchmarks.sampling [MODEL.zip] [--seeds N]
 
 Without a model it takes a network that leans hard on the spending, which is the hard case. With
 --seeds it also counts how often the intervals cover a much finer run.

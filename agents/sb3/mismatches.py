@@ -8,7 +8,7 @@ from gymnasium import wrappers
 from stable_baselines3.common import vec_env
 from stable_baselines3.common.monitor import Monitor
 
-from agents.playing.problems import AgentProblem
+from agents.playing.perception import AgentProblem
 from agents.sb3.conditions import Conditions, last_unscaled, saw_normalized
 from agents.sb3.vec_env import SkiRentalVecEnv
 from ski_env import ParkingPermitEnv, SkiRentalEnv

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from baselines.by_problem import PROBLEMS, Problem
 from baselines.policy import Policy, extras
-from baselines.problems import PROBLEMS, Problem
 from baselines.registry import resolve
 from baselines.scoring.terms import PREDICTION, AuditTerms
 from baselines.trip.certifying import Certificate, certify_trips

@@ -8,8 +8,8 @@ from typing import Any
 
 from baselines.advice.break_even import break_even
 from baselines.advice.dates import Passes
-from baselines.cli.plan.words import ROWS, break_evens, listed, named, prices, short_table, spoken
-from baselines.cli.shell import say, table
+from baselines.plan.words import ROWS, break_evens, listed, named, prices, short_table, spoken
+from baselines.terminal.shell import say, table
 from ski_env.menu import Menu
 
 

@@ -17,8 +17,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from baselines.cli.notices import notices
 from baselines.scoring import report
+from baselines.terminal.notices import notices
 from ski_env import __version__
 from ski_env.files import FileWarning
 from ski_env.plumbing.checks import InputError

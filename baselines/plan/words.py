@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from baselines.advice.break_even import break_even
-from baselines.cli.shell import table
+from baselines.terminal.shell import table
 from ski_env.menu import Menu, period
 
 ROWS = 12

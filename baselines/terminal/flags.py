@@ -21,7 +21,7 @@ from ski_env.price_lists import PRICE_LISTS
 
 def _plot_name(path: Path | None) -> Path | None:
     if path is not None:
-        from baselines.drawing import check_name
+        from baselines.plotting import check_name
 
         try:
             check_name(path)

@@ -3,10 +3,10 @@
 import math
 
 from baselines.advice.trip import Advice, Choice
-from baselines.cli.plan import steps
-from baselines.cli.plan.words import as_cap, named
-from baselines.cli.shell import say, table
+from baselines.plan import steps
+from baselines.plan.words import as_cap, named
 from baselines.scoring.backtest import LEAST_ROWS_TO_FIT
+from baselines.terminal.shell import say, table
 from ski_env.menu import Menu, period
 from ski_env.optima.prices import best_rate
 from ski_env.records import Trips

@@ -8,9 +8,9 @@ from baselines.advice.choosing import within
 from baselines.advice.graph import GAIN
 from baselines.advice.outlook import likely
 from baselines.advice.trip import Advice, Risk
-from baselines.cli.plan import comparisons, steps
-from baselines.cli.plan.words import as_cap, break_evens, prices
-from baselines.cli.shell import say
+from baselines.plan import comparisons, steps
+from baselines.plan.words import as_cap, break_evens, prices
+from baselines.terminal.shell import say
 from ski_env.menu import Menu, period
 from ski_env.records import Trips
 

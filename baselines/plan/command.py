@@ -11,12 +11,12 @@ from typer import Option
 
 from baselines.advice.dates import advise_dates, advise_history, weekly_dates
 from baselines.advice.trip import advise
-from baselines.cli import flags
-from baselines.cli.flags import CALENDAR_FLAGS, MENU_FLAGS, TRIP_FLAGS, Files, reads_files
-from baselines.cli.plan.dates import passes_as_dict, print_passes
-from baselines.cli.plan.history import decision_as_dict, print_decision
-from baselines.cli.plan.trip import advice_as_dict, print_advice
-from baselines.cli.shell import print_json
+from baselines.plan.dates import passes_as_dict, print_passes
+from baselines.plan.history import decision_as_dict, print_decision
+from baselines.plan.trip import advice_as_dict, print_advice
+from baselines.terminal import flags
+from baselines.terminal.flags import CALENDAR_FLAGS, MENU_FLAGS, TRIP_FLAGS, Files, reads_files
+from baselines.terminal.shell import print_json
 from ski_env.plumbing.checks import InputError
 
 _TRIP, _DATES, _HISTORY = "One trip", "Known dates", "A history of use"

@@ -3,7 +3,7 @@
 import math
 
 from baselines.advice.trip import Advice, Purchase
-from baselines.cli.plan.words import short_table, spoken
+from baselines.plan.words import short_table, spoken
 from ski_env.menu import Menu, period
 
 SPOKEN = 5

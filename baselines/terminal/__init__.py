@@ -1,0 +1,1 @@
+"""What the commands of both programs share: their flags, their frame and their printing."""

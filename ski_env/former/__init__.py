@@ -1,1 +1,0 @@
-"""All that serves the names of earlier releases. `moved` is the table of them."""
