@@ -14,8 +14,10 @@ from hypothesis import strategies as st
 import baselines
 
 ROOT = Path(__file__).parent.parent
-RELEASES = "4108a94", "3469e07", "9d0f301", "c3b6f3b"
 SCENARIO_IDS = "MultiSkiRental-v0", "MultiSkiRentalHard-v0", "RentOrBuy-v0"
+STORED = ROOT / "tests" / "stored"
+STORED_RUNS = sorted(STORED.glob("*/*-run"))
+"""Runs that each release began, stopped at their second checkpoint."""
 INF = math.inf
 NUMPY_2 = pytest.mark.skipif(
     np.__version__.startswith("1."), reason="numpy 1 cannot open what numpy 2 pickled"

@@ -6,8 +6,10 @@ does not train on, and saves it. `worst.run` and `balanced.run` each override a 
 for another objective.
 """
 
+import json
 import math
 import time
+import zipfile
 from collections.abc import Callable
 from dataclasses import asdict, replace
 from functools import partial
@@ -26,7 +28,6 @@ from stable_baselines3.common.vec_env import VecEnv
 from agents.playing import storage
 from agents.playing.network import Weights
 from agents.playing.network_agent import NetworkAgent
-from agents.sb3.saved import open_zip
 from agents.sb3.vec_env import SkiRentalVecEnv
 from agents.training import torch_network
 from agents.training.data import TrainingData
@@ -210,16 +211,14 @@ class Run:
     def _model(self) -> Any:
         """The model of the last checkpoint, or else a new one, seeded for the steps to come."""
         recipe, env = self.recipe, self._environment()
+        model = self._new_model(env)
+        model.robustness = self.setting.robustness
         if self.record["history"]:
-            model = self._resumed(open_zip)
-            model.set_env(env)
+            self._resumed(partial(_restored, model))
             if recipe.algorithm == "dqn":  # the replay buffer is not saved, and has to fill again
                 model.learning_starts = (
                     model.num_timesteps + recipe.hyperparameters()["learning_starts"]
                 )
-        else:
-            model = self._new_model(env)
-            model.masked, model.robustness = self.record["masked"], self.setting.robustness
         seed = self._seed(FOR_TRAINING, model.num_timesteps)
         model.set_random_seed(seed % 2**32)
         env.seed(seed)
@@ -303,6 +302,19 @@ class Run:
         extra = {"use_masking": needs_masks} if self.record["masked"] else {}
         left, callback = self.recipe.steps - model.num_timesteps, _AfterUpdate(after_update)
         model.learn(left, callback, logs, reset_num_timesteps=False, **extra)
+
+
+def _restored(model: Any, path: Path) -> Any:
+    """The model, with a checkpoint's tensors and counters. The pickles in it stay shut."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            saved = json.loads(archive.read("data"))
+        model.set_parameters(str(path), device="cpu")
+        model.record = saved["record"]
+    except Exception as error:  # torch and zipfile each have errors of their own
+        raise InputError(f"Cannot resume from {path}: {error}") from error
+    vars(model).update({k: v for k, v in saved.items() if isinstance(v, int | float)})
+    return model
 
 
 def _falling(rate: float, left: float) -> float:

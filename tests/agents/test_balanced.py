@@ -116,18 +116,14 @@ def train(flags):
     return CliRunner().invoke(agents.cli.app, f"agent {flags}", catch_exceptions=False)
 
 
-@pytest.mark.usefixtures("in_empty_folder")
+@pytest.mark.usefixtures("in_empty_folder", "short_sweeps")
 def test_a_stopped_run_resumes_to_the_same_weights(monkeypatch):
     def stop(self, rng, rate, done):
         if self.num_timesteps == 5:
             raise KeyboardInterrupt
         update(self, rng, rate, done)
 
-    def few_audits(policies, lams, menus, **terms):
-        return sweep(policies, lams, 1, predictions=[3, 30])
-
-    update, sweep = learner.Learner.update, baselines.sweep
-    monkeypatch.setattr(baselines, "sweep", few_audits)
+    update = learner.Learner.update
     flags = "--objective balanced --steps 6 --interval 4 --width 8 --episodes 50"
     printed = json.loads(train(f"{flags} --out whole --json").stdout)
     with monkeypatch.context() as patch:

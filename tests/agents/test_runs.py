@@ -14,7 +14,7 @@ from agents.training.recipe import Recipe
 from agents.training.run import Run
 from ski_env import InputError
 from tests.agents.test_training import record, run
-from tests.support import NUMPY_2, RELEASES, ROOT
+from tests.support import STORED_RUNS
 
 pytestmark = pytest.mark.usefixtures("in_empty_folder")
 
@@ -25,28 +25,21 @@ class Stopping(Run):
             raise KeyboardInterrupt
 
 
-KINDS = "plain", "wide", "spells", "worst"
-ON_3_11 = pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="it holds 3.11's bytecode")
-
-
-@NUMPY_2
-@pytest.mark.parametrize(
-    "saved",
-    [
-        pytest.param("4108a94/plain-run", marks=ON_3_11),
-        *(f"{release}/{kind}-run" for release in RELEASES[1:] for kind in KINDS),
-    ],
-)
-def test_a_run_that_an_earlier_release_left_unfinished_resumes(saved):
-    shutil.copytree(ROOT / "tests" / "released" / saved, "run")
+@pytest.mark.usefixtures("short_sweeps")
+@pytest.mark.parametrize("saved", STORED_RUNS, ids=lambda path: "/".join(path.parts[-2:]))
+def test_a_run_that_an_earlier_release_left_unfinished_resumes(saved, monkeypatch):
+    monkeypatch.setattr(
+        "cloudpickle.loads", pytest.fail
+    )  # with which stable-baselines3 opens its pickles
+    shutil.copytree(saved, "run")
     before, weights = record(), agents.load("run").weights
     assert "width differs" in run("agent --resume --out run --width 5", code=2)
-    run("agent --resume --out run --width 4" + (" --menu ski" if "plain" in saved else ""))
+    run("agent --resume --out run --width 4" + (" --menu ski" if "plain" in saved.name else ""))
     assert (before["finished"], record()["finished"]) == (False, True)
     assert record()["format"] == (2 if "kind" in before else 1)
     assert record()["history"][:2] == before["history"]
     steps = [point["steps"] for point in record()["history"]]
-    assert steps == list(range(0, before["training"]["steps"] + 1, 512))
+    assert steps == list(range(0, before["training"]["steps"] + 1, before["training"]["interval"]))
     moved = np.abs(agents.load("run").weights["hidden.weight"] - weights["hidden.weight"]).max()
     assert 0 < moved < 0.15  # it went on from those weights, and did not draw new ones
 

@@ -1,7 +1,6 @@
 import json
 import shlex
 import shutil
-from pathlib import Path
 
 import gymnasium as gym
 import numpy as np
@@ -15,16 +14,16 @@ import baselines
 from agents.loading import SHIPPED, shipped_names
 from baselines.cli import app
 from ski_env import InputError
-from tests.support import BlackBox, menus
+from tests.support import STORED, STORED_RUNS, BlackBox, menus
 
-FIXTURE = Path(__file__).parent / "format-1"
+FIXTURE = STORED / "format-1"
 
 
-def test_an_agent_saved_in_format_1_loads_and_plays_as_it_did():
-    agent = agents.load(FIXTURE)
+@pytest.mark.parametrize("folder", [FIXTURE, *STORED_RUNS], ids=lambda p: "/".join(p.parts[-2:]))
+def test_a_stored_agent_plays_as_it_did(folder):
+    agent = agents.load(folder)
     arguments = {key: agent.record["environment"][key] for key in ("scenario", "horizon")}
-    assert (agent.record["format"], agent.robustness) == (1, 4)
-    expected = json.loads((FIXTURE / "ratios.json").read_text())  # recorded when it was saved
+    expected = json.loads((folder / "ratios.json").read_text())  # recorded by a release
     np.testing.assert_allclose(baselines.evaluate([agent], 20, **arguments)[0].ratios, expected)
 
 
