@@ -1,7 +1,8 @@
 """Policies that need no training, and the scoring of any policy."""
 
 from baselines import bounds
-from baselines.advice.dates import advise_dates, advise_history, weekly_dates
+from baselines.advice.dates import advise_dates, advise_history
+from baselines.advice.given_dates import weekly_dates
 from baselines.advice.trip import Advice, advise
 from baselines.algorithms.written import algorithm
 from baselines.auditing import audit, certify

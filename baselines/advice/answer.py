@@ -6,21 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baselines.advice.pricing import Aim, Mean, Purchase, Span, Strategy
+from baselines.advice.pricing import Aim, Mean, Purchase, Risk, Span, Strategy
 from baselines.scoring.results import Result
 from baselines.trip.auditing import Audit
-
-
-class Risk(NamedTuple):
-    """The worst of some trip lengths: its ratio and days, what is paid, and what hindsight pays.
-
-    Where ever longer trips approach the ratio and none reaches it, the other three are None.
-    """
-
-    ratio: float
-    days: int | None
-    paid: float | None
-    optimum: float | None
 
 
 class Choice(NamedTuple):
@@ -64,8 +52,8 @@ class Advice:
     aim: str
     purchases: list[Purchase]
     worst: tuple[float, int | None]
-    audits: list[Audit]
-    backtest: list[Result]
+    audits: list[Audit] = field(default_factory=list)
+    backtest: list[Result] = field(default_factory=list)
     then: int | None = None
     any_length: bool = False
     horizon: int | None = None
@@ -95,26 +83,24 @@ def described(strategy: Strategy, aim: Aim | None, others: dict[str, Strategy]) 
     compared["shortest"] = replace(strategy, lines=((0, 1),))
     compared["best-rate"] = replace(strategy, lines=((hindsight.best, 1),))
 
-    risks, expected = {"any": _risk(strategy)}, None
+    risks, expected = {"any": strategy.worst}, None
     if isinstance(aim, Span):
         shortest, longest = expected = aim.shortest, int(aim.longest)
-        risks["expected"] = _risk(strategy, shortest, longest)
+        risks["expected"] = strategy.worst_within(shortest, longest)
         if shortest > strategy.covered + 1:
-            risks["shorter"] = _risk(strategy, 1, shortest - 1)
+            risks["shorter"] = strategy.worst_within(1, shortest - 1)
         if longest < hindsight.horizon:
-            risks["longer"] = _risk(strategy, longest + 1)
+            risks["longer"] = strategy.worst_within(longest + 1, math.inf)
     return Advice(
         aim="",
         purchases=purchases,
         worst=(risks["any"].ratio, risks["any"].days),
-        audits=[],
-        backtest=[],
         then=then,
         any_length=hindsight.horizon == math.inf,
         expected=expected,
         from_past=isinstance(aim, Mean),
         risks=risks,
-        choices={name: Choice(_score(way, aim), _risk(way)) for name, way in compared.items()},
+        choices={name: Choice(_score(way, aim), way.worst) for name, way in compared.items()},
     )
 
 
@@ -127,14 +113,6 @@ def _listed(strategy: Strategy) -> tuple[list[Purchase], int | None]:
         return strategy.until(last.covered + 1), None
     # A strategy that only renews lists its first purchase, so that the list is never empty.
     return strategy.until(max(last.covered, strategy.covered + 1)), last.option
-
-
-def _risk(strategy: Strategy, shortest: int = 1, longest: float = math.inf) -> Risk:
-    ratio, days = strategy.worst_within(shortest, longest)
-    if days is None:
-        return Risk(ratio, None, None, None)
-    trip = np.array([days])
-    return Risk(ratio, days, strategy.cost(trip).item(), strategy.hindsight(trip).item())
 
 
 def _score(strategy: Strategy, aim: Aim | None) -> float:

@@ -49,8 +49,7 @@ def cheapest(situation: Situation, outlook: Outlook, cap: float | None) -> Strat
     last = graph.last_lines(most, ones, graph.endings)
     room = search.rising_balances(graph.days, graph.costs, most, ones, last, expected)
 
-    tables = search.Tables(graph.days, graph.costs, weights, room, values)
-    return graph.strategy(search.best_lines(tables, situation.spent, True, rising_from=expected))
+    return graph.best_strategy((weights, room, values), True, math.inf, expected)
 
 
 def _latest_move(situation: Situation) -> int:

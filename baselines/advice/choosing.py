@@ -8,7 +8,7 @@ from baselines.advice.answer import Advice, described
 from baselines.advice.cheapest import cheapest, moved_up
 from baselines.advice.graph import GAIN
 from baselines.advice.outlook import Outlook
-from baselines.advice.planner import NEAR, Planner
+from baselines.advice.planner import NEAR, Planner, Solution
 from baselines.advice.pricing import Aim, Hindsight, Mean, Span, Strategy
 from baselines.advice.question import Question
 from ski_env.menu import period
@@ -33,9 +33,9 @@ def planner_for(asked: Question) -> Planner:
     return Planner(Hindsight(asked.menu, asked.horizon), *so_far)
 
 
-def default_cap(planner: Planner) -> float:
-    """The cap for a single prediction, rounded up to two decimals."""
-    return math.ceil(100 * MARGIN * planner.safest.worst.ratio - 1e-9) / 100
+def as_cap(ratio: float) -> float:
+    """A worst case rounded up to two decimals, so that it can be given as a cap as printed."""
+    return math.ceil(100 * ratio - 1e-9) / 100
 
 
 def for_aim(
@@ -45,7 +45,7 @@ def for_aim(
 
     It moves up once the aim's days are over.
     """
-    strategy = planner.solve(aim or Span(), cap).fewest_lines(1 if exact else NEAR)
+    strategy = Solution(planner, aim or Span(), cap).fewest_lines(1 if exact else NEAR)
     if aim is None:
         return strategy
     last_day = strategy.covered + len(aim.chances) if isinstance(aim, Mean) else int(aim.longest)
@@ -69,9 +69,9 @@ def aimed_advice(
         if measure.score(optimum) < measure.score(strategy) * (1 - GAIN):
             others["exact"] = optimum
     if aim is not None and cap is not None:
-        others["uncapped"] = planner.solve(aim, None).optimum()
+        others["uncapped"] = Solution(planner, aim, None).optimum()
     if aim is not None and planner.safest.worst.ratio * NEAR < strategy.worst.ratio:
-        others["safest"] = planner.solve(aim, planner.safest.worst.ratio).optimum()
+        others["safest"] = Solution(planner, aim, planner.safest.worst.ratio).optimum()
 
     strategy = _ended(strategy, asked.horizon)
     others = {name: _ended(other, asked.horizon) for name, other in others.items()}

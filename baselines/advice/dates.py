@@ -9,14 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from baselines.advice.given_dates import as_date, as_dates, weekly_dates
+from baselines.advice.given_dates import as_date, as_dates
 from baselines.advice.passes import Needs, Pass
 from baselines.registry import make
 from ski_env.common.given import as_menu
 from ski_env.permits.statistics import YEAR
 from ski_env.plumbing.checks import InputError, whole
-
-__all__ = ["Decision", "Pass", "Passes", "Way", "advise_dates", "advise_history", "weekly_dates"]
 
 POLICIES = ("wary", "habit", "meyerson")
 """The ways of buying that a history is replayed with. The advice follows the first."""
@@ -71,7 +69,7 @@ class Decision:
     dates: list[date]
     later: int
     horizon: int
-    last_replayed: Pass | None = None
+    last_replayed: Pass
 
     @property
     def recent(self) -> int:
@@ -103,6 +101,7 @@ def advise_dates(menu: Any, dates: Any) -> Passes:
         dates: Dates, or text such as "2026-03-02" for each; or a file, or one of `Calendars`.
 
     Example:
+        >>> from baselines import weekly_dates
         >>> commute = weekly_dates("mon,tue,thu", "2026-03-02", "2026-03-29")
         >>> advise_dates("day=10, week=45, month=130", commute).cost
         120.0

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from baselines.advice.graph import GAIN
-from baselines.advice.planner import NEAR, Planner
+from baselines.advice.planner import NEAR, Planner, Solution
 from baselines.advice.pricing import Hindsight, Span, Strategy
 from baselines.advice.question import Question
 from baselines.policy import extras, fitted, guarantee_of
@@ -93,7 +93,7 @@ def _completed(walked: Strategy, cap: float | None) -> tuple[Strategy, int | Non
     if cap is not None and not after(day).meets(cap):
         day = bisect.bisect(range(1, day), False, key=lambda day: not after(day).meets(cap))
     planner, kept = after(day), list(walked.lines_until(day))
-    rest = planner.solve(Span(), cap).fewest_lines(NEAR).lines
+    rest = Solution(planner, Span(), cap).fewest_lines(NEAR).lines
     if kept and len(rest) > 1 and kept[-1][0] == rest[0][0]:  # two lines of one option become one
         option, times = kept.pop()
         rest = ((option, times + rest[0][1]), *rest[1:])

@@ -4,9 +4,9 @@ A node is a number of days covered, counted from those that are covered already.
 from one node to a later one.
 """
 
-import logging
 import math
 from collections.abc import Callable
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ import numpy as np
 from baselines.advice import search
 from baselines.advice.pricing import Aim, Hindsight, Line, Mean, Span, Strategy
 from baselines.optimal.flows import mean_weights
+from baselines.optimal.paths import MAX_LABELS
 from ski_env.menu import Menu
 from ski_env.optima.prices import TOLERANCE
 from ski_env.plumbing.checks import Floats, InputError, Ints
@@ -29,7 +30,7 @@ FAR_DAYS, FAR_PERIODS = 20_000, 100
 USUAL_CELLS = 200_000
 """A cell is a day and an option. Past this many, the search looks less far."""
 SLOW_CELLS = 2 * 10**6
-"""Past this many cells, the search takes seconds, and says so."""
+"""Past this many cells, the search takes seconds."""
 MAX_CELLS = 10**8
 """Past this many cells, the search is refused."""
 
@@ -56,7 +57,6 @@ class Situation:
         if not hindsight.step:  # opt has no period, so the day that it settles on sets the scale
             far = max(far, 5 * hindsight.settled)
         self.far = self.settled + far
-        self._said_slow = False
 
     def strategy(self, *lines: Line) -> Strategy:
         """The strategy that goes on from here with these lines."""
@@ -65,18 +65,6 @@ class Situation:
     def opts(self, days: int) -> Floats:
         """opt(t) for so many of the days to come."""
         return self.hindsight(self.covered + 1 + np.arange(days))
-
-    def check_size(self, days: int) -> None:
-        """Refuse a search of too many days, and say once that a long one takes a while."""
-        cells = days * len(self.options)
-        if cells > MAX_CELLS:
-            raise InputError(
-                f"Too large to solve: this takes {days:,} days times {len(self.options):,} "
-                f"options, and the limit is {MAX_CELLS:,}. Give `horizon`, or a shorter one."
-            )
-        if cells > SLOW_CELLS and not self._said_slow:
-            self._said_slow = True
-            logging.getLogger(__name__).info(f"Searching {days:,} days, which takes a while.")
 
 
 def _undominated(menu: Menu) -> list[int]:
@@ -122,7 +110,11 @@ class Graph:
         checked = self.nodes
         if hindsight.endless:
             checked += max((int(menu.days[i]) * hindsight.cycle(i) for i in endings), default=0)
-        situation.check_size(checked)
+        if checked * len(options) > MAX_CELLS:
+            raise InputError(
+                f"Too large to solve: this takes {checked:,} days times {len(options):,} "
+                f"options, and the limit is {MAX_CELLS:,}. Give `horizon`, or a shorter one."
+            )
         self.days = np.minimum(menu.days[options], 2**40).astype(np.int64)
         self.costs = menu.costs[options]
         self.opt = situation.opts(checked)
@@ -135,12 +127,21 @@ class Graph:
         layer[:, endings] = renewed[: self.nodes]
         return layer
 
-    def strategy(self, lines: list[Line]) -> Strategy | None:
-        """The strategy of the lines that a search found, which name columns; or None."""
-        if not lines:
-            return None
-        options = self.situation.options
-        return self.situation.strategy(*((options[column], times) for column, times in lines))
+    def best_strategy(
+        self, tables: search.Tables, unlimited: bool, most_mean: float, rising_from: int
+    ) -> Strategy | None:
+        """The strategy that `search.forward` finds with these arguments, if any."""
+        situation = self.situation
+        path, opened = search.forward(
+            self.days, self.costs, tables, situation.spent, unlimited, most_mean, rising_from
+        )
+        if opened >= MAX_LABELS:
+            raise InputError(
+                f"Too large to solve: the search under this cap passed its limit of "
+                f"{MAX_LABELS:,} partial plans. Give `horizon`, or a shorter one."
+            )
+        lines = [(situation.options[i], len(list(run))) for i, run in groupby(path.tolist())]
+        return situation.strategy(*lines) if lines else None
 
 
 def loosened(most: Floats) -> Floats:
@@ -193,10 +194,8 @@ class AimedGraph(Graph):
             zeros = np.zeros(len(self._weights))
             values = self._balances(zeros, self._weights, self.endings, limits.lines)
             self._values = {limits.lines: values}
-        tables = search.Tables(
-            self.days, self.costs, self._weights, room, self._values[limits.lines]
-        )
-        return self.strategy(search.best_lines(tables, spent, limits.lines is None, most_mean))
+        tables = self._weights, room, self._values[limits.lines]
+        return self.best_strategy(tables, limits.lines is None, most_mean, search.NEVER)
 
     def best_score(self, start: Strategy, limits: Limits) -> Strategy:
         """The strategy with the best score within the limits, given one that is within them."""

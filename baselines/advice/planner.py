@@ -105,17 +105,13 @@ class Planner(Situation):
             f"The least that it can is {least:.10g}."
         )
 
-    def solve(self, aim: Aim, cap: float | None) -> "Solution":
-        """The best strategies for an aim, with a worst case within the cap."""
-        self.check(cap)
-        return Solution(self, aim, math.inf if cap is None else cap)
-
 
 class Solution:
-    """The strategies for one aim under one cap."""
+    """The best strategies for one aim, with a worst case within the cap."""
 
-    def __init__(self, planner: Planner, aim: Aim, cap: float) -> None:
-        self._planner, self._cap = planner, cap
+    def __init__(self, planner: Planner, aim: Aim, cap: float | None) -> None:
+        planner.check(cap)
+        self._planner, self._cap = planner, cap or math.inf
         self._skipped_periods = 0
         if isinstance(aim, Span) and planner.hindsight.horizon == math.inf:
             # Far ahead every period is like the last, so distant days are planned for as near ones.
@@ -123,13 +119,12 @@ class Solution:
             self._skipped_periods = max(aim.shortest - planner.covered - planner.far, 0) // period
             shortest = aim.shortest - self._skipped_periods * period
             aim = Span(shortest, shortest + width if width <= planner.far else math.inf)
-        self._aim = aim
         self._graph = AimedGraph(planner, aim, planner.endings)
-        self._best = self._graph.best_score(planner.safest, Limits(cap))
+        self._best = self._graph.best_score(planner.safest, Limits(self._cap))
 
     def optimum(self) -> Strategy:
         """A strategy with the best score, and of those the least worst case, however many lines."""
-        score = self._aim.score(self._best)
+        score = self._graph.aim.score(self._best)
         return self._stretched(self._graph.least_worst(self._best, score=score))
 
     def fewest_lines(self, factor: float) -> Strategy:
@@ -137,7 +132,7 @@ class Solution:
 
         Of those it has the best score, and of those the least worst case.
         """
-        graph, aim = self._graph, self._aim
+        graph, aim = self._graph, self._graph.aim
         is_worst_case = isinstance(aim, Span) and aim.shortest == 1 and aim.longest == math.inf
         best_score = aim.score(self._best)
         good_enough = best_score * factor
@@ -168,16 +163,16 @@ class Solution:
 
     def _stretched(self, strategy: Strategy) -> Strategy:
         """The strategy with the skipped periods put back, unless its last line covers them."""
-        if not (self._skipped_periods and isinstance(self._aim, Span)):
+        if not (self._skipped_periods and isinstance(aim := self._graph.aim, Span)):
             return strategy
         hindsight, lines = strategy.hindsight, list(strategy.lines)
         *earlier, last = strategy.starts()
-        if last.covered < self._aim.shortest / 2:
+        if last.covered < aim.shortest / 2:
             return strategy
         # They go into a line of the best rate that ends after opt settles, and before the span.
         for line, start in enumerate(earlier):
             last_node = start.covered + (start.times - 1) * hindsight.period
-            in_time = hindsight.settled <= last_node < self._aim.shortest
+            in_time = hindsight.settled <= last_node < aim.shortest
             if start.option == hindsight.best and in_time:
                 lines[line] = start.option, int(start.times) + self._skipped_periods
                 break

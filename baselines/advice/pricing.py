@@ -36,14 +36,16 @@ class Start(NamedTuple):
     times: float
 
 
-class Worst(NamedTuple):
-    """The highest ratio of some trips, and the shortest trip that has it.
+class Risk(NamedTuple):
+    """The worst of some trip lengths: its ratio and days, what is paid, and what hindsight pays.
 
-    The days are None if ever longer trips approach that ratio and none reaches it.
+    Where ever longer trips approach the ratio and none reaches it, the other three are None.
     """
 
     ratio: float
-    days: int | None
+    days: int | None = None
+    paid: float | None = None
+    optimum: float | None = None
 
 
 class Hindsight:
@@ -175,19 +177,20 @@ class Strategy:
         return self.cost(days) / self.hindsight(days)
 
     @cached_property
-    def worst(self) -> Worst:
+    def worst(self) -> Risk:
         """The worst of all the trips that outlast the days covered."""
         return self.worst_within(1, math.inf)
 
-    def worst_within(self, shortest: int, longest: float) -> Worst:
+    def worst_within(self, shortest: int, longest: float) -> Risk:
         """The worst of these trip lengths, from the days covered up to the horizon."""
         shortest, longest = max(shortest, self.covered + 1), min(longest, self.hindsight.horizon)
         days = np.concatenate([[shortest], *self._peaks(shortest, longest)])
         ratios = self.ratios(days)
         highest, limit = float(ratios.max()), self.hindsight.long_run(self.ending)
         if longest == math.inf and not at_most(limit, highest):
-            return Worst(limit, None)
-        return Worst(highest, int(days[ratios >= highest * (1 - TOLERANCE)].min()))
+            return Risk(limit)
+        trip = days[ratios >= highest * (1 - TOLERANCE)].min(keepdims=True)
+        return Risk(highest, int(trip.item()), self.cost(trip).item(), self.hindsight(trip).item())
 
     def _peaks(self, shortest: int, longest: float) -> Iterator[Ints]:
         """The days on which the ratio can be highest.

@@ -156,15 +156,15 @@ def _read_ends(text: str) -> list[float]:
         with contextlib.suppress(ValueError):
             return [float(part) for part in numbers]
 
-    from ski_env.files import read_days
+    from ski_env.files.periods import any_length
 
     if len(parts) != 2 or re.fullmatch(r"\w+-[a-z]+", text.strip(), re.IGNORECASE):  # "3-week"
         parts = [text]
     elif not re.search(r"[a-z]", parts[0], re.IGNORECASE):  # it shares the second part's unit
         parts[0] += " " + re.sub(r"^[\d.,\s]*", "", parts[1])
     try:
-        return [read_days(part) for part in parts]
-    except InputError:
+        return [any_length(part, ".").days for part in parts]
+    except ValueError:
         return []
 
 

@@ -11,37 +11,20 @@ a node and not a state, which lets it reach longer horizons, and it breaks ties 
 
 import heapq
 import itertools
-from typing import NamedTuple
 
 import numpy as np
 
-from baselines.advice.pricing import Line
 from baselines.optimal.paths import MAX_LABELS, traced
-from ski_env.plumbing.checks import Floats, InputError, Ints
+from ski_env.plumbing.checks import Floats, Ints
 from ski_env.plumbing.compiled import inner_kernel, kernel
 
 RESOLUTION = 2.0**40
 """Regrets are whole multiples of 1/RESOLUTION, so that ties break alike in every currency."""
 NEVER = 2**62
 """A node that no search reaches."""
-
-
-class Tables(NamedTuple):
-    """What guides the forward search.
-
-    Attributes:
-        days: Each option's length.
-        costs: Each option's price.
-        weights: What a unit of money, paid at each node, adds to the mean.
-        room: By layer, node and option, the most that may have been spent before.
-        values: By layer, node and option, minus the least mean to come.
-    """
-
-    days: Ints
-    costs: Floats
-    weights: Floats
-    room: Floats
-    values: Floats
+Tables = tuple[Floats, Floats, Floats]
+"""What guides the forward search: the weights, which are what a unit of money at each node adds to
+the mean; the room; and the values, which are minus the least mean to come."""
 
 
 def balances(
@@ -112,32 +95,6 @@ def rising_balances(
     return table
 
 
-def best_lines(
-    tables: Tables,
-    spent: float,
-    unlimited: bool,
-    most_mean: float = np.inf,
-    rising_from: int = NEVER,
-) -> list[Line]:
-    """The lines with the least mean that keep within the room; or none, if none do.
-
-    Args:
-        tables: From the backward passes.
-        spent: What is spent already.
-        unlimited: Whether there is no limit on the lines.
-        most_mean: The most that the lines may add to the mean.
-        rising_from: The node from which no purchase may be followed by a shorter one.
-    """
-    path, opened = _search(tables, spent, unlimited, most_mean, rising_from, MAX_LABELS)
-    if opened >= MAX_LABELS:
-        raise InputError(
-            f"Too large to solve: the search under this cap passed its limit of "
-            f"{MAX_LABELS:,} partial plans. Give `horizon`, or a shorter one."
-        )
-    firsts = np.flatnonzero(np.diff(path, prepend=-1))
-    return list(zip(path[firsts].tolist(), np.diff(firsts, append=len(path)).tolist(), strict=True))
-
-
 @inner_kernel
 def _may_follow(layer: int, option: int, new_layer: int, new_option: int, unlimited: bool) -> bool:
     """Whether a purchase may come after another. A change of option uses up a line."""
@@ -159,18 +116,27 @@ def _rank(layer: int, layers: int, option: int, covered: int) -> int:
 
 
 @kernel
-def _search(
-    tables: Tables, spent: float, unlimited: bool, most_mean: float, rising_from: int, limit: int
+def forward(
+    days: Ints,
+    costs: Floats,
+    tables: Tables,
+    spent: float,
+    unlimited: bool,
+    most_mean: float,
+    rising_from: int,
 ) -> tuple[Ints, int]:
     """A* by regret, the mean that a partial strategy has lost against the best with no cap.
 
     A label is a partial strategy. Labels leave the heap in order of regret, so one is worth
     extending only if it has spent less than all before it in its state.
 
+    The path keeps within the room, adds at most `most_mean` to the mean, and has any number of
+    lines if they are `unlimited`. From the node `rising_from`, no option is followed by a shorter.
+
     Returns:
         The options in turn; or none, and the number of labels that were opened.
     """
-    days, costs, weights, room, values = tables
+    weights, room, values = tables
     layers, nodes, options = room.shape
     least_spent = np.full(room.size, np.inf)
     heap = [(0.0, 0, 0.0, 0, 0) for _ in range(0)]  # regret, rank, spent, state, the label before
@@ -179,7 +145,7 @@ def _search(
     most_regret = (most_mean + value) * RESOLUTION
     regret, node, shortest_next = 0.0, 0, 0
     layer, option = layers, -1  # before the first line, so that any may follow
-    while len(heap) + len(labels) < limit:
+    while len(heap) + len(labels) < MAX_LABELS:
         # Extend the label in hand by every purchase that may follow it.
         for new_layer in range(min(layer + 1, layers)):
             for i in range(shortest_next, options):

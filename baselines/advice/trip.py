@@ -6,26 +6,24 @@ from typing import Any
 
 import numpy as np
 
-from baselines.advice.answer import Advice, Choice, Risk, described
+from baselines.advice.answer import Advice, described
 from baselines.advice.choosing import (
     MARGIN,
     aimed_advice,
+    as_cap,
     cheapest_advice,
-    default_cap,
     planner_for,
     within,
 )
 from baselines.advice.following import checked, followed, player_for
 from baselines.advice.learners import CheapestLearner, Learner
-from baselines.advice.pricing import Purchase, Span, Strategy
+from baselines.advice.pricing import Span, Strategy
 from baselines.advice.question import Question
 from baselines.auditing import audit
 from baselines.evaluation import evaluate
 from baselines.policy import Guarantee, as_key, extras
 from baselines.scoring.backtest import FIT_SHARE, LEAST_ROWS_TO_FIT
 from baselines.trip.auditing import Audit, default_horizon
-
-__all__ = ["MARGIN", "USUAL", "Advice", "Choice", "Purchase", "Risk", "advise"]
 
 USUAL = ("shortest", "best-rate", "doubling")
 _WALKED = 50_000
@@ -85,7 +83,7 @@ def advise(
     if policy is None:
         planner, cap = planner_for(asked), asked.cap
         if robustness is None and isinstance(aim, Span) and asked.single:
-            cap = default_cap(planner)
+            cap = as_cap(MARGIN * planner.safest.worst.ratio)
         advice, strategy = aimed_advice(asked, planner, aim, cap, exact)
         if not exact and (cheapest := cheapest_advice(asked, planner, aim)):
             advice.cheapest = replace(cheapest, horizon=days)
@@ -131,5 +129,5 @@ def _walked_days(asked: Question) -> int:
 
 def _own_audit(strategy: Strategy, asked: Question, days: int) -> Audit:
     ratios, proven = strategy.ratios(np.arange(1, days + 1)), strategy.worst.ratio
-    method = "exact: one walk"
-    return Audit("plan", asked.menu, asked.guess, ratios, None, method, Guarantee(proven, proven))
+    method, guarantee = "exact: one walk", Guarantee(proven, proven)
+    return Audit("plan", asked.menu, asked.guess, ratios, None, method, guarantee, exact=True)

@@ -9,7 +9,8 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from baselines.advice.dates import advise_dates, advise_history, weekly_dates
+from baselines.advice.dates import advise_dates, advise_history
+from baselines.advice.given_dates import weekly_dates
 from baselines.advice.trip import advise
 from baselines.plan.dates import passes_as_dict, print_passes
 from baselines.plan.history import decision_as_dict, print_decision

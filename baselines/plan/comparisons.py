@@ -2,9 +2,10 @@
 
 import math
 
-from baselines.advice.trip import Advice, Choice
+from baselines.advice.answer import Advice, Choice
+from baselines.advice.choosing import as_cap
 from baselines.plan import steps
-from baselines.plan.words import as_cap, named
+from baselines.plan.words import named
 from baselines.scoring.backtest import LEAST_ROWS_TO_FIT
 from baselines.terminal.shell import say, table
 from ski_env.menu import Menu, period
@@ -91,7 +92,7 @@ def _price_of_safety(advice: Advice, menu: Menu) -> list[str]:
     least, most = _score(advice, menu, free), _score(advice, menu, capped)
     if least == most:
         return [f"Price of safety: none. The cap of {advice.cap:g} does not raise the {what}."]
-    enough = as_cap(free.worst.ratio)
+    enough = f"{as_cap(free.worst.ratio):.10g}"
     return [
         f"Price of safety: the cap of {advice.cap:g} raises the {what} from {least} to {most}.",
         f"  To get {least}, accept a worst case of {enough}: --robustness {enough} --exact.",

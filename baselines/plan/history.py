@@ -142,11 +142,10 @@ def _backtest_in_short(decision: Decision, menu: Menu) -> str:
         f"dates, against {menu.price(decision.optimum)} had you known them."
     )
     # It is charged in full for a pass that may have most of its days left.
-    if (held := decision.last_replayed) is not None:
-        if held.last is None:
-            line += " Its last pass would never end."
-        elif held.last >= decision.purchase.first:
-            line += f" Its last pass would still cover you to {dated(held.last)}."
+    if (held := decision.last_replayed).last is None:
+        line += " Its last pass would never end."
+    elif held.last >= decision.purchase.first:
+        line += f" Its last pass would still cover you to {dated(held.last)}."
     return line
 
 

@@ -2,7 +2,8 @@
 
 import math
 
-from baselines.advice.trip import Advice, Purchase
+from baselines.advice.answer import Advice
+from baselines.advice.pricing import Purchase
 from baselines.plan.words import short_table, spoken
 from ski_env.menu import Menu, period
 

@@ -3,13 +3,14 @@
 import math
 from typing import Any
 
+from baselines.advice.answer import Advice
 from baselines.advice.break_even import break_even
-from baselines.advice.choosing import within
+from baselines.advice.choosing import as_cap, within
 from baselines.advice.graph import GAIN
 from baselines.advice.outlook import likely
-from baselines.advice.trip import Advice, Risk
+from baselines.advice.pricing import Risk
 from baselines.plan import comparisons, steps
-from baselines.plan.words import as_cap, break_evens, prices
+from baselines.plan.words import break_evens, prices
 from baselines.terminal.shell import say
 from ski_env.menu import Menu, period
 from ski_env.records import Trips
@@ -96,7 +97,7 @@ def _print_both(advice: Advice, cheapest: Advice, menu: Menu, everything: bool) 
         remarks.append(f"  It is as good as the plan for {_aim(advice)}.")
     if not safer and "safest" in advice.choices:
         least = as_cap(advice.choices["safest"].worst.ratio)
-        remarks.append(f"  For less risk, set --robustness, which can be as low as {least}.")
+        remarks.append(f"  For less risk, set --robustness, which can be as low as {least:.10g}.")
     for answer, opening in shown:
         _print_plan(answer, menu, opening, everything)
         if answer is shown[-1][0]:

@@ -31,11 +31,6 @@ def listed(parts: Sequence[str]) -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
-def as_cap(ratio: float) -> str:
-    """A worst case rounded up, so that --robustness allows it as printed."""
-    return f"{math.ceil(100 * ratio - 1e-9) / 100:.10g}"
-
-
 def prices(menu: Menu, dated: bool, everything: bool) -> str:
     """The menu as it was read. Where it is `dated`, months are calendar months."""
     parts = []

@@ -7,7 +7,8 @@ from datetime import date, timedelta
 import pytest
 
 from baselines.advice.break_even import break_even
-from baselines.advice.dates import advise_dates, advise_history, weekly_dates
+from baselines.advice.dates import advise_dates, advise_history
+from baselines.advice.given_dates import weekly_dates
 from ski_env import Menu, load_menu
 
 MONTHS = {"month": 1, "3 months": 3, "year": 12}

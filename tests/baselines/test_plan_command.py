@@ -13,7 +13,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from typer.testing import CliRunner
 
-from baselines.advice.dates import advise_dates, advise_history, weekly_dates
+from baselines.advice.dates import advise_dates, advise_history
+from baselines.advice.given_dates import weekly_dates
 from baselines.cli import app
 from baselines.permits import replay
 from ski_env import InputError, Menu

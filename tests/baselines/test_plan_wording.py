@@ -7,7 +7,8 @@ from datetime import date, timedelta
 import pytest
 from typer.testing import CliRunner
 
-from baselines.advice.dates import advise_history, weekly_dates
+from baselines.advice.dates import advise_history
+from baselines.advice.given_dates import weekly_dates
 from baselines.cli import app
 from tests.baselines.test_plan_command import GYM, MARCH, printed, run, write_dates, write_trips
 

@@ -14,7 +14,7 @@ import baselines
 from baselines.advice import choosing, graph
 from baselines.advice.planner import Planner
 from baselines.advice.pricing import Hindsight, Span, Strategy
-from baselines.advice.trip import Advice, advise
+from baselines.advice.trip import advise
 from baselines.optimal import paths
 from ski_env import InputError, Menu, Trips, load_menu
 from tests.support import AWKWARD, INF, menus
@@ -327,13 +327,12 @@ def test_past_predictions_say_how_far_to_trust_this_one():
     assert [advise("ski", guess, trips).purchases[0].option for guess in (3, 35)] == [0, 3]
 
 
-def test_released_programs_still_read_an_advice():
-    advice = advise(load_menu("transit"), 10, None, 3, 60, None, 0)
+def test_the_first_audit_is_the_plan_s_own_and_exact():
+    advice = advise("transit", 10, robustness=3, horizon=60)
     audit = advice.audits[0]
-    assert (audit.horizon, audit.prediction) == (60, 10)
+    assert (audit.horizon, audit.prediction, audit.exact) == (60, 10, True)
     assert audit.worst == pytest.approx(advice.worst[0])
     assert advice.audits[3].worst == baselines.audit("doubling", "transit", 10, 60).worst
-    assert Advice("", [], (1, 1), [], []).then is None
     assert advise("generator").purchases == [(1, 3, 1, 90)]  # never empty, though it only renews
     assert math.isclose(advise("generator").audits[0].worst, 1.8)
 
