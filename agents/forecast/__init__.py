@@ -13,7 +13,8 @@ from agents.forecast.writing import write_log
 from baselines.progress import progress_bar
 from ski_env.files.cells import FilePath, Row, flag, text
 from ski_env.files.columns import Columns
-from ski_env.files.log_columns import Layout, date_columns, find_layout, open_log, read_dates
+from ski_env.files.dates import day_number
+from ski_env.files.log_columns import Layout, date_columns, find_layout, open_log, settle_order
 from ski_env.files.table import Table
 from ski_env.files.trips import OPTIONS, read_log
 from ski_env.plumbing.checks import InputError, Ints, known_arguments
@@ -138,9 +139,10 @@ def _start_days(
     for place, cells in rows:
         latest = cells if text(cells[column]) else latest
         filled.append((place, latest))
-    wanted = {column: "start date"} | ({} if layout.end is None else {layout.end: "end date"})
-    columns = Columns(replace(table, rows=filled), (), wanted)
-    begun = read_dates(columns, wanted, order)[0]
+    dated = [column] if layout.end is None else [column, layout.end]
+    columns = Columns(replace(table, rows=filled), (), dated)
+    order = settle_order(columns, dated, order)
+    begun = columns.parse(column, "start date", lambda cell: day_number(cell, order))
     columns.check()
     steps = np.diff(begun)
     if (steps < 0).sum() > 2 and not (steps > 0).any():

@@ -32,27 +32,31 @@ def as_menu(value: Any) -> Menu:
 
 
 def as_trips(durations: Any, predictions: Any) -> Trips:
-    """Trips from any form that `ski_env.files.load_trips` takes."""
+    """Trips from a `Trips`, a list of days or a file. Any `predictions` replace their own."""
     if isinstance(durations, str) and durations == HOTEL:
         durations = for_training(hotel_stays())
-    if isinstance(durations, Trips) and predictions is None:
-        return durations
-    if not any(isinstance(value, str | os.PathLike | Trips) for value in (durations, predictions)):
-        return Trips(durations, predictions)
-    from ski_env.files import load_trips
+    if isinstance(durations, str | os.PathLike):
+        from ski_env.files import read_trips
 
-    return load_trips(durations, predictions)
+        durations = read_trips(durations, prediction_column=None if predictions is None else "none")
+    if isinstance(predictions, str | os.PathLike):
+        from ski_env.files.trips import read_predictions
+
+        predictions = read_predictions(predictions)
+    if not isinstance(durations, Trips):
+        return Trips(durations, predictions)
+    return durations if predictions is None else Trips(durations.days, predictions, durations.notes)
 
 
 def as_calendars(value: Any) -> Calendars:
-    """Calendars from any form that `ski_env.files.load_calendars` takes."""
+    """Calendars from a `Calendars`, lists of 0 and 1, or a file."""
     if isinstance(value, str) and value == AIRCRAFT:
         return for_training(aircraft_days())
     if not isinstance(value, str | os.PathLike):
         return value if isinstance(value, Calendars) else Calendars(value)
-    from ski_env.files import load_calendars
+    from ski_env.files import read_calendars
 
-    return load_calendars(value)
+    return read_calendars(value)
 
 
 def imported(module: str, attribute: str) -> Any:

@@ -4,23 +4,9 @@ What is ambiguous or broken raises `InputError`, with the file, the line and the
 left out, or can be read but looks wrong, is a `FileWarning`.
 """
 
-from ski_env.files.calendars import load_calendars, read_calendars, read_date
+from ski_env.files.calendars import read_calendars, read_date
 from ski_env.files.cells import FileWarning
 from ski_env.files.menus import load_menu, read_menu
-from ski_env.files.periods import read_days
-from ski_env.files.table import Table, read_table
-from ski_env.files.trips import load_trips, read_trips
+from ski_env.files.trips import read_trips
 
-__all__ = [
-    "FileWarning",
-    "Table",
-    "load_calendars",
-    "load_menu",
-    "load_trips",
-    "read_calendars",
-    "read_date",
-    "read_days",
-    "read_menu",
-    "read_table",
-    "read_trips",
-]
+__all__ = ["FileWarning", "load_menu", "read_calendars", "read_date", "read_menu", "read_trips"]

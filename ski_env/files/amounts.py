@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Container, Iterable
+from collections.abc import Collection, Container, Iterable
 from typing import NamedTuple
 
 from ski_env.files.cells import BadCell, Cell, Undecided, flag, text
@@ -155,10 +155,12 @@ def has_three_places(cells: Iterable[Cell]) -> bool:
     return bool(re.search(r"[.,]\d{3}(?!\d)", joined))
 
 
-def decimal_mark(cells: Iterable[Cell], given: str | None = None) -> str | None:
+def decimal_mark(cells: Collection[Cell], given: str | None = None) -> str | None:
     """The decimal mark that the user has `given`, or else the only one that the cells show."""
     if given is not None:
         return one_of("decimal mark", given, (".", ","))
+    if not has_three_places(cells):  # none is needed
+        return None
     readings = (amount(c) for c in cells if isinstance(c, str) and ("." in c or "," in c))
     marks = {"," if a is None else "." for a, b, _ in readings if (a is None) != (b is None)}
     return marks.pop() if len(marks) == 1 else None

@@ -4,7 +4,6 @@ import re
 from dataclasses import replace
 from datetime import date
 from itertools import dropwhile
-from typing import Any
 
 import numpy as np
 
@@ -17,7 +16,7 @@ from ski_env.files.decoding import with_progress
 from ski_env.files.log_columns import Layout, date_columns, only_range, pick, read_spans
 from ski_env.files.table import HEAD_ROWS, Table, count_chosen, read_table, same_name
 from ski_env.files.windows import cut
-from ski_env.plumbing.checks import InputError, known_arguments, one_of
+from ski_env.plumbing.checks import InputError, one_of
 from ski_env.records import Calendars
 
 _ROLES = (names.NEEDED_DATE, names.START, names.END, names.ID)
@@ -128,17 +127,6 @@ def read_calendars(
             doubts.doubt_ids(columns, unused, rows, day)
     only = None if id is None else ids[text(id)]
     return cut(table, list(ids) or [""], owner, since, until, only, yearly=split == "year")
-
-
-def load_calendars(value: Any, **options: Any) -> Calendars:
-    """Calendars from whatever a user may give: a `Calendars`, lists of 0 and 1, or a file.
-
-    The options are those of `read_calendars`.
-    """
-    known_arguments("option", options, read_calendars.__kwdefaults__ or ())
-    if isinstance(value, str) or hasattr(value, "__fspath__"):
-        return read_calendars(value, **options)
-    return value if isinstance(value, Calendars) else Calendars(value)
 
 
 def read_date(value: str | date, name: str = "The date", date_order: str | None = None) -> date:

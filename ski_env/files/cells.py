@@ -6,8 +6,6 @@ from collections.abc import Sequence
 from contextvars import ContextVar
 from datetime import datetime
 
-from ski_env.plumbing.checks import InputError
-
 FilePath = str | os.PathLike[str]
 Cell = str | int | float | datetime | None
 """Text as typed, or a value that a workbook or JSON stores with its type. None is JSON's null."""
@@ -67,14 +65,8 @@ def complaint(what: str, cell: Cell, error: BadCell) -> str:
     return f"the {what} {quote(cell)} {error}" if text(cell) else f"there is no {what}"
 
 
-def refuse(source: str, unit: str, problems: Sequence[Problem], more: int = 0) -> None:
-    """Raise an error that lists the first `problems`, if there are any, and counts the rest."""
-    if problems:
-        raise InputError(f"Cannot use {source}:{itemised(unit, problems, more)}")
-
-
-def itemised(unit: str, problems: Sequence[Problem], more: int = 0) -> str:
-    """The first problems, a line each, and a count of the rest and of `more`."""
+def itemised(unit: str, problems: Sequence[Problem]) -> str:
+    """The first problems, a line each, and a count of the rest."""
     lines = [f"\n  {unit} {place}: {cause}" for place, cause in sorted(problems)[:MAX_SHOWN]]
-    rest = len(problems) - len(lines) + more
+    rest = len(problems) - len(lines)
     return "".join(lines) + (f"\n  and {rest:,} more" if rest else "")

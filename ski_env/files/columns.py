@@ -44,19 +44,15 @@ class Columns:
             statistics += cells[0] in STATISTICS
             if not TOTALS.isdisjoint(cells):
                 if _first(cells) in TOTALS:
-                    self.summary(place, _first(cells))
+                    table.refuse_total(place, _first(cells))
                 else:
                     totals += 1
         self.last = cells
         # Such a word in the last row alone is a label. In several rows it is a category.
         if totals == 1 and _first(cells) not in TOTALS and not TOTALS.isdisjoint(cells):
-            self.summary(self.places[-1], next(cell for cell in cells if cell in TOTALS))
+            table.refuse_total(self.places[-1], next(cell for cell in cells if cell in TOTALS))
         elif _first(cells) in STATISTICS and (statistics == 1 or not all(map(text, cells))):
-            self.summary(self.places[-1], _first(cells))
-
-    def summary(self, place: int, label: Cell) -> None:
-        """Report a row of totals."""
-        self.table.refuse_total(place, label)
+            table.refuse_total(self.places[-1], _first(cells))
 
     def parse(self, column: int, what: str, read: Callable[[Cell], float]) -> Floats:
         """`read` of every cell. Where that fails, the result is NaN and the cause is reported."""

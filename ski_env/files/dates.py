@@ -28,19 +28,6 @@ class Day(NamedTuple):
     dmy: int | None
     mdy: int | None
 
-    def value(self, order: str | None) -> int:
-        """The day number under `order`. Without one, both readings must agree."""
-        if self.dmy is None and self.mdy is None:
-            raise BadCell("is not a date such as 2026-01-31")
-        if order is None and self.dmy != self.mdy:
-            raise Undecided(
-                f"does not tell day from month; choose dmy or mdy with {flag('date_order')}"
-            )
-        result = self.mdy if order == "mdy" else self.dmy
-        if result is None:
-            raise BadCell(f"is not a date with the {DATE_ORDERS[str(order)]}, as the file is read")
-        return result
-
 
 def date_part(cell: Cell) -> str:
     """A cell's text without its time of day."""
@@ -75,7 +62,16 @@ def day_number(cell: Cell, order: str | None) -> int:
     """The day number of a cell under `order`, or else the cause why it has none."""
     if _lacks_year(cell):
         raise BadCell("has no year; add it, as in 2026-01-31")
-    return day(cell).value(order)
+    dmy, mdy = day(cell)
+    if dmy is None and mdy is None:
+        raise BadCell("is not a date such as 2026-01-31")
+    if order is None and dmy != mdy:
+        raise Undecided(
+            f"does not tell day from month; choose dmy or mdy with {flag('date_order')}"
+        )
+    if (result := mdy if order == "mdy" else dmy) is None:
+        raise BadCell(f"is not a date with the {DATE_ORDERS[str(order)]}, as the file is read")
+    return result
 
 
 def ends(cell: Cell) -> list[str]:

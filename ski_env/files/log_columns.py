@@ -70,7 +70,7 @@ def find_layout(
     when = [i for i, name in enumerate(table.header) if "date" in names.words(name)]
     if not found and len(when) == 1:
         raise not_a_log(table, when[0])
-    if not found and is_list(table) and not names.PREDICTION.fits(table.header[0]):
+    if not found and len(table.header) == 1 and not names.PREDICTION.fits(table.header[0]):
         found = [0]
         if table.header[0]:
             fix = f"If they are, name it with {flag('days_column')}."
@@ -116,11 +116,6 @@ def only_range(table: Table, starts: list[int], ends: list[int]) -> tuple[int, i
     return start, table.only([i for i in ends if i != start], "the end dates", flag("end_column"))
 
 
-def is_list(table: Table) -> bool:
-    """Whether the table is one column."""
-    return len(table.header) == 1
-
-
 def find_predictions(table: Table, name: Name, layout: Layout) -> int | None:
     """A log's column of predictions, if it has one. An estimate of money is none."""
     found = [i for i in names.PREDICTION.columns(table.header) if i not in layout]
@@ -129,16 +124,10 @@ def find_predictions(table: Table, name: Name, layout: Layout) -> int | None:
     return pick(table, "prediction", name, [i for i in found if i not in priced + bills])
 
 
-def read_dates(columns: Columns, wanted: dict[int, str], order: str | None) -> list[Floats]:
-    """The day numbers in some columns, which share one date order. `wanted` says what each is."""
-    order = _settle_order(columns, wanted, order)
-    return [columns.parse(i, wanted[i], lambda c: dates.day_number(c, order)) for i in wanted]
-
-
 def read_spans(columns: Columns, layout: Layout, order: str | None) -> tuple[Floats, Floats]:
     """Each row's first and last day: from two dates, from a date and its days, or from one cell."""
     start, end = layout.start or 0, layout.end or 0
-    order = _settle_order(columns, [start, end], order)
+    order = settle_order(columns, [start, end], order)
     what = ("date", "date") if start == end else ("start date", "end date")
     first = columns.parse(start, what[0], lambda c: dates.day_number(dates.ends(c)[0], order))
     last = columns.parse(end, what[1], lambda c: dates.day_number(dates.ends(c)[-1], order))
@@ -148,7 +137,7 @@ def read_spans(columns: Columns, layout: Layout, order: str | None) -> tuple[Flo
     return first, last
 
 
-def _settle_order(columns: Columns, dated: Iterable[int], given: str | None) -> str | None:
+def settle_order(columns: Columns, dated: Iterable[int], given: str | None) -> str | None:
     """The date order that the user gave or the cells show, which is added to the notes."""
     cells = (end for i in dated for cell in columns.distinct[i] for end in dates.ends(cell))
     if order := dates.date_order(cells, given):

@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from ski_env.files import amounts, names, periods
@@ -75,12 +75,11 @@ class _Option(NamedTuple):
     offer: Offer
 
 
-def build_menu(table: Table, listed: Iterable[Offer], decimal: str | None) -> Menu:
+def build_menu(table: Table, offers: list[Offer], decimal: str | None) -> Menu:
     """The menu, or an error that lists the table's problems and those of the offers."""
-    offers = list(listed)
     if len(offers) > MAX_OPTIONS:
         raise too_long(table.source)
-    cells = (cell for offer in offers for cell in (split_price(offer.price)[0], offer.period))
+    cells = [cell for offer in offers for cell in (split_price(offer.price)[0], offer.period)]
     decimal = amounts.decimal_mark(cells, decimal)
     stems = Counter(stem for stem, _ in {_stem(offer.period) for offer in offers})
     mentions = Counter(word for offer in offers for word in _subject(offer))

@@ -6,13 +6,11 @@ unit must tell the same length, and no word may change what they mean.
 
 import math
 import re
-from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
 from ski_env.files.amounts import SIGN, amount, is_amount
-from ski_env.files.cells import BadCell, Cell, quote, text
-from ski_env.plumbing.checks import InputError
+from ski_env.files.cells import BadCell, Cell, text
 
 _UNITS = {  # in days: words that may stand alone, and words that need a count
     1 / 1440: ("minute", "minutes mins?"),
@@ -130,19 +128,6 @@ def in_units(count: float, unit: float) -> Length:
     if unit < 365 and months >= 12:
         days = 365 * (months // 12) + 30 * (months % 12)
     return Length(days, int(months) if months % 1 == 0 else 0)
-
-
-def read_days(text: str, name: str = "The length") -> float:
-    """The days in a number, or in words such as "3 weeks". `name` is for the message.
-
-    Example:
-        >>> read_days("1 year"), read_days("18 months"), read_days("2.5")
-        (365.0, 545.0, 2.5)
-    """
-    with suppress(BadCell):
-        if (days := any_length(text, ".").days) >= 0:
-            return float(days)
-    raise InputError(f'{name} {quote(text)} is not a length of time, such as 20 or "3 weeks".')
 
 
 def any_length(cell: Cell, decimal: str | None, unit: float = 1) -> Length:

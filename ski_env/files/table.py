@@ -24,7 +24,6 @@ from ski_env.files.cells import (
     itemised,
     listing,
     quote,
-    refuse,
     text,
 )
 from ski_env.files.dates import day
@@ -121,13 +120,13 @@ class Table:
         """Report a row of totals."""
         self.problems.append((place, f"{quote(label)} looks like a total of other rows; delete it"))
 
-    def check(self, more: int = 0) -> None:
-        """Raise the problems found so far, or warn of them. `more` counts those not kept."""
+    def check(self) -> None:
+        """Raise the problems found so far, or warn of them."""
         if not self.problems:
             return
+        listed = itemised(self.unit, self.problems)
         if self.undecided:
-            refuse(self.source, self.unit, self.problems, more)
-        listed = itemised(self.unit, self.problems, more)
+            raise InputError(f"Cannot use {self.source}:{listed}")
         if not self.skip:
             fix = f"correct what follows, or leave it out with {flag('skip_bad_rows')}."
             raise InputError(f"Cannot use {self.source}: {fix}{listed}")
@@ -173,7 +172,11 @@ def read_table(
         return _fill(table, iter(rows), score, max((len(cells) for _, cells in rows), default=0))
     if sheet is not None:
         raise InputError(f"{source} is not a workbook, so {sheet_flag} does not apply.")
-    content, notes = decode(source, data, encoding)
+    content, code_page = decode(source, data, encoding)
+    notes = []
+    if code_page:  # a wrong one can cause any error, and every error names the source
+        source += f" (read as {code_page}; {flag('encoding')} changes that)"
+        notes.append(f"The text was read as {code_page}; {flag('encoding')} changes that.")
     if content.startswith("```"):  # pasted from a page, with its fence
         content = re.sub(r"(?m)^```\w*(?=\r?$)", "", content)
     if opening := re.match(_JSON, content):
@@ -222,7 +225,7 @@ def _delimited(source: str, data: bytes, separator: str, *, strict: bool) -> Ite
             place = reader.line_num + 1
     except csv.Error as error:
         cause = f"a quotation mark is misplaced or never closed, or a cell is too long ({error})"
-        refuse(source, "line", [(place, cause)])
+        raise InputError(f"Cannot use {source}:{itemised('line', [(place, cause)])}") from None
 
 
 def _fit(data: bytes, separator: str, score: Score) -> tuple[int, bool, int]:

@@ -1,9 +1,7 @@
 """Logs of trips: a column of days, or start and end dates, and perhaps predictions."""
 
-import os
 from dataclasses import replace
 from itertools import islice
-from typing import Any
 
 import numpy as np
 
@@ -14,7 +12,7 @@ from ski_env.files.columns import Columns
 from ski_env.files.log_columns import Layout, date_columns, find_layout, find_predictions, open_log
 from ski_env.files.periods import any_length, period_days
 from ski_env.files.table import Table
-from ski_env.plumbing.checks import MAX_DAYS, Floats, InputError, Ints, known_arguments
+from ski_env.plumbing.checks import MAX_DAYS, Floats, InputError, Ints
 from ski_env.records import Trips
 
 _NEWEST_FIRST = (
@@ -66,38 +64,17 @@ def read_trips(
 OPTIONS = tuple(read_trips.__kwdefaults__ or ())
 
 
-def load_trips(durations: Any, predictions: Any = None, **options: Any) -> Trips:
-    """Trips from whatever a user may give.
-
-    Args:
-        durations: A `Trips`, a list of days, or a file.
-        predictions: A list, or a file with a prediction column or one column of numbers.
-            They replace any that `durations` has.
-        **options: Those of `read_trips`.
-    """
-    known_arguments("option", options, OPTIONS)
-    uneven = options.get("skip_bad_rows") or options.get("count_column") not in (None, "none")
-    if predictions is not None and uneven:
-        raise InputError("Predictions given apart need one trip for every row of the file.")
-    column, decimal, encoding = map(options.get, ("prediction_column", "decimal", "encoding"))
-    if is_file := isinstance(durations, str | os.PathLike):
-        if predictions is not None:
-            options["prediction_column"] = "none"
-        trips = read_trips(durations, **options)
-    else:
-        trips = durations if isinstance(durations, Trips) else Trips(durations)
-    if predictions is None:
-        return trips
-    if not isinstance(predictions, str | os.PathLike):
-        return Trips(trips.days, predictions, trips.notes)
-    same_file = is_file and str(durations) == str(predictions)
-    table = open_log(predictions, [column], encoding, options.get("sheet") if same_file else None)
-    values = _only_predictions(table, column, decimal)
-    if len(values) != len(trips):
-        raise InputError(
-            f"There are {len(trips):,} durations but {len(values):,} predictions in {predictions}."
-        )
-    return Trips(trips.days, values, (*trips.notes, *(f"{predictions}: {n}" for n in table.notes)))
+def read_predictions(path: FilePath) -> Floats:
+    """The predictions in a file that has a column of them, or just one column of numbers."""
+    table = open_log(path, (), None, None)
+    column = find_predictions(table, None, Layout(None))
+    if column is None and len(table.header) > 1:
+        raise table.missing("column of predictions", flag("prediction_column"))
+    column = column or 0
+    columns = Columns(table, [column])
+    values = _predictions(columns, column, decimal_mark(columns.distinct[column]))
+    columns.check()
+    return values
 
 
 def read_log(
@@ -120,7 +97,7 @@ def read_log(
     tally = log_columns.pick(table, "count", count_name, tallies[:1])
     wanted = numeric if tally is None else [*numeric, tally]
     columns = Columns(replace(table, rows=doubts.finished_trips(table)), wanted, dated)
-    decimal = _decimal(columns, numeric, decimal)
+    decimal = decimal_mark([cell for i in numeric for cell in columns.distinct[i]], decimal)
     if layout.days is None:
         days = _spanned(columns, layout, order)
     else:
@@ -147,22 +124,6 @@ def read_log(
     return Trips(days[rows], chosen, tuple(table.notes)), np.asarray(columns.places)[rows]
 
 
-def _only_predictions(table: Table, name: Name, decimal: str | None) -> Floats:
-    column = find_predictions(table, name, Layout(None))
-    if column is None and not log_columns.is_list(table):
-        raise table.missing("column of predictions", flag("prediction_column"))
-    column = column or 0
-    columns = Columns(table, [column])
-    values = _predictions(columns, column, _decimal(columns, [column], decimal))
-    columns.check()
-    return values
-
-
-def _decimal(columns: Columns, numeric: list[int], given: str | None) -> str | None:
-    cells = [cell for i in numeric for cell in columns.distinct[i]]
-    return decimal_mark(cells if has_three_places(cells) else (), given)  # else none is needed
-
-
 def _counted(columns: Columns, column: int, decimal: str | None, starts: list[int]) -> Floats:
     """The days in a column of durations. `starts` are the columns that may hold start dates."""
     table = columns.table
@@ -172,7 +133,7 @@ def _counted(columns: Columns, column: int, decimal: str | None, starts: list[in
     days = columns.parse(column, "duration", lambda c: _limited(period_days(c, decimal, unit)))
     alone = len(table.header) > 1 and sum(bool(text(cell)) for cell in columns.last) == 1
     if alone and len(days) > 3 and days[-1] == days[:-1].sum():  # a total without a label
-        columns.summary(columns.places[-1], columns.last[column])
+        table.refuse_total(columns.places[-1], columns.last[column])
     empty = columns.places[-1] - columns.places[0] + 1 - len(days) if len(days) else 0
     if empty > 0 and len(table.header) == 1:  # here a missing value looks like an empty row
         table.notes.append(f"Skipped {empty:,} empty {table.unit}(s) among the trips.")

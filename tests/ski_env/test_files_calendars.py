@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from ski_env import InputError
-from ski_env.files import FileWarning, load_calendars, read_calendars, read_date
+from ski_env.files import FileWarning, read_calendars, read_date
 from ski_env.records import Calendars
 
 DAYS = [date(2024, 2, 28), date(2024, 2, 29), date(2024, 3, 1), date(2024, 3, 13)]
@@ -52,7 +52,7 @@ def test_a_workbook(tmp_path):
     for row in [["Date"], *([day] for day in DAYS)]:
         book.active.append(row)
     book.save(tmp_path / "days.xlsx")
-    assert load_calendars(tmp_path / "days.xlsx").dates() == DAYS
+    assert read_calendars(tmp_path / "days.xlsx").dates() == DAYS
 
 
 def test_ids_share_their_months_so_the_end_tells_no_last_need(read):
@@ -147,7 +147,7 @@ def test_bad_rows_are_asked_about_or_left_out(read, content):
 
 
 def test_plain_lists():
-    calendars = load_calendars([[1, 0], [0, 0, True], np.ones(4)])
+    calendars = Calendars([[1, 0], [0, 0, True], np.ones(4)])
     assert (len(calendars), calendars[1:].ids, calendars.starts) == (3, ["2", "3"], None)
     assert Calendars([0, 1, 1]).needed[0].tolist() == [0, 1, 1]
 

@@ -5,7 +5,7 @@ import warnings
 import pytest
 
 from ski_env import InputError
-from ski_env.files import FileWarning, load_menu, load_trips, read_menu, read_trips
+from ski_env.files import FileWarning, load_menu, read_menu, read_trips
 
 
 @pytest.fixture
@@ -264,11 +264,6 @@ def test_a_bad_trip_is_asked_about_or_left_out_with_its_prediction(saved, row):
 def test_every_row_that_is_left_out_is_named(saved):
     with pytest.warns(FileWarning, match=r"(?s)left out 12 line.*line 12: .*2 more: 13, 14$"):
         assert read_trips(saved("days\n3\n" + "?\n" * 12), skip_bad_rows=True).days.tolist() == [3]
-
-
-def test_rows_are_not_left_out_from_under_separate_predictions(saved):
-    with pytest.raises(InputError, match="every row"):
-        load_trips(saved("days\n3\n?\n4"), [3, 4], skip_bad_rows=True)
 
 
 @pytest.mark.parametrize(

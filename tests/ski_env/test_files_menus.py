@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 
 from ski_env import InputError, Menu
-from ski_env.files import load_menu, read_days, read_menu
+from ski_env.files import load_menu, read_menu
 from ski_env.files.cells import BadCell
 from ski_env.files.periods import period_days
 from ski_env.price_lists import PRICE_LISTS
@@ -224,14 +224,6 @@ def test_an_option_named_in_months_keeps_them_and_twelve_are_a_year(words, days,
 def test_every_form_of_price_list_gives_the_months(read, content):
     menu = read(content)
     assert (menu.pairs(), menu.months) == ([(30, 30), (365, 300)], (1, 12))
-
-
-def test_a_length_is_read_from_a_number_or_from_words():
-    texts = "20", "2.5", "1 year", "a month", "3 weeks", "1.5 weeks", "12 months", "forever"
-    assert list(map(read_days, texts)) == [20, 2.5, 365, 30, 21, 10.5, 365, math.inf]
-    for words in "soon", "", "nan", "-3", "$5", "2-3 weeks", "1 week 2 days":
-        with pytest.raises(InputError, match=r"--prediction .* is not a length of time"):
-            read_days(words, "--prediction")
 
 
 def test_columns_can_be_named_or_numbered(read):

@@ -15,7 +15,7 @@ import openpyxl
 import pytest
 
 from ski_env import InputError, Menu, Trips
-from ski_env.files import load_menu, read_menu, read_trips
+from ski_env.files import load_menu, read_calendars, read_menu, read_trips
 
 MENU = [["Name", "Period", "Price"], ["Journée", "1 day", "€8.50"], ["À vie", "buy", "€1,300.00"]]
 SPANS = [(datetime(2023, 12, 30, 9), datetime(2024, 1, 2, 18)), (datetime(2024, 2, 3, 15),) * 2]
@@ -32,7 +32,7 @@ def delimited(rows, separator=",", end="\n"):
     return stream.getvalue()
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252"])
 def test_encodings_separators_line_ends_and_cases_change_nothing(tmp_path, encoding):
     path = tmp_path / "copy.txt"
     forms = itertools.product(",;\t|", ("\n", "\r\n", "\r"), (str, str.upper, str.lower))
@@ -59,14 +59,29 @@ def test_date_spellings_change_nothing(tmp_path, spelling):
     assert read_trips(path).days.tolist() == [4, 1]
 
 
-def test_other_code_pages_are_inferred_or_named(tmp_path):
-    path, name = tmp_path / "copy.csv", "Абонемент на целую неделю катания"
-    path.write_bytes(f"name,days,cost\n{name},7,40\n".encode("cp1251"))
-    assert read_menu(path).names == read_menu(path, encoding="cp1251").names == (name,)
-    with pytest.raises(InputError, match=r"line 2 is not utf-8.*--encoding"):
-        read_menu(path, encoding="utf-8")
-    with pytest.raises(InputError, match="Unknown encoding"):
-        read_menu(path, encoding="klingon")
+@pytest.mark.parametrize(
+    ("encoding", "name", "currency"),
+    [("cp1250", "Źródło", "zł"), ("cp1251", "Катание", "лв"), ("utf-16-be", "Week", "kr")],
+)
+def test_any_other_encoding_is_asked_for(tmp_path, encoding, name, currency):
+    path = tmp_path / "copy.csv"
+    path.write_bytes(f"name,days,cost\n{name},7,40 {currency}\n".encode(encoding))
+    menu = read_menu(path, encoding=encoding)
+    assert (menu.names, menu.pairs(), menu.currency) == ((name,), [(7, 40)], currency)
+    for wrong in None, "utf-8", "klingon", "cp437":
+        for read in read_menu, read_calendars:
+            with pytest.raises(InputError, match="--encoding"):
+                read(path, encoding=wrong)
+
+
+def test_a_byte_order_mark_beats_a_named_encoding(tmp_path):
+    path = tmp_path / "copy.csv"
+    for marked in "utf-8-sig", "utf-16":
+        path.write_text(delimited(MENU), encoding=marked)
+        assert read_menu(path, encoding="cp1250").names == ("Journée", "À vie")
+        path.write_text("", encoding=marked)
+        with pytest.raises(InputError, match="is empty"):
+            read_menu(path)
 
 
 def seeds():
@@ -114,6 +129,6 @@ def test_damaged_files_give_a_result_or_an_input_error(tmp_path):
 
 
 def test_the_slow_libraries_load_only_when_needed():
-    slow = {"openpyxl", "charset_normalizer", "dateutil", "pandas", "sklearn"}
+    slow = {"openpyxl", "bs4", "dateutil", "pandas", "sklearn"}
     code = f"import sys, ski_env.files, agents.forecast; print(sys.modules.keys() & {slow})"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

@@ -5,7 +5,8 @@ import openpyxl
 import pytest
 
 from ski_env import InputError, Trips
-from ski_env.files import decoding, load_trips, read_trips, workbooks
+from ski_env.common.given import as_trips
+from ski_env.files import decoding, read_trips, workbooks
 
 
 @pytest.fixture
@@ -122,14 +123,14 @@ def test_a_category_called_total_is_not_a_totals_row(save):
     assert len(read_trips(save("days,loss\n4,total\n2,partial\n6,total\n"))) == 3
 
 
-def test_load_trips_joins_durations_and_predictions(save):
+def test_durations_and_predictions_may_come_apart(save):
     log = save("days,prediction\n4,\n9,\n")
     for durations in (log, str(log), [4, 9], Trips([4, 9], [1, 1])):
         for predictions in ([3, 8], save("3.2\n8\n", "a"), save("id,forecast\n1,3\n2,8\n", "b")):
-            trips = load_trips(durations, predictions)
+            trips = as_trips(durations, predictions)
             assert (trips.days.tolist(), trips.predictions.tolist()) == ([4, 9], [3, 8])
     with pytest.raises(InputError, match="2 durations but 1 predictions"):
-        load_trips(log, save("3\n", "c"))
+        as_trips(log, save("3\n", "c"))
 
 
 def test_a_file_past_the_size_limit_is_refused(tmp_path):
