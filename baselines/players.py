@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from contextlib import nullcontext
 from typing import Any, TypeVar
 
 import numpy as np
@@ -10,7 +9,7 @@ from numpy.typing import NDArray
 
 from baselines.claims import plays_as_built_in
 from baselines.in_advance import spend_by_schedule
-from baselines.policy import Extras, extras, note_of
+from baselines.policy import Extras, extras
 from ski_env.common.game import BaseGame
 from ski_env.plumbing.checks import Floats, Ints
 
@@ -39,11 +38,9 @@ class Player(ABC):
         """`spend` on a backtest's rows, of which a policy may see none before its turn."""
         return self.spend(episodes, seeds)
 
-    def settled(self, work: Callable[[], T]) -> T:
-        """Do some work; and again, if the policy found meanwhile that it must play otherwise."""
-        with getattr(self.policy, "_around_a_batch", nullcontext)():  # a wrapped module has one
-            note, result = note_of(self.policy), work()
-            return work() if self.offers.memoryless and note_of(self.policy) != note else result
+    def batch(self, work: Callable[[], T]) -> T:
+        """Do some work that asks the policy about one batch of episodes."""
+        return self.offers.run_batch(work) if self.offers.run_batch else work()
 
 
 class ScheduledPlayer(Player):
@@ -93,7 +90,7 @@ class BatchedPlayer(GamePlayer):
 
     def _play(self, episodes: Any, seeds: Ints, bought: Bought | None) -> Floats:
         game = self.game_type(self.rules, len(seeds))
-        return self.settled(lambda: self._play_in(game, episodes, seeds, bought))
+        return self.batch(lambda: self._play_in(game, episodes, seeds, bought))
 
     def _play_in(self, game: BaseGame, episodes: Any, seeds: Ints, bought: Bought | None) -> Floats:
         game.load(episodes)

@@ -1,6 +1,7 @@
 """What a policy is, what more it may offer, and what the built-in ones have in common."""
 
 import dataclasses
+import functools
 import inspect
 import math
 import secrets
@@ -69,6 +70,8 @@ class Extras:
     """From observations and infos with a row per episode, an action each."""
     reset_batch: Callable[[Info, Ints], None] | None = None
     """Given infos and seeds, before each batch."""
+    run_batch: Callable[[Callable[[], Any]], Any] | None = None
+    """Given a function that plays one batch, it calls that once or more, for its result."""
     schedule: Callable[[Menu, float, float, int], Floats] | None = None
     """See `Scheduled.schedule`. Like `spend`, it counts only beside `payments`."""
     payments: Callable[[Menu, int, int, bool], Floats] | None = None
@@ -120,11 +123,16 @@ def note_of(policy: Any) -> str:
     return note if isinstance(note, str) else ""
 
 
+def joined_notes(*notes: str) -> str:
+    """Several notes as one, which still reads on from the policy's label."""
+    return "; and it ".join(filter(None, notes))
+
+
 def _is_extra(policy: Any, name: str, value: Any) -> bool:
     """Whether an attribute has the form of the extra whose name it has."""
     if name in ("payments", "schedule", "spend"):  # these count only beside `payments`
         return all(takes(policy, each, None, None, None, None) for each in {name, "payments"})
-    if name == "fitted":
+    if name in ("fitted", "run_batch"):
         return takes(policy, name, None)
     if name == "act_probabilities":
         return takes(policy, name, None, None)
@@ -204,13 +212,11 @@ class ForSeveralProblems:
         return self._player(info).act(obs, info)
 
     def _player(self, info: Info) -> Any:
-        problem = problem_of_info(info)
-        if problem not in self.counterparts:
-            return super()
-        made = vars(self).setdefault("_made", {})
-        if problem not in made:
-            made[problem] = self.counterparts[problem]()
-        return made[problem]
+        return self._counterparts.get(problem_of_info(info)) or super()
+
+    @functools.cached_property
+    def _counterparts(self) -> dict[str, Any]:
+        return {problem: make() for problem, make in self.counterparts.items()}
 
 
 def check_problem(policy: Any, info: Info) -> None:

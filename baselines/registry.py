@@ -93,7 +93,8 @@ def make(name: str, /, **arguments: Any) -> Any:
         factory = entry_points(group=GROUP)[name].load()
     elif re.fullmatch(r"\w[\w.]*:[\w.]+(:.*)?", f"{name}:{rest}"):
         attribute, _, rest = rest.partition(":")
-        factory, name = imported(name, attribute), f"{name}:{attribute}"
+        name = f"{name}:{attribute}"
+        factory = imported(name)
         if not callable(factory):
             raise InputError(f"{name} must be a class or function that makes a policy.")
         if inspect.isgeneratorfunction(factory):

@@ -1,12 +1,12 @@
 """A user's function or torch module as an agent. Nothing here imports torch before the user has."""
 
 import sys
-from contextlib import AbstractContextManager, nullcontext
+import warnings
 from typing import Any
 
 import numpy as np
 
-from agents.playing.wrapped import WrappedAgent, not_training
+from agents.playing.wrapped import WrappedAgent, is_module, not_training
 from ski_env.common.observation import Observations
 from ski_env.common.state import Masks
 from ski_env.plumbing.checks import InputError
@@ -21,19 +21,15 @@ class FunctionAgent(WrappedAgent):
     problem = None
 
     def __init__(self, name: str, function: Any, robustness: float | None, sample: bool) -> None:
-        super().__init__(name, robustness, masked=True)
-        self.function, self.sample = function, sample
+        super().__init__(name, robustness, True, function)
+        self.sample = sample
         if sample:
             self.deterministic = False
-
-    def _around_a_batch(self) -> AbstractContextManager[None]:
-        """A module's mode is set once for a batch of episodes, as that is slow on every day."""
-        return not_training(self.function) if _is_module(self.function) else nullcontext()
 
     def _ask(self, observations: Observations, masks: Masks) -> np.ndarray:
         rows, options = masks.shape
         try:
-            returned = _call(self.function, observations)
+            returned = _call(self.network, observations)
         except Exception as error:  # a user's code can fail in any way
             raise InputError(
                 f"{self.name} failed on observations of shape {observations.shape}, which is what "
@@ -62,12 +58,10 @@ class FunctionAgent(WrappedAgent):
             )
         if self.sample and options > 1 and answer.min() >= 0 and np.allclose(answer.sum(axis=1), 1):
             doubt = "seems to return chances, but was sampled by their softmax"
-            self._remark(doubt, "Return their logarithms.")
+            if not self.note:
+                warnings.warn(f"{self.name} {doubt}. Return their logarithms.", stacklevel=1)
+                self.note = doubt
         return answer
-
-
-def _is_module(function: Any) -> bool:
-    return "torch" in sys.modules and isinstance(function, sys.modules["torch"].nn.Module)
 
 
 def _call(function: Any, observations: Observations) -> Any:
@@ -75,7 +69,7 @@ def _call(function: Any, observations: Observations) -> Any:
     torch = sys.modules.get("torch")
     if torch is None:
         returned = function(observations)
-    elif _is_module(function):
+    elif is_module(function):
         tensor = torch.as_tensor(observations)
         weights = next(filter(torch.is_floating_point, function.parameters()), tensor)
         with torch.no_grad(), not_training(function):

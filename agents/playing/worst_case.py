@@ -6,13 +6,12 @@ import numpy as np
 
 from agents.playing import network
 from agents.playing.agent import must_buy
-from agents.playing.flow import FlowAgent, infos_by_day, odds_of
+from agents.playing.flow import FlowAgent, infos_by_day
 from agents.playing.view import View
 from baselines.policy import Info
 from ski_env.common.observation import Observations
 from ski_env.common.state import Masks
 from ski_env.menu import Menu
-from ski_env.plumbing.checks import Floats
 
 
 def _seen(view: View, infos: Info, horizon: int) -> Observations:
@@ -44,10 +43,6 @@ class WorstCaseAgent(FlowAgent):
     @property
     def trained_horizon(self) -> int:
         return self.horizon
-
-    def odds(self, menu: Menu, days: int | None = None) -> Floats:
-        """The chance of each option, a row for each number of days covered from 0 up."""
-        return odds_of(self.weights, self._by_day(menu, 1, self.horizon if days is None else days))
 
     def _by_day(self, menu: Menu, prediction: int, horizon: int) -> Observations:
         return observations_by_day(menu, self.horizon, min(horizon, self.horizon))

@@ -1,15 +1,17 @@
 """What the agents of `wrap` share: a user's network, whose answers are checked as it plays."""
 
 import contextlib
+import sys
 import warnings
 from abc import abstractmethod
 from collections import Counter
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
 
 import numpy as np
 
 from agents.playing.sampling import SamplingAgent, softmax
+from baselines.policy import joined_notes
 from ski_env.common.observation import Observations
 from ski_env.common.state import Masks
 from ski_env.plumbing.checks import Floats, InputError, Ints
@@ -18,16 +20,34 @@ LARGEST = 1e300
 """Infinite scores are cut to this, so that an allowed option always beats a barred one."""
 FIRST_CHECKS, CHECK_EVERY, REPLAYED = 8, 64, 6
 """The first few batches are checked, and then one in so many, by a replay of so many rows."""
-MIXES = "mixes the rows of a batch, so it was played a row at a time"
-VARIES = "gives answers that do not repeat, so its score varies from run to run"
+T = TypeVar("T")
 
 
 class WrappedAgent(SamplingAgent):
-    """Plays the best action of a user's network, or with `sample` draws one by its scores."""
+    """Plays the best action of a user's network, or with `sample` draws one by its scores.
+
+    Attributes:
+        mixes_rows: Whether a row's answer was found to depend on the rest of its batch.
+        varies: Whether the same question was found to get different answers.
+    """
 
     memoryless = True
-    sample = _recurrent = False
+    sample = mixes_rows = varies = _recurrent = False
     note = ""
+
+    def __init__(self, name: str, robustness: float | None, masked: bool, network: Any) -> None:
+        super().__init__(name, robustness, masked)
+        self.network = network
+        self._batches: Counter[bool] = Counter()
+
+    def run_batch(self, play: Callable[[], T]) -> T:
+        """Play a batch; and again, if that showed that the network must be asked otherwise.
+
+        A module's mode is set once for all of it, as that is slow on every day.
+        """
+        with not_training(self.network) if is_module(self.network) else contextlib.nullcontext():
+            mixed, result = self.mixes_rows, play()
+            return result if self.mixes_rows == mixed else play()
 
     @abstractmethod
     def _ask(self, observations: Observations, masks: Masks) -> np.ndarray:
@@ -57,12 +77,12 @@ class WrappedAgent(SamplingAgent):
 
     def _answer(self, observations: Observations, masks: Masks) -> np.ndarray:
         """The network's answer, as it would be for each row alone."""
-        if MIXES not in self.note:
+        if not self.mixes_rows:
             answer = self._ask(observations.copy(), masks)
-            if VARIES not in self.note and self._is_due(observations):
+            if not self.varies and self._is_due(observations):
                 with contextlib.suppress(InputError):  # it may be unable to take a single row
                     self._check(observations, masks, answer)
-        if MIXES in self.note:
+        if self.mixes_rows:
             answer = self._ask_alone(observations, masks)
         return answer
 
@@ -72,31 +92,26 @@ class WrappedAgent(SamplingAgent):
 
     def _is_due(self, observations: Observations) -> bool:
         """Batches whose rows look alike can hide a fault, so they are counted apart."""
-        counts = vars(self).setdefault("_batches", Counter())
         alike = observations[0].tobytes() == observations[-1].tobytes()
-        counts[alike] += 1
-        return counts[alike] <= FIRST_CHECKS or counts[alike] % CHECK_EVERY == 0
+        self._batches[alike] += 1
+        return self._batches[alike] <= FIRST_CHECKS or self._batches[alike] % CHECK_EVERY == 0
 
     def _check(self, observations: Observations, masks: Masks, answer: np.ndarray) -> None:
         """Ask about the batch again, and about a few of its rows alone."""
-        if not _same(self._ask(observations.copy(), masks), answer):
-            self._remark(VARIES)
-            return
-        few = np.unique(np.linspace(0, len(answer) - 1, REPLAYED).astype(int))
-        alone = self._ask_alone(observations[few], masks[few])
-        if _same(alone, answer[few]):
-            return
-        if _same(alone, self._ask_alone(observations[few], masks[few])):
-            self._remark(MIXES, "That is slow. Make each row's answer its own.")
+        if _same(self._ask(observations.copy(), masks), answer):
+            few = np.unique(np.linspace(0, len(answer) - 1, REPLAYED).astype(int))
+            alone = self._ask_alone(observations[few], masks[few])
+            if _same(alone, answer[few]):
+                return
+            self.mixes_rows = _same(alone, self._ask_alone(observations[few], masks[few]))
+        if self.mixes_rows:
+            remark = "mixes the rows of a batch, so it was played a row at a time"
+            advice = "That is slow. Make each row's answer its own."
+            warnings.warn(f"{self.name} {remark}. {advice}", stacklevel=1)
         else:
-            self._remark(VARIES)
-
-    def _remark(self, remark: str, advice: str = "") -> None:
-        """Add to the note, once. With advice, it is a warning too."""
-        if remark not in self.note:
-            self.note = f"{self.note}; and it {remark}" if self.note else remark
-            if advice:
-                warnings.warn(f"{self.name} {remark}. {advice}", stacklevel=1)
+            self.varies = True
+            remark = "gives answers that do not repeat, so its score varies from run to run"
+        self.note = joined_notes(self.note, remark)
 
 
 def _same(first: np.ndarray, second: np.ndarray) -> bool:
@@ -106,6 +121,11 @@ def _same(first: np.ndarray, second: np.ndarray) -> bool:
     # The median is the scale of the scores, as some may be set to a huge value to bar an option.
     scale = np.nan_to_num(np.median(abs(first)), posinf=0)
     return np.allclose(first, second, 1e-4, 1e-4 * min(scale, 100) + 1e-5)
+
+
+def is_module(network: Any) -> bool:
+    """Whether it is a torch module. This imports no torch, as then the user has."""
+    return "torch" in sys.modules and isinstance(network, sys.modules["torch"].nn.Module)
 
 
 @contextlib.contextmanager

@@ -37,7 +37,7 @@ class ModelAgent(WrappedAgent):
         from agents.sb3.mismatches import noted_doubts
 
         problem = _checked_problem(name, model)
-        self.problem, self._policy = problem.name, model.policy
+        self.problem = problem.name
         self._normalize = normalization_of(name, model, problem.name, normalize)
         self._trained = conditions_of(model, problem)
         if step is not None:
@@ -55,7 +55,7 @@ class ModelAgent(WrappedAgent):
         masked = "action_masks" in inspect.signature(model.policy.predict).parameters
         if robustness := robustness or noted:
             self._trained = self._trained._replace(robustness=robustness)
-        super().__init__(name, self._trained.robustness, masked)
+        super().__init__(name, self._trained.robustness, masked, model.policy)
         self.note = noted_doubts(name, model, problem, self._trained, normalize, harmless)
 
     @property
@@ -110,7 +110,7 @@ class ModelAgent(WrappedAgent):
             )
 
     def _see(self, observations: Observations, infos: Info) -> tuple[Observations, Masks]:
-        options, trained = infos["costs"].shape[1], self._policy.action_space.n
+        options, trained = infos["costs"].shape[1], self.network.action_space.n
         if options != trained:
             raise InputError(
                 f"{self.name} plays menus of {trained} options, not {options}. Use a menu of the "
@@ -144,8 +144,8 @@ class ModelAgent(WrappedAgent):
     def _predict(self, observations: Observations, masks: Masks) -> tuple[Ints, Any]:
         """The most likely actions, and a recurrent model's memory after them."""
         extra = {"action_masks": masks.astype(bool)} if self.masked else {}
-        with not_training(self._policy):
-            return self._policy.predict(
+        with not_training(self.network):
+            return self.network.predict(
                 self._normalized(observations), self._memory, deterministic=True, **extra
             )
 
@@ -153,13 +153,13 @@ class ModelAgent(WrappedAgent):
         """The logarithms of the model's chances."""
         import torch
 
-        with torch.no_grad(), not_training(self._policy):
-            tensor = self._policy.obs_to_tensor(self._normalized(observations))[0]
+        with torch.no_grad(), not_training(self.network):
+            tensor = self.network.obs_to_tensor(self._normalized(observations))[0]
             if self._recurrent:
                 states = [torch.as_tensor(part).to(tensor) for part in memory]
-                drawn, _ = self._policy.get_distribution(tensor, states, 0 * tensor[:, 0])
+                drawn, _ = self.network.get_distribution(tensor, states, 0 * tensor[:, 0])
             else:
-                drawn = self._policy.get_distribution(tensor)
+                drawn = self.network.get_distribution(tensor)
         return drawn.distribution.logits.cpu().double().numpy()
 
     def _normalized(self, observations: Observations) -> Observations:

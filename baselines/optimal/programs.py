@@ -80,14 +80,6 @@ class FlowProgram:
         program = LinearProgram(np.append(np.zeros(size), 1), rows, over_worst)
         return float(program.solve(np.append(self._most(np.inf), np.inf), 0, TIME_LIMIT)[-1])
 
-    def least_mean(self, cap: float, first: Floats | None, then: Floats) -> Floats:
-        """The flow of robustness `cap` with the least mean under `first`; of equals, `then`."""
-
-        def costs(chances: Floats) -> Floats:
-            return self._prices * flows.mean_weights(chances, self._opt)[self._tails]
-
-        return self.cheapest(None if first is None else costs(first), costs(then))(cap)
-
     def cheapest(self, first: Floats | None, then: Floats) -> Callable[[float], Floats]:
         """A function from a robustness to the cheapest flow that keeps it.
 
@@ -118,7 +110,7 @@ class FlowProgram:
 
 
 class Solver:
-    """The best policies on one menu, for the objectives of `FlowProgram.least_mean`."""
+    """The policies on one menu with the least mean ratio under `first`; of equals, under `then`."""
 
     def __init__(self, menu: Menu, first: Floats | None, then: Floats) -> None:
         self.menu, self.horizon = menu, len(then)
@@ -252,5 +244,5 @@ def least_robustness(menu: Menu, horizon: int) -> float:
 
 
 def best_odds(menu: Menu, robustness: float | None, first: Floats | None, then: Floats) -> Floats:
-    """The policy of `FlowProgram.least_mean`. With no `robustness`, it keeps the least."""
+    """The policy of `Solver`. With no `robustness`, it keeps the least."""
     return Solver(menu, first, then).best(robustness)[0]

@@ -1,8 +1,9 @@
 """Policies that meet the same episodes: the part that both problems have."""
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from gymnasium.utils import seeding
@@ -31,9 +32,11 @@ class BaseContest(ABC):
         """The players' policies."""
         return [player.policy for player in self.players]
 
-    @policies.setter
-    def policies(self, policies: Sequence[Any]) -> None:
-        self.players = [self._player(policy) for policy in policies]
+    def only(self, rows: Sequence[int]) -> Self:
+        """The same contest among some of its policies."""
+        fewer = copy.copy(self)
+        fewer.players = [self.players[row] for row in rows]
+        return fewer
 
     @staticmethod
     @abstractmethod
@@ -46,7 +49,10 @@ class BaseContest(ABC):
 
     @abstractmethod
     def parts(self, source: Any) -> list[Any]:
-        """Split a number of episodes to draw, or the rows of a backtest, into parts."""
+        """Split a number of episodes to draw, or the rows of a backtest, into parts.
+
+        A part has the episodes' `start` and `stop`, and `head(n)` is the part of its first n.
+        """
 
     @abstractmethod
     def play(self, part: Any) -> tuple[Floats, Floats]:

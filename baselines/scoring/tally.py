@@ -1,15 +1,15 @@
 """From a contest of either problem to its results, on any number of workers."""
 
-import copy
 import functools
 from collections.abc import Iterator, Sequence
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
 from baselines.policy import extras, note_of
 from baselines.progress import progress_bar
 from baselines.scoring import workers
+from baselines.scoring.contest import BaseContest
 from baselines.scoring.results import Result, mean_and_ci95
 from ski_env.plumbing.checks import Floats
 
@@ -19,20 +19,8 @@ REPLAYED = 256
 """Episodes that the calling process plays again, to see that the workers play as it does."""
 
 
-class Playable(Protocol):
-    """Policies that meet the same episodes."""
-
-    policies: Sequence[Any]
-
-    def play(self, part: Any) -> tuple[Floats, Floats]:
-        """What each policy pays in each episode, a row per policy; and what OPT pays.
-
-        A part has the episodes' `start` and `stop`, and `head(n)` is the part of its first n.
-        """
-
-
 def tally(
-    contest: Playable,
+    contest: BaseContest,
     parts: Sequence[Any],
     labels: Sequence[str],
     jobs: int,
@@ -60,7 +48,7 @@ def tally(
 
 
 def _played(
-    contest: Playable, parts: Sequence[Any], jobs: int, scheduler: str | None, progress: bool
+    contest: BaseContest, parts: Sequence[Any], jobs: int, scheduler: str | None, progress: bool
 ) -> Iterator[tuple[int, list[int], Floats, Floats]]:
     """Yield a part's number, some policies' rows, what those paid in it, and what OPT paid.
 
@@ -68,50 +56,44 @@ def _played(
     policies, and imports its modules anew. So a policy is played again in this process, in order,
     if it remembers earlier episodes, adds to its note, or plays otherwise here than on a worker.
     """
-    everyone, count = list(range(len(contest.policies))), parts[-1].stop
-    on_workers = jobs != 1 or scheduler is not None
-    suspects = [i for i in everyone if on_workers and not extras(contest.policies[i]).memoryless]
-    probes = [part.head(PROBE) if suspects else None for part in parts[1:]]
-    tasks = list(zip(range(len(parts)), parts, [*probes, None], strict=True))
-    work = functools.partial(_play, contest, suspects)
-    unshared = np.zeros(len(everyone), bool)
-    with progress_bar("Evaluating", count, progress) as advance:
-        for (number, part, _), (spent, opt, changed) in workers.run(work, tasks, jobs, scheduler):
-            yield number, everyone, spent, opt
-            unshared |= changed
-            if on_workers and number == 0 and (rows := np.flatnonzero(~unshared).tolist()):
-                here = workers.copied(_only(contest, rows)).play(part.head(REPLAYED))[0]
-                unshared[rows] = ~np.isclose(here, spent[rows, :REPLAYED], 1e-9, 0).all(axis=1)
-            advance(len(opt))
-    if on_workers and (rows := np.flatnonzero(unshared).tolist()):
-        in_order = _only(contest, rows)
-        with progress_bar("Evaluating in order", count, progress) as advance:
+    everyone, count = list(range(len(contest.players))), parts[-1].stop
+    unshared = np.ones(len(everyone), bool)
+    if jobs != 1 or scheduler is not None:
+        first = parts[0].head(REPLAYED)
+        unshared[workers.same_on_workers(lambda: contest.play(first)[0], jobs, scheduler)] = False
+    if not unshared.all():
+        suspects = [i for i in everyone if not contest.players[i].offers.memoryless]
+        probes = [part.head(PROBE) if suspects else None for part in parts[1:]]
+        tasks = list(zip(range(len(parts)), parts, [*probes, None], strict=True))
+        done = workers.run(functools.partial(_play, contest, suspects), tasks, jobs, scheduler)
+        with progress_bar("Evaluating on the workers", count, progress) as advance:
+            for (number, _, _), (spent, opt, changed) in done:
+                yield number, everyone, spent, opt
+                unshared |= changed
+                advance(len(opt))
+    if rows := np.flatnonzero(unshared).tolist():
+        in_order = contest.only(rows)
+        with progress_bar("Evaluating", count, progress) as advance:
             for number, part in enumerate(parts):
                 yield number, rows, *in_order.play(part)
                 advance(part.stop - part.start)
 
 
-def _only(contest: Playable, rows: list[int]) -> Playable:
-    fewer = copy.copy(contest)
-    fewer.policies = [contest.policies[row] for row in rows]
-    return fewer
-
-
 def _play(
-    contest: Playable, suspects: list[int], task: tuple[int, Any, Any]
+    contest: BaseContest, suspects: list[int], task: tuple[int, Any, Any]
 ) -> tuple[Floats, Floats, np.ndarray]:
     """Play a part. Also say of each policy whether that changed it."""
     _, part, probe = task
     notes = list(map(note_of, contest.policies))
-    fresh = None if probe is None else workers.copied(_only(contest, suspects))
+    fresh = None if probe is None else workers.copied(contest.only(suspects))
     spent, opt = contest.play(part)
     changed = np.array(notes) != list(map(note_of, contest.policies))
     if fresh is not None:
-        changed[suspects] |= _differ(_only(contest, suspects), fresh, probe)
+        changed[suspects] |= _differ(contest.only(suspects), fresh, probe)
     return spent, opt, changed
 
 
-def _differ(used: Playable, fresh: Playable, probe: Any) -> np.ndarray:
+def _differ(used: BaseContest, fresh: BaseContest, probe: Any) -> np.ndarray:
     """For each policy, whether its two copies play the probe differently, or hold other data."""
     import cloudpickle
 

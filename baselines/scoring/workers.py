@@ -1,18 +1,19 @@
 """Running independent tasks here, on several cores, or on a Dask cluster."""
 
+import operator
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError
 from functools import partial
-from itertools import islice
 from typing import Any, TypeVar
 
-from ski_env.plumbing.checks import InputError, whole
+import numpy as np
+
+from ski_env.plumbing.checks import Floats, InputError, whole
 
 T = TypeVar("T")
 R = TypeVar("R")
 CONNECT_SECONDS = 10
-IN_FLIGHT = 256
-"""The most tasks that a cluster holds at once."""
 _CERTIFICATES = (
     "The certificates' paths go in DASK_DISTRIBUTED__COMM__TLS__CA_FILE, "
     "DASK_DISTRIBUTED__COMM__TLS__CLIENT__CERT and DASK_DISTRIBUTED__COMM__TLS__CLIENT__KEY."
@@ -36,9 +37,23 @@ def run(
         packed = cloudpickle.dumps(work)
     except Exception as error:
         raise InputError(f"A policy cannot be sent to other processes: {error}.") from error
-    calls = ((packed, i, task) for i, task in enumerate(tasks))
-    done = _on_cores(calls, jobs) if scheduler is None else _on_cluster(calls, scheduler)
+    call, numbered = partial(_call, packed), list(enumerate(tasks))
+    if scheduler is None:
+        done = _on_cores(call, numbered, jobs)
+    else:
+        done = _on_cluster(call, numbered, scheduler)
     yield from ((tasks[i], result) for i, result in done)
+
+
+def same_on_workers(figures: Callable[[], Floats], jobs: int, scheduler: str | None) -> list[bool]:
+    """For each row of some figures, whether a worker finds what this process does.
+
+    A worker imports a policy's modules anew, and so may lack weights that were set here.
+    """
+    ((_, there),) = run(lambda _: figures(), [None], jobs, scheduler)
+    with warnings.catch_warnings(action="ignore"):  # the real run will give them
+        here = copied(figures)()
+    return list(np.isclose(here, there, 1e-9, 0).all(axis=1))
 
 
 def copied(original: T) -> T:
@@ -48,7 +63,7 @@ def copied(original: T) -> T:
     return cloudpickle.loads(cloudpickle.dumps(original))
 
 
-def _call(packed: bytes, i: int, task: Any) -> tuple[int, Any]:
+def _call(packed: bytes, numbered: tuple[int, Any]) -> tuple[int, Any]:
     """Each task unpacks its own copy of the work, so a worker's threads share no policy."""
     import cloudpickle
 
@@ -56,10 +71,11 @@ def _call(packed: bytes, i: int, task: Any) -> tuple[int, Any]:
         work = cloudpickle.loads(packed)
     except ImportError as error:
         raise InputError(f"A worker lacks a module that a policy needs: {error}.") from None
+    i, task = numbered
     return i, work(task)
 
 
-def _on_cores(calls: Iterator[tuple[Any, ...]], jobs: int) -> Iterator[tuple[int, Any]]:
+def _on_cores(call: Callable[[T], R], tasks: list[T], jobs: int) -> Iterator[R]:
     from joblib import Parallel, delayed
 
     try:
@@ -67,7 +83,7 @@ def _on_cores(calls: Iterator[tuple[Any, ...]], jobs: int) -> Iterator[tuple[int
     except ValueError:  # the backend in force, such as "multiprocessing", cannot stream results
         pool = Parallel(jobs, "loky", return_as="generator_unordered")
     try:
-        yield from pool(delayed(_call)(*call) for call in calls)
+        yield from pool(map(delayed(call), tasks))
     except BrokenExecutor as error:
         raise InputError(
             "A worker process died, as happens when memory runs out or a policy crashes Python. "
@@ -75,24 +91,18 @@ def _on_cores(calls: Iterator[tuple[Any, ...]], jobs: int) -> Iterator[tuple[int
         ) from error
 
 
-def _on_cluster(calls: Iterator[tuple[Any, ...]], address: str) -> Iterator[tuple[int, Any]]:
+def _on_cluster(call: Callable[[T], R], tasks: list[T], address: str) -> Iterator[R]:
+    """joblib's backend for Dask would wait for ever on a task that kills each worker in turn."""
     with _connect(address) as client:
         from distributed import KilledWorker, as_completed
 
-        def submit(call: tuple[Any, ...]) -> Any:
-            if client.status != "running":
-                raise InputError(f"The Dask scheduler at {address} stopped answering.")
-            return client.submit(partial(_call, *call), pure=False)
-
-        futures = map(submit, calls)
-        pending = as_completed(list(islice(futures, IN_FLIGHT)), loop=client.loop)
-        for future in pending:
-            try:
+        # Each task goes inside its function, as Dask would look through an argument for its keys.
+        calls = [partial(call, task) for task in tasks]
+        try:
+            for future in as_completed(client.map(operator.call, calls, pure=False), client.loop):
                 yield future.result()  # if its worker has died since, the scheduler runs it again
-            except (CancelledError, KilledWorker) as error:
-                raise InputError(f"The cluster at {address} gave up on a task: {error}") from None
-            future.release()
-            pending.update(list(islice(futures, 1)))
+        except (CancelledError, KilledWorker) as error:
+            raise InputError(f"The cluster at {address} gave up on a task: {error}") from None
 
 
 def _connect(address: str) -> Any:

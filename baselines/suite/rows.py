@@ -21,7 +21,7 @@ class _WithRatios:
         return vars(self) | {"ratios": self.ratios}  # type: ignore[attr-defined]
 
     def __setstate__(self, saved: dict[str, Any]) -> None:
-        for name, value in ({"ratios": None} | saved).items():
+        for name, value in saved.items():
             setattr(self, name, value)
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import compress
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
@@ -19,7 +20,7 @@ from baselines.suite.tasks import Entry, mean_over_menus, paper_menus
 from baselines.trip.certifying import Certificate, log_spaced
 from ski_env.common.given import as_menu
 from ski_env.menu import Menu
-from ski_env.plumbing.checks import ArgumentError, InputError, number, whole
+from ski_env.plumbing.checks import ArgumentError, Floats, InputError, number, whole
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -139,12 +140,10 @@ def sweep(
         for lam, policy in _by_lam(label, given[label], lams).items()
     }
     work = partial(_certify, entries, horizon=horizon, samples=samples, seed=seed)
-    # A worker imports a policy's modules anew, and so may lack weights that were set here.
     shared = list(entries)
     if jobs != 1 or scheduler is not None:
-        probes = [(key, menus[0], log_spaced(horizon, 5)) for key in entries]
-        answers = workers.run(work, probes, jobs, scheduler)
-        shared = [probe[0] for probe, there in answers if _agree(there, work(probe))]
+        figures = partial(_probe, work, shared, menus[0], log_spaced(horizon, 5))
+        shared = list(compress(shared, workers.same_on_workers(figures, jobs, scheduler)))
     tasks = [(key, menu, listed) for key in entries for menu in dict.fromkeys(menus)]
     runs = (
         workers.run(work, [task for task in tasks if task[0] in shared], jobs, scheduler),
@@ -191,8 +190,9 @@ def _certify(entries: Mapping[Any, Entry], task: Any, **terms: Any) -> Certifica
     return certify(entries[key].fresh(), menu, predictions=predictions, **terms)
 
 
-def _agree(first: Certificate, second: Certificate) -> bool:
-    return np.allclose([first.worsts, first.if_right], [second.worsts, second.if_right], 1e-9, 0)
+def _probe(work: Any, keys: list[Any], menu: Menu, predictions: list[int]) -> Floats:
+    certificates = [work((key, menu, predictions)) for key in keys]
+    return np.array([[*each.worsts, *each.if_right] for each in certificates])
 
 
 def _point(label: str, lam: float | None, by_key: Mapping[Any, list[Certificate]]) -> Point:

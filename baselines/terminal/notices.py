@@ -10,7 +10,6 @@ from typing import Any
 
 from numba.core import event
 
-_LOGGERS = ("ski_env.files", "baselines.progress")
 _REMINDER_SECONDS = 10
 
 
@@ -51,12 +50,13 @@ class _Compiling(event.Listener):
 @contextlib.contextmanager
 def notices() -> Iterator[None]:
     """Print the progress that the library logs, and say when it compiles."""
-    with contextlib.ExitStack() as stack:
-        stack.enter_context(event.install_listener("numba:compile", _Compiling()))
-        for logger in map(logging.getLogger, _LOGGERS):
-            printer = _Printer()
-            stack.callback(logger.setLevel, logger.level)
-            stack.callback(logger.removeHandler, printer)
-            logger.setLevel(logging.INFO)
-            logger.addHandler(printer)
-        yield
+    logger, printer = logging.getLogger("ski_env.files"), _Printer()
+    level = logger.level
+    logger.setLevel(logging.INFO)
+    logger.addHandler(printer)
+    try:
+        with event.install_listener("numba:compile", _Compiling()):
+            yield
+    finally:
+        logger.removeHandler(printer)
+        logger.setLevel(level)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from baselines.policy import Guarantee
+from baselines.policy import Guarantee, joined_notes
 from baselines.progress import progress_bar
 from baselines.scoring.results import highest_and_ci95
 from baselines.scoring.terms import AuditTerms
@@ -172,7 +172,7 @@ def _with_beyond(certificate: Certificate, auditor: Auditor, terms: AuditTerms) 
         worst, ratio, ci95 = _highest(sorted(_findings(auditor, far, len(far), terms)))
     except Exception as error:  # a user's policy may fail in any way, but the pair still holds
         failure = f"could not be audited past the horizon, as it raised {error!r}"
-        return replace(certificate, note="; and it ".join(filter(None, (auditor.note, failure))))
+        return replace(certificate, note=joined_notes(auditor.note, failure))
     return replace(
         certificate,
         beyond=ratio,

@@ -107,7 +107,7 @@ class Walks:
         waiting = 1 + int(self.menu.days[self.menu.days < self.horizon].sum())
         states = min(states, max(FEWEST_STATES, AT_ONCE // (REPEATS * waiting)))
         work = partial(expected_payments, self.player, predictions, states, self._key)
-        paid, thinned = self.player.settled(work)
+        paid, thinned = self.player.batch(work)
         repeats = paid.cumsum(axis=2)
         spent = repeats.mean(axis=1)
         # Repeats that were not thinned can still differ, if the policy's answers do.

@@ -1,9 +1,8 @@
 """What users give as arguments. The file readers are imported only for a file or for text."""
 
-import functools
-import importlib
 import math
 import os
+import pkgutil
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -59,26 +58,20 @@ def as_calendars(value: Any) -> Calendars:
     return read_calendars(value)
 
 
-def imported(module: str, attribute: str) -> Any:
+def imported(name: str) -> Any:
     """What "module:attribute" names."""
     try:
-        found: Any = importlib.import_module(module)
-    except (ImportError, SyntaxError, ValueError, TypeError) as error:
-        raise InputError(f"Cannot import {module!r} for {module}:{attribute}: {error}.") from None
-    try:
-        return functools.reduce(getattr, attribute.split("."), found)
-    except AttributeError:
-        raise InputError(f"The module {module!r} has no {attribute!r}.") from None
+        return pkgutil.resolve_name(name)
+    except (ImportError, AttributeError, SyntaxError, ValueError, TypeError) as error:
+        raise InputError(f"Cannot import {name}: {error}.") from None
 
 
 def import_name(function: Callable[..., Any]) -> str | None:
     """The "module:attribute" under which this very function is found, if there is one."""
-    module, attribute = (
-        getattr(function, key, None) or "" for key in ("__module__", "__qualname__")
-    )
     try:
-        return f"{module}:{attribute}" if imported(module, attribute) is function else None
-    except InputError:
+        name = f"{function.__module__}:{function.__qualname__}"
+        return name if imported(name) is function else None
+    except (InputError, AttributeError):
         return None
 
 

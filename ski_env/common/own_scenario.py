@@ -30,7 +30,7 @@ class OwnScenario:
 
     def __init__(self, given: Any, returns: str) -> None:
         self._given, self._returns = given, returns
-        self.function = imported(*given.split(":", 1)) if isinstance(given, str) else given
+        self.function = imported(given) if isinstance(given, str) else given
         plain = self.plain()
         self.name: str = plain if isinstance(plain, str) else getattr(given, "__name__", "own")
         try:

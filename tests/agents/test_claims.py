@@ -47,7 +47,7 @@ def test_a_subclass_that_explores_is_sampled():
     assert audit.method.startswith("sampled: 9 walks")
 
 
-@pytest.mark.parametrize("method", ["choose", "act_batch", "reset_batch", "_see", "_forget"])
+@pytest.mark.parametrize("method", ["choose", "act_batch", "reset_batch", "run_batch"])
 def test_no_claim_of_a_wrapped_model_survives_an_override(method):
     def claims(kind):
         offers = extras(kind("mine", PPO("MlpPolicy", gym.make("MultiSkiRental-v0")), 4))

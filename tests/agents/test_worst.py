@@ -12,6 +12,8 @@ from typer.testing import CliRunner
 import agents
 import baselines
 from agents.cli import app
+from agents.playing.flow import odds_of
+from agents.playing.worst_case import observations_by_day
 from agents.sb3.saved import open_zip
 from agents.training.worst.run import WeighedTrips, WorstCaseRun, adversary
 from ski_env import load_menu
@@ -56,7 +58,8 @@ def test_a_finished_run_prints_its_table_again(run):
 def test_numpy_has_the_chances_that_torch_trained(run):
     with torch.no_grad():
         trained = open_zip(run[0] / "checkpoint.zip").policy.log_odds().exp()
-    np.testing.assert_allclose(agents.load(run[0]).odds(load_menu(MENU)), trained, atol=1e-4)
+    seen = observations_by_day(load_menu(MENU), HORIZON)
+    np.testing.assert_allclose(odds_of(agents.load(run[0]).weights, seen), trained, atol=1e-4)
 
 
 @pytest.mark.parametrize(("menu", "days"), [(MENU, 4), (MENU, 9), ([(1, 1), (3, 2.5)], 47)])

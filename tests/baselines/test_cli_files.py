@@ -12,7 +12,6 @@ from typer.testing import CliRunner
 
 import agents.cli
 import baselines.cli
-from baselines import progress
 from baselines.terminal import flags
 from baselines.terminal.notices import notices
 from ski_env.files import FileWarning, decoding, read_trips
@@ -145,13 +144,6 @@ def test_slow_reading_is_reported_only_in_a_command(tmp_path, monkeypatch, capfd
         read_trips(tmp_path / "log.csv")
     printed = capfd.readouterr()
     assert (printed.out, "log.csv: 2,000 rows so far" in printed.err) == ("", True)
-
-
-def test_slow_work_is_reported_without_a_terminal(monkeypatch, capfd, slow_clock):
-    monkeypatch.setattr(progress, "time", slow_clock)
-    with notices(), progress.progress_bar("Solving", 4, shown=True) as advance:
-        advance(1)
-    assert capfd.readouterr().err == "Solving: 25% done.\n"
 
 
 def test_only_the_first_compile_is_announced(tmp_path):

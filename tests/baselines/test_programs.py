@@ -74,8 +74,10 @@ def test_a_flow_program_serves_any_edges():
     program = programs.FlowProgram(tails, heads, menu.costs[options], menu.opts(HORIZON)[1:])
     plain, certain = Plain(menu), np.eye(HORIZON)[6]
     assert program.least_worst() == pytest.approx(plain.least_worst())
-    for first, aim in (None, EVEN), (certain, certain):
-        ratios = plain.ratios @ program.least_mean(1.6, first, EVEN)
+    weights = flows.mean_weights(np.array([certain, EVEN]), menu.opts(HORIZON)[1:])
+    if_right, mean = menu.costs[options] * weights[:, tails]
+    for first, aim in (None, EVEN), (if_right, certain):
+        ratios = plain.ratios @ program.cheapest(first, mean)(1.6)
         assert ratios @ aim == pytest.approx(plain.least_mean(aim, 1.6))
 
 

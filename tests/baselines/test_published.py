@@ -184,7 +184,7 @@ def test_the_documented_loop():
         ("minimax:randomized=maybe", "true or false"),
         ("karlin", "two options"),
         ("no_such_module:make", "Cannot import"),
-        ("math:nothing", "has no 'nothing'"),
+        ("math:nothing", "has no attribute 'nothing'"),
         ("builtins:object", "not a policy"),
         ("doubling-pred:lam=fit", "needs past durations"),
     ],

@@ -83,7 +83,7 @@ def test_bayes_learns_it_and_says_so_on_any_number_of_workers():
         (lambda rng: 7, "must return .menu, days, prediction."),
         (lambda: 7, "one argument"),
         ("no_such_module:f", "Cannot import"),
-        ("math:nothing", "has no 'nothing'"),
+        ("math:nothing", "has no attribute 'nothing'"),
         ("math:pi", "must be a function"),
     ],
 )
