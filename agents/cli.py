@@ -10,21 +10,21 @@ from typer import Argument, Option
 
 import baselines
 from agents.extra import require
-from agents.playing.perception import BALANCED, WORST
-from agents.playing.storage import read_record
-from agents.training.data import TRAINING
-from agents.training.recipe import Recipe
+from agents.training.recipe import FIELDS, Recipe
 from baselines.scoring.backtest import FIT_SHARE, LEAST_ROWS_TO_FIT
 from baselines.scoring.report import ratio
 from baselines.scoring.results import Result
 from baselines.terminal import flags
 from baselines.terminal.flags import CALENDAR_FLAGS, MENU_FLAGS, TRIP_FLAGS, Files, reads_files
-from baselines.terminal.shell import make_app, print_json, say, table
+from baselines.terminal.shell import make_app, print_json, say, show, table
 from baselines.trip.report import describe_backtest
-from ski_env.plumbing.checks import InputError, one_of
-from ski_env.problems import problem_of
+from ski_env.menu import Menu
+from ski_env.plumbing.checks import InputError
 from ski_env.records import Trips
 
+ENVIRONMENT = ("scenario", "sigma", "menu", "durations", "calendars", "horizon", "robustness")
+SETTINGS = ("objective", *ENVIRONMENT, *FIELDS)
+"""The flags of `agent` that a run takes by their names."""
 FORECAST_USERS = ("doubling", "doubling-pred:lam=fit", "randomized-pred:lam=fit", "trust", "bayes")
 
 
@@ -36,8 +36,6 @@ def agent(
     algorithm: Annotated[
         str | None,
         Option(
-            "--algorithm",
-            "--algo",
             help="maskable-ppo, ppo, dqn or soap-ppo. The default is maskable-ppo, or soap-ppo "
             "with --wide and on scattered days.",
         ),
@@ -87,49 +85,18 @@ def agent(
     require("stable_baselines3", "sb3_contrib", "tensorboard")
     if resume and overwrite:
         raise InputError("Give --resume or --overwrite, not both.")
-    arguments: dict[str, Any] = {
-        "scenario": scenario,
-        "sigma": sigma,
-        "menu": None if menu is None else files.menu(menu),
-        "durations": files.trips(durations),
-        "calendars": files.calendars(calendars),
-        "horizon": horizon,
-        "robustness": robustness,
-    }
-    arguments = {name: value for name, value in arguments.items() if value is not None}
-    if algorithm is None:
-        algorithm = "soap-ppo" if wide else TRAINING[problem_of(arguments)].algorithm
-    recipe = Recipe(
-        algorithm, steps, seed, width, copies, learning_rate, interval, episodes, wide=wide
-    )
-    # These import torch, which --help and forecast do without.
-    from agents.training import report
-    from agents.training.balanced import run as balanced
-    from agents.training.run import Run
-    from agents.training.worst import report as worst_report
-    from agents.training.worst.run import WorstCaseRun
+    from agents.training.run import Run  # it imports torch, which --help and forecast do without
 
-    objectives: dict[str, tuple[type[Run], Any]] = {
-        "mean": (Run, report.finish),
-        WORST: (WorstCaseRun, worst_report.finish),
-        BALANCED: (balanced.BalancedRun, balanced.finish),
-    }
-    one_of("objective", objective, objectives)
-    sources = {name: context.get_parameter_source(name) for name in context.params}
-    given = [name for name, source in sources.items() if source and source.name != "DEFAULT"]
-    command = shlex.join(["ski-train", *sys.argv[1:]])
+    prices = None if menu is None else files.menu(menu)
+    read = {"durations": files.trips(durations), "calendars": files.calendars(calendars)}
+    values: dict[str, Any] = context.params | read | {"menu": prices}
+    given = {name: values[name] for name in SETTINGS if _is_given(context, name)}
     if resume:
-        kind = read_record(out).get("kind")
-        asked, objective = objective, str(kind) if kind in objectives else "mean"
-        if "objective" in given and asked != objective:
-            raise InputError("A resumed run keeps its settings, but objective differs.")
-    trainer, finish = objectives[objective]
-    if resume:
-        run = trainer.resume(out)
-        run.check_unchanged(recipe, arguments, given)
+        run = Run.resume(out, **given)
     else:
-        run = trainer.begin(out, recipe, given, overwrite, command, **arguments)
-    prices = arguments.get("menu") or run.setting.menu  # the run's copy has no names or currency
+        run = Run.start(out, None, overwrite, shlex.join(["ski-train", *sys.argv[1:]]), **given)
+    if prices is None and run.record["environment"]["menu"]:  # the run's copy has no names
+        prices = Menu(run.record["environment"]["menu"])
     if prices is not None and not json:
         say(f"Menu: {prices}")
     try:
@@ -141,7 +108,16 @@ def agent(
         else:
             print("Stopped. Nothing was saved.", file=sys.stderr)
         raise typer.Exit(130) from None
-    finish(run, prices, json)
+    report = run.report(prices)
+    if json:
+        print_json(report.data)
+    else:
+        show(report.blocks)
+
+
+def _is_given(context: typer.Context, name: str) -> bool:
+    source = context.get_parameter_source(name)
+    return source is not None and source.name != "DEFAULT"
 
 
 @reads_files(MENU_FLAGS, TRIP_FLAGS)

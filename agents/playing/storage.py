@@ -1,6 +1,9 @@
 """The saved form of an agent: agent.json and weights.npz in one folder. Neither is a pickle."""
 
+import io
 import json
+import os
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -13,22 +16,32 @@ from ski_env.plumbing.checks import InputError, number, whole
 
 FORMAT = 2
 """The newest format. It adds "kind"; an agent that needs none is still written in format 1."""
-RECORD, WEIGHTS = "agent.json", "weights.npz"
+RECORD, WEIGHTS, CHECKPOINT = "agent.json", "weights.npz", "checkpoint.zip"
 MAX_WIDTH = 1024
 
 
-def save(folder: Path, record: dict[str, Any], weights: Weights) -> None:
-    """Write an agent. The record goes last: a folder that has one holds a whole agent."""
-    with atomic_write(folder / WEIGHTS) as file:
-        np.savez(file, **weights)  # type: ignore[arg-type]
+def save(folder: Path, record: dict[str, Any], weights: Weights, checkpoint: bytes) -> None:
+    """Write an agent and its checkpoint. No file is replaced until all three are on the disk.
+
+    The record takes its place last, so a folder that has one holds a whole agent.
+    """
     kind = record.get("kind")
     version = BY_KIND[kind].observation.VERSION
     versions = {"format": FORMAT if kind else 1, "observation_version": version}
     lines = (
         f" {json.dumps(key)}: {json.dumps(value)}" for key, value in (versions | record).items()
     )
-    with atomic_write(folder / RECORD) as file:
-        file.write(("{\n" + ",\n".join(lines) + "\n}\n").encode())
+    text, arrays = "{\n" + ",\n".join(lines) + "\n}\n", io.BytesIO()
+    np.savez(arrays, **weights)  # type: ignore[arg-type]
+    files = {RECORD: text.encode(), WEIGHTS: arrays.getvalue(), CHECKPOINT: checkpoint}
+    with ExitStack() as unplaced:  # which puts them in place from the last to the first
+        for name, content in files.items():
+            file = unplaced.enter_context(atomic_write(folder / name))
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        if len(record["history"]) == 1:  # or a kill could pair an old run's record with these
+            (folder / RECORD).unlink(missing_ok=True)
 
 
 def read_record(folder: Path) -> dict[str, Any]:

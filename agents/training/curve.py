@@ -1,31 +1,21 @@
 """The learning curve."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from baselines import plotting
-from baselines.by_problem import PROBLEMS
-from baselines.scoring.results import Result
 
+FILE = "learning_curve.png"
 Levels = Sequence[tuple[str, float, bool]]
 """Level lines, as (name, value, whether it is the one to measure by)."""
 
 
-def draw(history: Sequence[dict[str, Any]], rivals: Sequence[Result], path: Path) -> None:
-    """The agent's mean ratio at each checkpoint, with the other policies' as level lines."""
-    yardsticks = {problem.score_report.yardstick for problem in PROBLEMS.values()}
-    levels = [(rival.policy, rival.mean, rival.policy in yardsticks) for rival in rivals]
-    draw_panels(history, [("mean", "mean ratio on held-out episodes", levels)], path)
-
-
-def draw_panels(
-    history: Sequence[dict[str, Any]], panels: Sequence[tuple[str, str, Levels]], path: Path
-) -> None:
+def draw(record: dict[str, Any], panels: Sequence[tuple[str, str, Levels]]) -> Figure:
     """A panel for each (key, label, levels), where the key names a figure of each checkpoint."""
+    history = record["history"]
     untrained = ", ".join(f"{history[0][key]:.3f}" for key, _, _ in panels)
     figure = Figure((9, 3 + 2 * len(panels)), layout="constrained")
     figure.suptitle(f"Learning curve, from {untrained} untrained. Lower is better.", fontsize=11)
@@ -33,7 +23,7 @@ def draw_panels(
     for place, (key, label, levels) in enumerate(panels, 1):
         axes = plotting.labelled(figure.add_subplot(len(panels), 1, place), "training steps", label)
         _panel(axes, steps, [point[key] for point in history], levels)
-    plotting.save(figure, path)
+    return figure
 
 
 def _panel(axes: Axes, steps: list[int], scores: list[float], levels: Levels) -> None:

@@ -7,8 +7,9 @@ from typing import Annotated, Any
 from typer import Option
 
 from baselines.algorithms.base import LAMS
-from baselines.scoring.report import Blocks, Table, notes_of, ratio
+from baselines.scoring.report import Blocks, Table, ratio
 from baselines.suite import running, sweeping, tables
+from baselines.suite.report import sweep_blocks
 from baselines.suite.rows import Row, four_figures
 from baselines.suite.tasks import SEED, TASKS, VERSION
 from baselines.terminal import flags
@@ -163,34 +164,3 @@ def sweep(
         from baselines import plotting
 
         plotting.save(swept.figure(), plot)
-
-
-def sweep_blocks(swept: sweeping.Sweep) -> Blocks:
-    """A sweep as text."""
-    yield swept.scope
-    pair = "consistency", "worst menu", "robustness", "worst menu", "past the horizon"
-    yield Table(("policy", "lam", *pair, "wins"), map(_point_row, swept.points))
-    yield (
-        "consistency is the worst ratio when the prediction is right, and robustness the worst on "
-        "any trip. past the horizon is that for predictions of 2, 5 and 25 times the horizon. "
-        f"wins counts the menus on which both figures are at least as good as {sweeping.RIVAL}'s "
-        "at that lam; where none is shown, at the lam that gives the most. Lower ratios are better."
-    )
-    remarks = [f"{p.policy}: {p.method}." for p in swept.points if not p.exact]
-    broken = {p.policy: c.broken for p in swept.points for c in p.certificates if c.broken}
-    remarks += [f"BROKEN ({policy}): {words}" for policy, words in broken.items()]
-    yield from dict.fromkeys([*remarks, *notes_of(swept.points)])
-
-
-def _point_row(point: sweeping.Point) -> tuple[str, ...]:
-    beyond = [each.beyond for each in point.certificates if each.beyond]
-    return (
-        point.policy,
-        "-" if point.lam is None else f"{point.lam:g}",
-        ratio(point.consistency, point.consistency_ci95),
-        ratio(max(each.consistency or 1 for each in point.certificates)),
-        ratio(point.robustness, point.robustness_ci95),
-        ratio(max(each.robustness for each in point.certificates)),
-        ratio(sum(beyond) / len(beyond) if len(beyond) == len(point.certificates) else None),
-        "-" if point.policy == sweeping.RIVAL else f"{point.wins} of {len(point.certificates)}",
-    )

@@ -14,9 +14,10 @@ import baselines
 from agents.playing.balanced import BalancedAgent, seen_by_day
 from agents.playing.flow import odds_of, prior
 from agents.training import torch_network
-from agents.training.balanced import learner
-from agents.training.balanced.lessons import Lesson
-from agents.training.balanced.run import BalancedRun
+from agents.training.objectives.balanced import model as learner
+from agents.training.objectives.balanced.lessons import Lesson
+from agents.training.recipe import Recipe
+from agents.training.run import Run
 from baselines.optimal import flows
 from baselines.trip.certifying import log_spaced
 from ski_env import InputError, Menu, load_menu
@@ -99,12 +100,10 @@ def test_the_shipped_agent_beats_the_paper_at_each_lam_and_states_no_guarantee()
 def test_it_learns_to_use_the_prediction(monkeypatch):
     lesson = Lesson(MENU, 20, 0.3, np.array([2, 8, 20]), np.zeros((3, 20)))
     monkeypatch.setattr(learner, "draw_lessons", lambda rng: [lesson])
-    torch.manual_seed(0)
-    rng = np.random.default_rng(0)
-    model = learner.Learner(16, rng)
-    for step in range(200):
-        model.update(rng, 0.01, step / 200)
-    agent = BalancedAgent("agent", {}, torch_network.export(model.network))
+    model = learner.ExactGradient(Recipe("exact-gradient", steps=200, width=16))
+    for _ in range(200):
+        model.update()
+    agent = BalancedAgent("agent", {}, torch_network.export(model.policy))
     ours, theirs = (
         baselines.certify(policy, MENU, 20, predictions=lesson.predictions)
         for policy in (agent, "randomized-pred")
@@ -117,18 +116,12 @@ def train(flags):
 
 
 @pytest.mark.usefixtures("in_empty_folder", "short_sweeps")
-def test_a_stopped_run_resumes_to_the_same_weights(monkeypatch):
-    def stop(self, rng, rate, done):
-        if self.num_timesteps == 5:
-            raise KeyboardInterrupt
-        update(self, rng, rate, done)
-
-    update = learner.Learner.update
+def test_a_stopped_run_resumes_to_the_same_weights(stopping):
     flags = "--objective balanced --steps 6 --interval 4 --width 8 --episodes 50"
     printed = json.loads(train(f"{flags} --out whole --json").stdout)
-    with monkeypatch.context() as patch:
-        patch.setattr(learner.Learner, "update", stop)
-        assert train(f"{flags} --out stopped").exit_code == 130
+    recipe = Recipe("exact-gradient", steps=6, interval=4, width=8, episodes=50)
+    with stopping():
+        Run.start("stopped", recipe, objective="balanced").train()
     assert train("--resume --objective worst --out stopped").exit_code == 2
     assert "Trained for 6 steps" in train("--resume --out stopped").stdout
     whole, resumed = agents.load("whole"), agents.load("stopped")
@@ -136,13 +129,6 @@ def test_a_stopped_run_resumes_to_the_same_weights(monkeypatch):
     first, _, last = resumed.record["history"]
     assert last["robustness"] != first["robustness"]
     assert printed["points"][1]["robustness"] == pytest.approx(last["robustness"], abs=1e-4)
-
-
-def test_a_damaged_checkpoint_is_named(tmp_path):
-    record = agents.load(name="balanced").record | {"finished": False}
-    (tmp_path / "checkpoint.zip").write_bytes(b"PK")
-    with pytest.raises(InputError, match="Cannot resume from"):
-        BalancedRun(tmp_path, record).train()
 
 
 @pytest.mark.parametrize(

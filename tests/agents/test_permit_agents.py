@@ -55,7 +55,7 @@ def test_training_on_a_file_holds_out_its_later_calendars():
     Path("days.csv").write_text("id,date\n" + "".join(rows))
     output = run(f"agent --menu transit --calendars days.csv --steps 1024 {TINY}")
     assert "scored on the later 3" in " ".join(output.split())
-    assert Run.resume(Path("run"))._environment().env.setting.calendars.tolist() == [[1] * 31] * 7
+    assert Run.resume("run").objective.model().env.env.setting.calendars.tolist() == [[1] * 31] * 7
     assert record()["history"][-1]["mean"] > 1.3  # it buys passes, as it saw only busy months
     Path("one.csv").write_text("id,date\n" + "".join(rows[:9]))
     assert "2 calendars" in run("agent --menu transit --calendars one.csv --out other", code=2)

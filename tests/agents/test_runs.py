@@ -1,7 +1,11 @@
-"""Runs that began under an earlier release, and runs on a user's own scenario."""
+"""Resuming a run, and never losing one."""
 
+import errno
+import os
 import shutil
+import struct
 import sys
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -14,15 +18,9 @@ from agents.training.recipe import Recipe
 from agents.training.run import Run
 from ski_env import InputError
 from tests.agents.test_training import record, run
-from tests.support import STORED_RUNS
+from tests.support import STORED, STORED_RUNS
 
 pytestmark = pytest.mark.usefixtures("in_empty_folder")
-
-
-class Stopping(Run):
-    def _after_update(self, model):
-        if len(self.record["history"]) > 1:
-            raise KeyboardInterrupt
 
 
 @pytest.mark.usefixtures("short_sweeps")
@@ -44,14 +42,72 @@ def test_a_run_that_an_earlier_release_left_unfinished_resumes(saved, monkeypatc
     assert 0 < moved < 0.15  # it went on from those weights, and did not draw new ones
 
 
-def test_a_users_scenario_trains_and_resumes_and_its_agent_plays_without_it(monkeypatch):
+def flip_a_bit(path):
+    """In the middle of the zip's largest part, which holds weights."""
+    data = bytearray(path.read_bytes())
+    with zipfile.ZipFile(path) as archive:
+        part = max(archive.infolist(), key=lambda part: part.file_size)
+    header = 30 + sum(struct.unpack_from("<HH", data, part.header_offset + 26))
+    data[part.header_offset + header + part.file_size // 2] ^= 4
+    path.write_bytes(data)
+
+
+def files():
+    return {path.name: path.read_bytes() for path in Path("run").iterdir() if path.is_file()}
+
+
+@pytest.mark.parametrize("saved", ["bdce2da/balanced-run", "bdce2da/dqn-run", "c3b6f3b/worst-run"])
+@pytest.mark.parametrize(
+    ("damage", "cause"),
+    [
+        (flip_a_bit, "is damaged"),
+        (lambda path: path.write_bytes(b""), "is damaged"),
+        (lambda path: path.write_bytes(path.read_bytes()[:9000]), "is damaged"),
+        (Path.unlink, "no such file"),
+        (lambda path: shutil.copy(STORED / "bdce2da/ppo-run" / path.name, path), "another run"),
+    ],
+)
+def test_a_bad_checkpoint_is_refused_and_nothing_changes(saved, damage, cause):
+    shutil.copytree(STORED / saved, "run")
+    damage(Path("run/checkpoint.zip"))
+    before = files()
+    assert cause in run("agent --resume --out run", code=2)
+    assert files() == before
+
+
+@pytest.mark.parametrize("flags", ["--resume", "--overwrite --copies 16 --episodes 20"])
+@pytest.mark.parametrize("files_that_fit", [0, 1, 2])
+def test_a_full_disk_leaves_the_run_as_it_was(flags, files_that_fit, monkeypatch):
+    def fsync(descriptor):
+        if len(list(Path("run").glob(".*.partial"))) > files_that_fit:
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    shutil.copytree(STORED / "bdce2da/ppo-run", "run")
+    before = files()
+    monkeypatch.setattr(os, "fsync", fsync)
+    assert "No space left" in run(f"agent {flags} --out run", code=2)
+    assert files() == before
+
+
+def test_a_run_that_was_killed_before_its_last_record_gets_it():
+    shutil.copytree(STORED / "bdce2da/ppo-run", "run")
+    before = files()
+    Run.resume("run").train()
+    after = files()
+    for name in "agent.json", "weights.npz":
+        Path("run", name).write_bytes(before[name])
+    Run.resume("run").train()
+    assert all(files()[name] == after[name] for name in ("agent.json", "weights.npz"))
+
+
+def test_a_users_scenario_trains_and_resumes_and_its_agent_plays_without_it(monkeypatch, stopping):
     Path("my_trips.py").write_text("def long(rng):\n    return 'ski', int(rng.integers(30, 40)), 1")
     monkeypatch.syspath_prepend(Path.cwd())
     from my_trips import long
 
     recipe = Recipe(steps=2048, copies=16, interval=1024, episodes=50)
-    with pytest.raises(KeyboardInterrupt):
-        Stopping.start(Path("run"), recipe, scenario=long, horizon=40).train()
+    with stopping():
+        Run.start(Path("run"), recipe, scenario=long, horizon=40).train()
     assert record()["environment"]["scenario"] == "my_trips:long"
     run("agent --resume --out run --scenario my_trips:long")
     assert record()["finished"]
@@ -62,10 +118,10 @@ def test_a_users_scenario_trains_and_resumes_and_its_agent_plays_without_it(monk
     assert result.mean == 1  # it learned to buy the season at once, whatever the prediction
 
 
-def test_a_wide_run_resumes_with_its_optimizer_and_its_scales():
+def test_a_wide_run_resumes_with_its_optimizer_and_its_scales(stopping):
     recipe = Recipe("soap-ppo", steps=1536, copies=16, interval=512, episodes=20, wide=True)
-    with pytest.raises(KeyboardInterrupt):
-        Stopping.start(Path("run"), recipe, scenario="hard", horizon=30).train()
+    with stopping():
+        Run.start(Path("run"), recipe, scenario="hard", horizon=30).train()
     before = open_zip(Path("run/checkpoint.zip")).policy
     Run.resume(Path("run")).train()
     after = open_zip(Path("run/checkpoint.zip")).policy

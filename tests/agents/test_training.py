@@ -15,7 +15,8 @@ from typer.testing import CliRunner
 import agents
 import baselines
 from agents.cli import app
-from agents.training.recipe import ALGORITHMS, Recipe
+from agents.training.objectives.mean.model import MODELS
+from agents.training.recipe import Recipe
 from agents.training.run import Run
 from tests.support import SIGNALS, python
 
@@ -38,11 +39,11 @@ def test_an_agent_learns_to_beat_doubling():
         Path("run"), Recipe(steps=100_000, copies=128, episodes=2000), scenario="hard"
     )
     training.train()
-    trained, doubling = training.score([agents.load("run"), "doubling"])
+    trained, doubling = training.objective.score(agents.load("run"), "doubling")
     assert record()["history"][0]["mean"] > doubling.mean > trained.mean + 0.15
 
 
-@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize("algorithm", MODELS)
 def test_numpy_and_torch_choose_the_same_actions(algorithm):
     run(f"agent --algorithm {algorithm} --robustness 4 --steps 2048 {TINY}")
     numpy, torch = agents.load("run"), agents.load("run/checkpoint.zip")
@@ -80,7 +81,7 @@ def test_training_on_a_file_holds_out_its_later_rows():
     assert "scored on the later 9" in run(
         f"agent --menu ski --durations trips.csv --steps 512 {TINY}"
     )
-    assert Run.resume(Path("run"))._environment().env.setting.trips.days.tolist() == [2] * 21
+    assert Run.resume("run").objective.model().env.env.setting.trips.days.tolist() == [2] * 21
 
 
 @SIGNALS

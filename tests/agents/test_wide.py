@@ -8,9 +8,10 @@ import torch
 import agents
 import baselines
 from agents.playing import network
-from agents.training.data import TrainingData
+from agents.training.run import Run
 from agents.training.soap import Soap
 from agents.training.torch_network import SoapPolicy, export
+from agents.training.wide.environments import wide_environments
 from agents.training.wide.mixed import MixedVecEnv
 from ski_env import Menu
 from ski_env.price_lists import PRICE_LISTS
@@ -18,7 +19,8 @@ from tests.agents.test_training import TINY, record, run
 
 
 def wide(copies, **arguments):
-    return TrainingData.of({"step": "purchase"} | arguments).wide_environments(copies)
+    run = Run.start("unused", **arguments)
+    return wide_environments(copies, run.record["environment"])
 
 
 def test_the_family_is_wide_and_holds_no_built_in_menu():

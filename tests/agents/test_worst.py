@@ -15,7 +15,8 @@ from agents.cli import app
 from agents.playing.flow import odds_of
 from agents.playing.worst_case import observations_by_day
 from agents.sb3.saved import open_zip
-from agents.training.worst.run import WeighedTrips, WorstCaseRun, adversary
+from agents.training.objectives.worst.model import WeighedTrips, adversary
+from agents.training.run import Run
 from ski_env import load_menu
 from tests.support import BlackBox, play
 
@@ -56,9 +57,10 @@ def test_a_finished_run_prints_its_table_again(run):
 
 
 def test_numpy_has_the_chances_that_torch_trained(run):
+    seen = observations_by_day(load_menu(MENU), HORIZON)
     with torch.no_grad():
         trained = open_zip(run[0] / "checkpoint.zip").policy.log_odds().exp()
-    seen = observations_by_day(load_menu(MENU), HORIZON)
+
     np.testing.assert_allclose(odds_of(agents.load(run[0]).weights, seen), trained, atol=1e-4)
 
 
@@ -123,23 +125,17 @@ def test_the_copies_begin_spread_over_the_days():
     assert WeighedTrips(4, load_menu("ski"), 40).reset().tolist() == [0, 13, 26, 39]
 
 
-def test_a_stopped_run_resumes_and_a_seed_fixes_a_run(tmp_path, monkeypatch):
+def test_a_stopped_run_resumes_and_a_seed_fixes_a_run(tmp_path, stopping):
     def weights(name):
         return agents.load(tmp_path / name).weights["score.weight"]
 
-    def stop(self, model):
-        if model.num_timesteps > 4096:
-            raise KeyboardInterrupt
-        move(self, model)
-
-    flags, move = f"{FLAGS} --steps 8192 --interval 2048", WorstCaseRun._after_update
-    with monkeypatch.context() as patch:
-        patch.setattr(WorstCaseRun, "_after_update", stop)
-        for name, seed in ("a", 1), ("b", 1), ("c", 2):
-            assert train(f"{flags} --seed {seed} --out {tmp_path / name}").exit_code == 130
+    settings = {"menu": MENU, "horizon": HORIZON, "copies": 128, "steps": 8192, "interval": 2048}
+    for name, seed in ("a", 1), ("b", 1), ("c", 2):
+        with stopping():
+            Run.start(tmp_path / name, objective="worst", seed=seed, **settings).train()
     assert (weights("a") == weights("b")).all()
     assert (weights("a") != weights("c")).any()
-    WorstCaseRun.resume(tmp_path / "a").train()
+    Run.resume(tmp_path / "a").train()
     record = agents.load(tmp_path / "a").record
     assert [point["steps"] for point in record["history"]] == [0, 2048, 4096, 6144, 8192]
     assert (record["format"], record["finished"]) == (2, True)

@@ -13,7 +13,7 @@ from typer.testing import CliRunner
 import agents
 import baselines
 from baselines.cli import app
-from baselines.cli.suite import sweep_blocks
+from baselines.suite.report import sweep_blocks
 from ski_env import InputError, Menu
 from tests import reference
 from tests.support import INF

@@ -1,6 +1,7 @@
 """The environments of `--wide`: one for each size of menu, each dealing from the wide family."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from ski_env.permits.setting import PermitEpisodes, PermitSetting
 from ski_env.permits.vector import ParkingPermitVectorEnv
 from ski_env.plumbing.checks import Bits, Floats, InputError, Ints
 from ski_env.plumbing.compiled import lean_kernel
-from ski_env.trip.setting import Episodes
+from ski_env.problems import PERMITS, problem_of
 from ski_env.trip.vector import SkiRentalVectorEnv
 
 MOST_OPTIONS, LONGEST = 15, 2000.0
@@ -30,23 +31,27 @@ HOLD = 0.2
 _MENU, _YEAR, _KEEP = range(100, 103)  # what an episode's keys are for; the scenario's come first
 
 
-def trip_environments(copies: int, arguments: dict[str, Any]) -> list[Any]:
-    """The setting's trips on menus of every size."""
+def wide_environments(copies: int, arguments: dict[str, Any]) -> list[Any]:
+    """Vector environments with so many copies in all, on menus of every size."""
+    if problem_of(arguments) == PERMITS:
+        return _permit_environments(copies, arguments)
+    redraw = partial(_redraw_menus, LONGEST)
     return [
-        HeldChoices(SkiRentalVectorEnv(count, **_widened(arguments, options, _redraw_trips)))
+        HeldChoices(SkiRentalVectorEnv(count, **_widened(arguments, options, redraw)))
         for options, count in _sizes(copies, MOST_OPTIONS)
     ]
 
 
-def permit_environments(copies: int, arguments: dict[str, Any]) -> list[Any]:
+def _permit_environments(copies: int, arguments: dict[str, Any]) -> list[Any]:
     """Scattered days on menus of every size that the shield, if there is one, can serve."""
     most = int(min(arguments["robustness"] or MOST_PERMITS, MOST_PERMITS))
     if most < 2:
         raise InputError("A wide menu has at least 2 options, so robustness must be at least 2.")
+    redraw: Any
     if PermitSetting(**arguments).noisy:
         plain, redraw = int(SPELLS_SHARE * copies), _redraw_years
     else:  # a user's own calendars stay as they are
-        plain, redraw = 0, _redraw_permits
+        plain, redraw = 0, partial(_redraw_menus, LONGEST_PERMIT)
     parts = [
         ParkingPermitVectorEnv(count, **_widened(arguments, options, redraw))
         for options, count in _sizes(copies - plain, most)
@@ -88,16 +93,12 @@ def _replace_years(
             draw_year(subkey(key, _YEAR), calendars[i], forecasts[i])
 
 
-def _redraw_trips(keys: Ints, numbers: Ints, which: Ints, episodes: Episodes) -> None:
-    _deal_menus(keys, numbers, which, LONGEST, episodes.days, episodes.costs)
-
-
-def _redraw_permits(keys: Ints, numbers: Ints, which: Ints, episodes: PermitEpisodes) -> None:
-    _deal_menus(keys, numbers, which, LONGEST_PERMIT, episodes.days, episodes.costs)
+def _redraw_menus(longest: float, keys: Ints, numbers: Ints, which: Ints, episodes: Any) -> None:
+    _deal_menus(keys, numbers, which, longest, episodes.days, episodes.costs)
 
 
 def _redraw_years(keys: Ints, numbers: Ints, which: Ints, episodes: PermitEpisodes) -> None:
-    _redraw_permits(keys, numbers, which, episodes)
+    _redraw_menus(LONGEST_PERMIT, keys, numbers, which, episodes)
     _replace_years(keys, numbers, which, episodes.calendars, episodes.forecasts)
 
 

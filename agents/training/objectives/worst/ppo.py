@@ -49,8 +49,9 @@ class FlowPolicy(ActorCriticPolicy):
         self.optimizer = torch.optim.Adam(self.parameters(), lr_schedule(1), betas=(0.5, 0.99))
 
     def set_training_mode(self, mode: bool) -> None:
+        if mode != self.training:
+            self._known = None
         super().set_training_mode(mode)
-        self._known = None
 
     def log_odds(self) -> Tensor:
         """The log of each option's chance in each state. It is kept until the next update."""

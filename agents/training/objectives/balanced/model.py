@@ -6,8 +6,7 @@ The network then learns from a sample of the days on which its choice matters mo
 """
 
 import math
-from pathlib import Path
-from typing import IO, Any, NamedTuple, Self
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 import torch
@@ -17,11 +16,12 @@ from agents.playing.balanced import seen_by_day
 from agents.playing.flow import odds_of, prior
 from agents.playing.network import Weights
 from agents.training import torch_network
-from agents.training.balanced.lessons import Lesson, draw_lessons
+from agents.training.objectives.balanced.lessons import Lesson, draw_lessons
+from agents.training.recipe import Recipe
 from agents.training.soap import Soap
 from baselines.optimal import flows
 from ski_env.common.observation import Observations
-from ski_env.plumbing.checks import Floats, InputError, whole
+from ski_env.plumbing.checks import Floats
 from ski_env.plumbing.compiled import kernel
 from ski_env.trip.observation import GLOBALS, PER_OPTION
 from ski_env.trip.shield import after
@@ -119,49 +119,43 @@ def _sample(days: Days, rng: np.random.Generator) -> tuple[Observations, Floats,
     return observations, slopes, days.stakes[rows] / chances[rows]
 
 
-class Learner:
+class ExactGradient:
     """The network and its optimizer. `Run` keeps its `record` here, to be saved with them."""
 
-    def __init__(self, width: int, rng: np.random.Generator) -> None:
-        self.network = torch_network.PackedNetwork(width)
-        self.optimizer = Soap(self.network.parameters(), 0.0)
-        self.num_timesteps, self.record = 0, dict[str, Any]()
+    def __init__(self, recipe: Recipe) -> None:
+        self.recipe, self.num_timesteps, self.record = recipe, 0, dict[str, Any]()
+        with torch.random.fork_rng(()):
+            torch.manual_seed(recipe.training_seed())
+            self.policy = torch_network.PackedNetwork(recipe.width)
+        self.optimizer = Soap(self.policy.parameters(), 0.0)
+        rng = np.random.default_rng(recipe.training_seed())
         seen = [self._batch(rng, SHARPNESS[0])[0] for _ in range(20)]
-        self.network.standardize(torch.cat(seen))
+        self.policy.standardize(torch.cat(seen))
 
     def _batch(self, rng: np.random.Generator, sharpness: float) -> list[Tensor]:
-        weights, lessons = torch_network.export(self.network), draw_lessons(rng)
+        weights, lessons = torch_network.export(self.policy), draw_lessons(rng)
         samples = [_sample(study(weights, lesson, sharpness), rng) for lesson in lessons]
         return [torch.tensor(np.concatenate(part)).float() for part in zip(*samples, strict=True)]
 
-    def update(self, rng: np.random.Generator, rate: float, done: float) -> None:
-        """Learn from fresh lessons, when this share of the run is done."""
+    def update(self) -> None:
+        """Learn from fresh lessons."""
+        # Each update has its own seed, so a resumed run is the same as an unbroken one.
+        rng = np.random.default_rng(self.recipe.training_seed(self.num_timesteps + 1))
+        done = self.num_timesteps / self.recipe.steps
         first, last = SHARPNESS
         observations, slopes, stakes = self._batch(rng, first * (last / first) ** done)
-        logs = (self.network.forward_actor(observations) + prior(observations)).log_softmax(1)
+        logs = (self.policy.forward_actor(observations) + prior(observations)).log_softmax(1)
         # A fading bonus for entropy keeps an option in play until its worth is known.
         bonus = (0.02 * (1 - done) ** 2 + 5e-4) * stakes[:, None]
         self.optimizer.zero_grad()
         (logs.exp() * (slopes + bonus * logs)).sum().backward()
-        torch.nn.utils.clip_grad_norm_(self.network.parameters(), 20)
+        torch.nn.utils.clip_grad_norm_(self.policy.parameters(), 20)
         self.num_timesteps += 1
-        self.optimizer.param_groups[0]["lr"] = rate * min(self.num_timesteps / WARM_UP, 1 - done)
+        share: Any = min(self.num_timesteps / WARM_UP, 1 - done)
+        self.optimizer.param_groups[0]["lr"] = self.recipe.learning_rate * share
         self.optimizer.step()
 
     def save(self, file: IO[bytes]) -> None:
         """Write a checkpoint, which holds tensors and plain data alone."""
-        states = {"network": self.network.state_dict(), "optimizer": self.optimizer.state_dict()}
+        states = {"network": self.policy.state_dict(), "optimizer": self.optimizer.state_dict()}
         torch.save({"format": 1, "record": self.record, **states}, file)
-
-    def restored(self, path: Path) -> Self:
-        """Itself, as it was at a checkpoint."""
-        try:
-            saved = torch.load(path, weights_only=True)
-            whole("Its format", saved["format"], 1, 1)
-            self.network.load_state_dict(saved["network"])
-            self.optimizer.load_state_dict(saved["optimizer"])
-            self.record = saved["record"]
-            self.num_timesteps = self.record["history"][-1]["steps"]
-        except Exception as error:  # torch and zipfile each have errors of their own
-            raise InputError(f"Cannot resume from {path}: {error}") from error
-        return self

@@ -1,0 +1,1 @@
+"""Training for the mean ratio in a scenario."""
