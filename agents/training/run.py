@@ -4,19 +4,19 @@ import io
 import json
 import time
 import zipfile
-from contextlib import closing
 from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Self
 
 import torch
-from stable_baselines3.common.logger import configure
+from stable_baselines3.common.logger import Logger
 from stable_baselines3.common.save_util import load_from_zip_file
 
 from agents.playing import storage
 from agents.playing.perception import AGENT_PROBLEMS
 from agents.playing.storage import CHECKPOINT, RECORD
+from agents.training.event_log import EventLog
 from agents.training.objectives import OBJECTIVES
 from agents.training.objectives.base import Report
 from agents.training.recipe import FIELDS, Recipe
@@ -143,7 +143,7 @@ class Run:
     def _learn(self, model: Any, progress: bool) -> None:
         began = time.perf_counter() - self.record["history"][-1]["seconds"]
         interval, shown = self.recipe.interval, model.num_timesteps  # on the progress bar
-        logger = configure(str(self.folder / "tensorboard"), ["tensorboard"])
+        logger = Logger(None, [EventLog(self.folder / "tensorboard")])
 
         def checkpoint(finished: bool) -> None:
             figures = self._checkpoint(model, time.perf_counter() - began, finished)
@@ -158,10 +158,9 @@ class Run:
             if shown // interval > self.record["history"][-1]["steps"] // interval:
                 checkpoint(finished=False)
 
-        bar = progress_bar("Training", self.recipe.steps, progress, shown)
-        with closing(logger), bar as advance:
+        with progress_bar("Training", self.recipe.steps, progress, shown) as advance:
             self.objective.learn(model, logger, pause)
-            checkpoint(finished=True)
+        checkpoint(finished=True)
 
     def _checkpoint(self, model: Any, seconds: float, finished: bool) -> dict[str, float]:
         """Measure the agent, and save the run with those figures in its history."""

@@ -10,6 +10,7 @@ import gymnasium as gym
 import numpy as np
 import pytest
 from matplotlib.image import imread
+from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 from typer.testing import CliRunner
 
 import agents
@@ -65,7 +66,9 @@ def test_the_command_reports_repeats_and_protects_its_run():
     output = run(command)
     assert all(word in output for word in ("agent:path=run", "doubling", "vs bayes", "$28"))
     assert imread("run/learning_curve.png").std() > 0.05
-    assert b"eval/mean_ratio" in next(Path("run/tensorboard").iterdir()).read_bytes()
+    logged = EventAccumulator("run/tensorboard").Reload().Scalars("eval/mean_ratio")
+    means = [point["mean"] for point in record()["history"][1:]]
+    assert [event.value for event in logged] == pytest.approx(means)
     assert [point["steps"] for point in record()["history"]] == [0, 1024, 2048]
 
     weights = agents.load("run").weights
@@ -81,7 +84,9 @@ def test_training_on_a_file_holds_out_its_later_rows():
     assert "scored on the later 9" in run(
         f"agent --menu ski --durations trips.csv --steps 512 {TINY}"
     )
-    assert Run.resume("run").objective.model().env.env.setting.trips.days.tolist() == [2] * 21
+    trips = Run.resume("run").objective.model().env.env.setting.trips
+    assert trips.days.tolist() == [2] * 21
+    assert trips.predictions.tolist() == [1] + [2] * 20  # the medians of the earlier rows
 
 
 @SIGNALS

@@ -62,6 +62,8 @@ class Mean(Objective):
     def _arguments(self, rows: slice) -> dict[str, Any]:
         """The environment's, with only these of the user's rows, if there are any."""
         arguments = self.record["environment"]
+        if self.is_backtest and self.problem.name == TRIP:
+            arguments = arguments | {"predictions": self.rows.given_or_medians().tolist()}
         return arguments | {name: arguments[name][rows] for name in LISTED if arguments.get(name)}
 
     def model(self) -> Any:
