@@ -10,6 +10,7 @@ from typer import Argument, Option
 
 import baselines
 from agents.extra import require
+from agents.forecast import forecast as predict
 from agents.training.recipe import FIELDS, Recipe
 from baselines.scoring.backtest import FIT_SHARE, LEAST_ROWS_TO_FIT
 from baselines.scoring.report import ratio
@@ -133,9 +134,6 @@ def forecast(
     json: flags.Json = False,
 ) -> None:
     """Predict each trip from earlier rows, and write the file again with a prediction column."""
-    require("sklearn")
-    from agents.forecast import forecast as predict
-
     prices, out = files.menu(menu), out or Path(f"{file.stem}-predicted.csv")
     predicted = predict(
         file, out, ignore=ignore or (), overwrite=overwrite, progress=True, **files.trip_options
@@ -143,10 +141,8 @@ def forecast(
     errors = {"forecast": predicted.error, "past median": predicted.median_error}
     scores: dict[str, list[Result]] = {}
     if len(predicted.trips) >= LEAST_ROWS_TO_FIT:
-        for name, trips in (
-            ("forecast", predicted.trips),
-            ("past median", Trips(predicted.trips.days)),
-        ):
+        logs = {"forecast": predicted.trips, "past median": Trips(predicted.trips.days)}
+        for name, trips in logs.items():
             scores[name] = baselines.evaluate(FORECAST_USERS, menu=prices, durations=trips)
     if json:
         print_json(
@@ -173,18 +169,13 @@ def forecast(
     if scores:
         split = describe_backtest(predicted.trips, scores["forecast"][0].episodes)[0]
         say(f"Menu: {prices}", split)
+        rows = [
+            (a.policy, ratio(a.mean), ratio(b.mean), prices.price(a.spent), prices.price(b.spent))
+            for a, b in zip(*scores.values(), strict=True)
+        ]
         table(
             ("policy", "ratio with forecast", "with median", "paid with forecast", "with median"),
-            (
-                (
-                    a.policy,
-                    ratio(a.mean),
-                    ratio(b.mean),
-                    prices.price(a.spent),
-                    prices.price(b.spent),
-                )
-                for a, b in zip(*scores.values(), strict=True)
-            ),
+            rows,
         )
     say(f"Wrote {out}.")
 

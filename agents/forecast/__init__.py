@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from agents.extra import require
 from agents.forecast.features import Column, Feature, StartDate, barred_columns, is_date
 from agents.forecast.model import walk_forward
 from agents.forecast.writing import write_log
@@ -84,6 +85,7 @@ def forecast(
         progress: Whether to show a progress bar.
         **options: Those of `read_trips`.
     """
+    require("sklearn")
     known_arguments("option", options, OPTIONS)
     target = Path(out).expanduser()
     if target.suffix.lower() in (".json", ".jsonl", ".xls"):

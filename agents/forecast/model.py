@@ -13,7 +13,6 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from agents.extra import require
 from agents.forecast.features import Feature, Unusable
 from ski_env.plumbing.checks import Floats, Ints
 from ski_env.records import Trips
@@ -78,7 +77,6 @@ def walk_forward(
 
 def _fit_and_predict(values: Floats, days: Ints, categorical: list[bool]) -> Floats:
     """Learn the median of log `days` from the first rows of `values`, and predict the rest."""
-    require("sklearn")
     from sklearn.ensemble import HistGradientBoostingRegressor
     from threadpoolctl import threadpool_limits  # type: ignore[import-untyped]
 

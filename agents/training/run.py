@@ -29,7 +29,7 @@ from ski_env.plumbing.checks import InputError, one_of, whole
 from ski_env.problems import problem_of
 
 LIBRARIES = ("gymnasium", "numpy", "torch", "stable-baselines3", "sb3-contrib")
-SETTINGS = ("environment", "training")
+KEPT = ("environment", "training")
 """The parts of the record that a run keeps from its start."""
 
 
@@ -137,7 +137,7 @@ class Run:
         last = self.record["history"][-1]
         took = f"Trained for {last['steps']:,} steps, in {last['seconds']:,.0f} seconds."
         where = f"The agent, {', '.join(pictures)} and the TensorBoard logs are in {self.folder}."
-        settings = {"objective": self.objective.name} | {key: self.record[key] for key in SETTINGS}
+        settings = {"objective": self.objective.name} | {key: self.record[key] for key in KEPT}
         return Report([took, *blocks, where], {"format": 1, **data, "settings": settings}, pictures)
 
     def _learn(self, model: Any, progress: bool) -> None:
@@ -182,7 +182,7 @@ class Run:
         path = self.folder / CHECKPOINT
         try:
             saved = _read_checkpoint(path)
-            if any(saved["record"][key] != self.record[key] for key in SETTINGS):
+            if any(saved["record"][key] != self.record[key] for key in KEPT):
                 raise InputError("it belongs to another run.")
             self.objective.restore(model, saved)
         except Exception as error:  # torch and zipfile each have errors of their own
@@ -198,6 +198,8 @@ def _read_checkpoint(path: Path) -> dict[str, Any]:
     with zipfile.ZipFile(path) as archive:
         if part := archive.testzip():  # torch checks no sums
             raise ValueError(f"{part} fails its checksum")
+        if any(part.external_attr & 0x10 for part in archive.infolist()):  # no sum covers this bit
+            raise ValueError("a part is marked as a folder")
         if "data" in archive.namelist():
             return json.loads(archive.read("data")) | load_from_zip_file(path, load_data=False)[1]
     saved = torch.load(path, weights_only=True)

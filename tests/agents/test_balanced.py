@@ -14,7 +14,7 @@ import baselines
 from agents.playing.balanced import BalancedAgent, seen_by_day
 from agents.playing.flow import odds_of, prior
 from agents.training import torch_network
-from agents.training.objectives.balanced import model as learner
+from agents.training.objectives.balanced import model as gradient
 from agents.training.objectives.balanced.lessons import Lesson
 from agents.training.recipe import Recipe
 from agents.training.run import Run
@@ -64,10 +64,10 @@ def test_the_gradient_matches_finite_differences():
     def loss(weights):
         odds = odds_of(weights, observations).reshape(3, 20, 4)
         spent = np.cumsum([flows.payments(*MENU.arrays, each, 20) for each in odds], axis=1)
-        return learner.loss(torch.tensor(spent / MENU.opts(20)[1:]), lesson, sharpness).item()
+        return gradient.loss(torch.tensor(spent / MENU.opts(20)[1:]), lesson, sharpness).item()
 
     weights = torch_network.export(network)
-    slopes = torch.tensor(learner.study(weights, lesson, sharpness).slopes)
+    slopes = torch.tensor(gradient.study(weights, lesson, sharpness).slopes)
     seen = torch.tensor(observations).double()
     ((network.forward_actor(seen) + prior(seen)).softmax(1) * slopes).sum().backward()
     for name in weights:
@@ -99,8 +99,8 @@ def test_the_shipped_agent_beats_the_paper_at_each_lam_and_states_no_guarantee()
 
 def test_it_learns_to_use_the_prediction(monkeypatch):
     lesson = Lesson(MENU, 20, 0.3, np.array([2, 8, 20]), np.zeros((3, 20)))
-    monkeypatch.setattr(learner, "draw_lessons", lambda rng: [lesson])
-    model = learner.ExactGradient(Recipe("exact-gradient", steps=200, width=16))
+    monkeypatch.setattr(gradient, "draw_lessons", lambda rng: [lesson])
+    model = gradient.ExactGradient(Recipe("exact-gradient", steps=200, width=16))
     for _ in range(200):
         model.update()
     agent = BalancedAgent("agent", {}, torch_network.export(model.policy))

@@ -52,6 +52,13 @@ def flip_a_bit(path):
     path.write_bytes(data)
 
 
+def mark_a_folder(path):
+    """By one bit in the zip's index. Torch would then leave that part unread."""
+    data = bytearray(path.read_bytes())
+    data[data.rindex(b"PK\1\2") + 38] ^= 0x10
+    path.write_bytes(data)
+
+
 def files():
     return {path.name: path.read_bytes() for path in Path("run").iterdir() if path.is_file()}
 
@@ -61,6 +68,7 @@ def files():
     ("damage", "cause"),
     [
         (flip_a_bit, "is damaged"),
+        (mark_a_folder, "is damaged"),
         (lambda path: path.write_bytes(b""), "is damaged"),
         (lambda path: path.write_bytes(path.read_bytes()[:9000]), "is damaged"),
         (Path.unlink, "no such file"),

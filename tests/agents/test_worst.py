@@ -15,7 +15,7 @@ from agents.cli import app
 from agents.playing.flow import odds_of
 from agents.playing.worst_case import observations_by_day
 from agents.sb3.saved import open_zip
-from agents.training.objectives.worst.model import WeighedTrips, adversary
+from agents.training.objectives.worst.model import WeighedTrips, trip_chances
 from agents.training.run import Run
 from ski_env import load_menu
 from tests.support import BlackBox, play
@@ -60,7 +60,6 @@ def test_numpy_has_the_chances_that_torch_trained(run):
     seen = observations_by_day(load_menu(MENU), HORIZON)
     with torch.no_grad():
         trained = open_zip(run[0] / "checkpoint.zip").policy.log_odds().exp()
-
     np.testing.assert_allclose(odds_of(agents.load(run[0]).weights, seen), trained, atol=1e-4)
 
 
@@ -143,7 +142,7 @@ def test_a_stopped_run_resumes_and_a_seed_fixes_a_run(tmp_path, stopping):
 
 
 def test_the_adversary_favours_short_trips_and_high_ratios():
-    chances = adversary(np.array([1.0, 2.0, 2.0]), 3)
+    chances = trip_chances(np.array([1.0, 2.0, 2.0]), 3)
     np.testing.assert_allclose(chances / chances[0], [1, 8 / 2, 8 / 3])
 
 

@@ -1,7 +1,7 @@
 """PPO against an adversary that reweighs the trip lengths.
 
 The two move in turn, and neither sees the linear program that finds the best possible worst case.
-The `adversary` works out the agent's expected ratio for every trip length, and weighs the worst
+The adversary works out the agent's expected ratio for every trip length, and weighs the worst
 ever more as its sharpness rises. The agent then plays `ROLLOUT` steps of `WeighedTrips`, which has
 the expected return of a drawn trip and far less noise, and learns by one update.
 
@@ -42,7 +42,7 @@ WARM_UP = 0.05
 """The share of the run over which the learning rate first rises."""
 
 
-def adversary(ratios: Floats, sharpness: float) -> Floats:
+def trip_chances(ratios: Floats, sharpness: float) -> Floats:
     """The chance of each trip length T: in proportion to ratio(T) ** sharpness / T."""
     weights = (ratios / ratios.max()) ** sharpness / np.arange(1, len(ratios) + 1)
     return weights / weights.sum()
@@ -104,7 +104,7 @@ class AdversarialPPO(PPO):
         first, last = SHARPNESS
         self.policy.set_training_mode(False)
         ratios = env.ratios(self.policy.log_odds().double().exp().numpy())
-        env.weigh(adversary(ratios, first * (last / first) ** done))
+        env.weigh(trip_chances(ratios, first * (last / first) ** done))
         self.ent_coef = EXPLORATION * (1 - done)
         return super().collect_rollouts(env, *arguments, **keywords)
 
