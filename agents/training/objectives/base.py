@@ -17,6 +17,7 @@ from ski_env.menu import Menu
 from ski_env.plumbing.checks import InputError
 
 ALWAYS = ("algorithm", "steps", "seed", "width", "learning_rate", "interval")
+"""The settings that apply to every objective."""
 
 
 class Report(NamedTuple):
@@ -41,6 +42,7 @@ class Objective(ABC):
     takes: ClassVar[tuple[str, ...]]
     """The settings that apply to it, besides `ALWAYS`."""
     trains_on: ClassVar[str]
+    """For the error that refuses any other. These three serve `completed` alone."""
 
     def __init__(self, record: dict[str, Any]) -> None:
         self.record, self.recipe = record, Recipe(**record["training"])
