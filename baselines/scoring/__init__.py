@@ -1,1 +1,1 @@
-"""Scoring any policy: its mean ratio, its worst case, and where that work runs."""
+"""What scoring has in common on both problems: means, backtests, reports and workers."""

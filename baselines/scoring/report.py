@@ -1,6 +1,6 @@
 """What the commands say about scores and audits: the part that both problems have.
 
-A report only words things, as lines and tables. `baselines.cli` prints them.
+A report only words things, as lines and tables. The commands print them.
 """
 
 import math
