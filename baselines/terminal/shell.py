@@ -12,17 +12,18 @@ from pathlib import Path
 from typing import Any
 
 import typer
+from numba.core.event import Listener, install_listener
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
 from baselines.scoring import report
-from baselines.terminal.notices import notices
 from ski_env import __version__
 from ski_env.files import FileWarning
 from ski_env.plumbing.checks import InputError
 
+_COMPILING = "Compiling for first use. This can take a minute, once for each kind of work."
 _DOUBTS: list[str] = []
 """The running command's warnings about files, until `print_json` puts them in its answer."""
 
@@ -57,8 +58,9 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
         sys.path.append(str(Path.cwd()))  # for --policy module:factory
         with contextlib.suppress(AttributeError):  # a name that the terminal cannot encode
             sys.stdout.reconfigure(errors="replace")  # type: ignore[union-attr]
+        notice = install_listener("numba:compile", _CompilingNotice())
         try:
-            with _showing_warnings(as_json=arguments.get("json", False)), notices():
+            with _showing_warnings(as_json=arguments.get("json", False)), notice:
                 command(**arguments)
         except BrokenPipeError:
             raise
@@ -67,6 +69,22 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
             raise typer.Exit(2) from None
 
     return guarded
+
+
+class _CompilingNotice(Listener):
+    """numba tells it of each function that was not found compiled on disk."""
+
+    given = False
+
+    def on_start(self, event: Any) -> None:
+        if not self.given:
+            # On a terminal, sys.stderr keeps clear of a progress bar. Elsewhere it may have been
+            # replaced by a program that collects the command's results, of which this is no part.
+            print(_COMPILING, file=sys.stderr if os.isatty(2) else sys.__stderr__, flush=True)
+            self.given = True
+
+    def on_end(self, event: Any) -> None:
+        pass
 
 
 @contextlib.contextmanager

@@ -12,7 +12,6 @@ from ski_env.files.amounts import amount, is_amount
 from ski_env.files.cells import BadCell, Cell, FilePath, Name, Undecided, flag, listing, quote, text
 from ski_env.files.columns import Columns
 from ski_env.files.dates import is_dated, may_be_date
-from ski_env.files.decoding import with_progress
 from ski_env.files.log_columns import Layout, date_columns, only_range, pick, read_spans
 from ski_env.files.table import HEAD_ROWS, Table, count_chosen, read_table, same_name
 from ski_env.files.windows import cut
@@ -169,7 +168,7 @@ def _open(path: FilePath, given: tuple[Name, ...], encoding: str | None, sheet: 
     pieces = ((i, part) for i, line in lines for part in (line.split(",") if several else [line]))
     rows = ((i, list[Cell]([cell])) for i, part in pieces if (cell := _unbulleted(part)))
     header = table.header if len(table.header) == 1 else [""]
-    return replace(table, header=header, rows=with_progress(table.source, rows), problems=[])
+    return replace(table, header=header, rows=rows, problems=[])
 
 
 def _is_title(line: str) -> bool:

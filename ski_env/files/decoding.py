@@ -1,13 +1,10 @@
 """From a path to bytes, and from bytes to text."""
 
-import logging
 import os
 import re
-import time
-from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from ski_env.files.cells import FilePath, Row, flag
+from ski_env.files.cells import FilePath, flag
 from ski_env.plumbing.checks import InputError
 
 MAX_BYTES = 200 * 10**6
@@ -32,19 +29,7 @@ def read_bytes(path: FilePath) -> bytes:
         raise InputError(f"Cannot read {path}: {getattr(error, 'strerror', error)}.") from None
     if too_large or len(data) > MAX_BYTES:
         raise InputError(f"{path} is too large: the limit is {MAX_BYTES / 1e6:g} MB.")
-    if len(data) > 20 * 10**6:
-        logging.getLogger(__name__).info("Reading %s (%d MB).", path, len(data) / 1e6)
     return data
-
-
-def with_progress(source: str, rows: Iterable[Row]) -> Iterator[Row]:
-    """The rows. If they take some seconds, the log says how far they have got."""
-    due = time.monotonic() + 2
-    for row in rows:
-        if not row[0] % 1000 and time.monotonic() > due:
-            logging.getLogger(__name__).info("Reading %s: %s rows so far.", source, f"{row[0]:,}")
-            due = time.monotonic() + 3
-        yield row
 
 
 def decode(source: str, data: bytes, encoding: str | None) -> tuple[str, str]:

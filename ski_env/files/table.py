@@ -27,7 +27,7 @@ from ski_env.files.cells import (
     text,
 )
 from ski_env.files.dates import day
-from ski_env.files.decoding import decode, read_bytes, with_progress
+from ski_env.files.decoding import decode, read_bytes
 from ski_env.files.json_rows import json_rows
 from ski_env.files.names import words
 from ski_env.files.workbooks import sheet_rows
@@ -288,7 +288,7 @@ def _is_data(cells: list[Cell], least: int) -> bool:
 def _even(table: Table, rows: Iterable[Row], needed: int) -> Iterator[Row]:
     """The rows at the header's width. One with more cells, or fewer than `needed`, is a problem."""
     width = len(table.header)
-    for place, cells in with_progress(table.source, rows):
+    for place, cells in rows:
         if len(cells) == width:
             yield place, cells
         elif len(cells) >= needed and not _filled(cells[width:]):

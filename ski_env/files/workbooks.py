@@ -10,7 +10,6 @@ from typing import Any
 
 from ski_env.files.amounts import is_amount
 from ski_env.files.cells import Cell, Row, listing, quote, text
-from ski_env.files.decoding import with_progress
 from ski_env.plumbing.checks import InputError
 
 MAX_UNPACKED_BYTES = 500 * 10**6
@@ -32,7 +31,7 @@ def sheet_rows(source: str, data: bytes, sheet: str | int | None, fix: str) -> l
         with warnings.catch_warnings():
             # These concern styles and extensions that openpyxl would lose on saving.
             warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
-            return list(with_progress(source, _rows(data, _choose(source, data, sheet, fix))))
+            return list(_rows(data, _choose(source, data, sheet, fix)))
     except InputError:
         raise
     except Exception as error:  # damage surfaces as any error of zip, zlib, XML or openpyxl

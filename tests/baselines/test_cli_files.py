@@ -4,7 +4,6 @@ import json
 import subprocess
 import sys
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 from typer.main import get_command
@@ -13,8 +12,7 @@ from typer.testing import CliRunner
 import agents.cli
 import baselines.cli
 from baselines.terminal import flags
-from baselines.terminal.notices import notices
-from ski_env.files import FileWarning, decoding, read_trips
+from ski_env.files import FileWarning, read_trips
 
 
 def test_every_command_that_reads_files_can_skip_bad_rows():
@@ -125,25 +123,6 @@ def test_a_command_names_flags_and_python_its_arguments_too(tmp_path):
         assert (flag in printed, "Python" in printed) == (True, False)
     with pytest.warns(FileWarning, match="in Python, skip_bad_rows="):
         read_trips(log)
-
-
-@pytest.fixture
-def slow_clock():
-    ticks = iter(range(0, 10**6, 100))
-    return SimpleNamespace(monotonic=lambda: next(ticks))
-
-
-def test_slow_reading_is_reported_only_in_a_command(tmp_path, monkeypatch, capfd, slow_clock):
-    (tmp_path / "log.csv").write_text("days\n" + "3\n" * 2500)
-    with notices():
-        read_trips(tmp_path / "log.csv")
-    monkeypatch.setattr(decoding, "time", slow_clock)
-    read_trips(tmp_path / "log.csv")
-    assert "Reading" not in capfd.readouterr().err
-    with notices():
-        read_trips(tmp_path / "log.csv")
-    printed = capfd.readouterr()
-    assert (printed.out, "log.csv: 2,000 rows so far" in printed.err) == ("", True)
 
 
 def test_only_the_first_compile_is_announced(tmp_path):
