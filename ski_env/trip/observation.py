@@ -9,11 +9,11 @@ import math
 import numpy as np
 from gymnasium.spaces import Box
 
-from ski_env.common.observation import BOUND, Observations, clip, places
-from ski_env.common.state import Masks
-from ski_env.plumbing.checks import Floats
+from ski_env.common.observation import BOUND, clip, places
+from ski_env.common.state import ALLOWED, COSTS, DAYS
 from ski_env.plumbing.compiled import inner_kernel
 from ski_env.trip.shield import after, ceiling
+from ski_env.trip.state import OPT, ROOM, Arrays
 
 VERSION = 0
 """The N of the environment ids' -vN. Saved agents record it."""
@@ -50,40 +50,30 @@ def observation_space(options: int) -> Box:
 
 
 @inner_kernel
-def see_menu(
-    days: Floats, costs: Floats, opt: Floats, logs: Floats, observation: Observations
-) -> None:
+def see_menu(game: Arrays, i: int) -> None:
     """Write the features that last a whole episode, and the logarithms that the others need."""
-    log_days, log_costs, best_rate = logs[_LOG_DAYS], logs[_LOG_COSTS], np.inf
+    days, costs = game.menus[DAYS, i], game.menus[COSTS, i]
+    opt = game.tables[game.state[i].table, OPT]
+    log_days, log_costs, best_rate = game.logs[i, _LOG_DAYS], game.logs[i, _LOG_COSTS], np.inf
     for k in range(len(days)):
         log_costs[k] = math.log(costs[k] / opt[1])
         log_days[k] = math.log(min(days[k], len(opt) - 1))
         best_rate = min(best_rate, log_costs[k] - log_days[k])
     for k in range(len(days)):
-        block = observation[GLOBALS + PER_OPTION * k :]
+        block = game.observations[i, GLOBALS + PER_OPTION * k :]
         block[OPTION.rate_over_best_rate] = clip(log_costs[k] - log_days[k] - best_rate)
 
 
 @inner_kernel
-def see_decision(
-    days: Floats,
-    costs: Floats,
-    logs: Floats,
-    opt: Floats,
-    room: Floats,
-    robustness: float,
-    prediction: int,
-    covered: float,
-    spent: float,
-    seen: Observations,
-    allowed: Masks,
-) -> None:
+def see_decision(game: Arrays, i: int) -> None:
     """Write the features of the next purchase, and which options the shield allows in it.
 
-    Without a shield (a robustness of 0), the options' slack and `allowed` are left as they are.
+    Without a shield (a robustness of 0), the options' slack and ALLOWED are left as they are.
     """
-    horizon = len(opt) - 1
-    done = int(min(covered, horizon - 1))
+    now, seen, logs = game.state[i], game.observations[i], game.logs[i]
+    days, costs, opt = game.menus[DAYS, i], game.menus[COSTS, i], game.tables[now.table, OPT]
+    horizon, prediction, spent = len(opt) - 1, now.prediction, now.spent
+    robustness, done = game.robustness, int(min(now.covered, horizon - 1))
     today = done + 1
     log_today, log_left = math.log(today), math.log(horizon - done)
     log_predicted = math.log(prediction - done if prediction > done else 1 + today - prediction)
@@ -97,8 +87,7 @@ def see_decision(
     seen[GLOBAL.days_left] = log_left
     seen[GLOBAL.opt_prediction_over_opt_today] = clip(math.log(opt_predicted / opt_today))
     seen[GLOBAL.spent_over_opt_today] = clip(math.log1p(spent / opt_today))
-    seen[GLOBAL.one_over_robustness] = 1 / robustness if robustness else 0.0
-    seen[GLOBAL.slack] = clip((room[done] - spent) / opt_today) if robustness else 0.0
+    seen[GLOBAL.one_over_robustness] = seen[GLOBAL.slack] = 0.0
 
     log_needed = log_predicted if prediction > done else 0.0
     for k in range(len(days)):
@@ -108,6 +97,9 @@ def see_decision(
         block[OPTION.days_over_predicted_days_left] = log_useful_days - log_needed
         block[OPTION.opt_today_over_opt_next_decision] = opt_today / opt_next
     if robustness:
+        room, allowed = game.tables[now.table, ROOM], game.masks[ALLOWED, i]
+        seen[GLOBAL.one_over_robustness] = 1 / robustness
+        seen[GLOBAL.slack] = clip((room[done] - spent) / opt_today)
         safest, most = 0, -np.inf
         for k in range(len(days)):
             slack = ceiling(opt, room, robustness, done, days[k]) - costs[k] - spent

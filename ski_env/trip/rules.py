@@ -1,17 +1,7 @@
 """The rules of a trip. `step` is what happens in a day, in the single and the vector form alike."""
 
 from ski_env.common.observation import ahead
-from ski_env.common.state import (
-    ALLOWED,
-    COST,
-    COSTS,
-    DAYS,
-    INCREMENT,
-    MASK,
-    TERMINAL,
-    Masks,
-    nearest,
-)
+from ski_env.common.state import ALLOWED, COST, COSTS, DAYS, INCREMENT, MASK, TERMINAL, nearest
 from ski_env.optima.trip import tabulate
 from ski_env.plumbing.checks import Floats, Ints
 from ski_env.plumbing.compiled import inner_kernel, kernel, lean_kernel
@@ -33,7 +23,7 @@ def step(game: Arrays, i: int, action: int) -> None:
         payment = game.menus[COSTS, i, now.bought]
         now.covered += game.menus[DAYS, i, now.bought]
         now.spent += payment
-        _show_next_decision(game, i)
+        see_decision(game, i)
 
     # Today passes; or with step="purchase", all the covered days do. The trip may end there.
     last_day = int(min(now.covered, now.trip)) if game.jump else now.day
@@ -54,7 +44,7 @@ def step(game: Arrays, i: int, action: int) -> None:
     paid_ahead = now.covered - last_day
     game.observations[i, GLOBAL.ahead] = ahead(paid_ahead)
     if buying or not paid_ahead:  # between those two days the mask stays as it is
-        _show_mask(game.masks, i, paid_ahead > 0)
+        _show_mask(game, i, paid_ahead > 0)
 
 
 @lean_kernel
@@ -100,11 +90,10 @@ def begin(fields: Fields, which: Ints, trips: Ints, predictions: Ints) -> None:
         now.trip, now.prediction = trips[i], predictions[i]
         now.day, now.done = 1, False
         now.covered = now.spent = now.ratio = 0.0
-        days, costs, opt = game.menus[DAYS, i], game.menus[COSTS, i], game.tables[now.table, OPT]
-        see_menu(days, costs, opt, game.logs[i], game.observations[i])
-        _show_next_decision(game, i)
+        see_menu(game, i)
+        see_decision(game, i)
         game.observations[i, GLOBAL.ahead] = ahead(0.0)
-        _show_mask(game.masks, i, False)
+        _show_mask(game, i, False)
 
 
 @lean_kernel
@@ -117,34 +106,13 @@ def move_to(fields: Fields, covered: Floats, spent: Floats) -> None:
         passed = int(min(covered[i], len(opt) - 1))
         now.day, now.covered, now.spent = passed + 1, covered[i], spent[i]
         now.ratio = spent[i] / opt[passed] if passed else 0.0
-        _show_next_decision(game, i)
-        _show_mask(game.masks, i, False)
+        see_decision(game, i)
+        _show_mask(game, i, False)
 
 
 @inner_kernel
-def _show_next_decision(game: Arrays, i: int) -> None:
-    now = game.state[i]
-    table = game.tables[now.table]
-    see_decision(
-        game.menus[DAYS, i],
-        game.menus[COSTS, i],
-        game.logs[i],
-        table[OPT],
-        table[-1],  # ROOM; without a shield there is no such plane, and this is not read
-        game.robustness,
-        now.prediction,
-        now.covered,
-        now.spent,
-        game.observations[i],
-        game.masks[ALLOWED, i],
-    )
-
-
-@inner_kernel
-def _show_mask(masks: Masks, i: int, covered: bool) -> None:
+def _show_mask(game: Arrays, i: int, covered: bool) -> None:
     """On a covered day no action matters, so the mask has only the first."""
-    shown, allowed = masks[MASK, i], masks[ALLOWED, i]
+    shown, allowed = game.masks[MASK, i], game.masks[ALLOWED, i]
     for option in range(len(shown)):
-        shown[option] = 0 if covered else allowed[option]
-    if covered:
-        shown[0] = 1
+        shown[option] = (option == 0) if covered else allowed[option]
