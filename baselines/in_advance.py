@@ -43,10 +43,6 @@ class Scheduled(BasePolicy, ABC):
     def payments(self, menu: Menu, prediction: int, horizon: int, upfront: bool) -> Floats:
         """The exact expected payment on each day, if the trip lasts to the horizon."""
 
-    def spend(self, menu: Menu | None, episodes: Episodes, horizon: int, seeds: Ints) -> Floats:
-        """What it pays, lazily, in each episode. `menu` is the one that they share, if any."""
-        return spend_by_schedule(self, menu, episodes, horizon, seeds, False)
-
     def reset(self, info: Info, seed: int | None = None) -> None:
         """List the episode's purchases."""
         check_problem(self, info)

@@ -77,7 +77,7 @@ class Extras:
     payments: Callable[[Menu, int, int, bool], Floats] | None = None
     """See `Scheduled.payments`."""
     spend: Callable[[Menu | None, Episodes, int, Ints], Floats] | None = None
-    """See `Scheduled.spend`."""
+    """From (a shared menu or None, episodes, horizon, seeds), what it pays lazily in each."""
 
     # Claims, which nobody checks before relying on them.
     deterministic: bool | None = None

@@ -3,7 +3,6 @@
 import contextlib
 import inspect
 import re
-from collections import ChainMap
 from collections.abc import Callable
 from importlib.metadata import entry_points
 from typing import Any
@@ -66,7 +65,7 @@ _SCATTERED = {
         scattered.Informed,
     )
 }
-_KNOWN = ChainMap[str, Any](_SCATTERED, BUILT_IN)
+_KNOWN: dict[str, Any] = BUILT_IN | _SCATTERED
 TEXT_ARGUMENTS = ("path", "name", "normalize", "durations", "predictions")
 WORDS = {"true": True, "false": False, "none": None}
 

@@ -47,8 +47,6 @@ class Menu:
         (135.0, (1, 0, 0, 0), 7)
     """
 
-    months: tuple[int, ...]
-
     def __init__(
         self,
         options: Iterable[Any],

@@ -28,6 +28,8 @@ class Agent(BasePolicy, ABC):
     skips_covered_days = True
     problem: str | None = TRIP
     """Which environment it is for: "trip", or "permits" for scattered days, or None for both."""
+    trained_horizon: int | None = None
+    """The horizon that it trained at, if that is known. See `agents.playing.horizon`."""
     _shielded_view: View | Observer | None = None
     _own_horizon: TripHorizon | CalendarHorizon | None = None
     _last: tuple[Info, Ints] | None = None
@@ -35,11 +37,6 @@ class Agent(BasePolicy, ABC):
     def __init__(self, name: str, robustness: float | None, masked: bool) -> None:
         self.name, self.masked = name, masked
         self.shield = as_robustness(robustness)
-
-    @property
-    def trained_horizon(self) -> int | None:
-        """The horizon that it trained at, if that is known. See `agents.playing.horizon`."""
-        return None
 
     @abstractmethod
     def choose(self, observations: Observations, masks: Masks, wanted: Ints) -> Ints:

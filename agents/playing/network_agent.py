@@ -23,10 +23,7 @@ class NetworkAgent(Agent):
         super().__init__(name, record["environment"]["robustness"], record["masked"])
         self.record, self.weights = record, weights
         self.problem = BY_KIND[record.get("kind")].name
-
-    @property
-    def trained_horizon(self) -> int | None:
-        return self.record["environment"].get("horizon")
+        self.trained_horizon = record["environment"].get("horizon")
 
     def _trained_without_shield(self) -> bool:
         return self.record["environment"]["robustness"] is None

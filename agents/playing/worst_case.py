@@ -38,11 +38,8 @@ class WorstCaseAgent(FlowAgent):
     def __init__(self, name: str, record: dict[str, Any], weights: network.Weights) -> None:
         super().__init__(name, record, weights)
         self.horizon: int = record["environment"]["horizon"]
+        self.trained_horizon = self.horizon
         self._view = View(None)
-
-    @property
-    def trained_horizon(self) -> int:
-        return self.horizon
 
     def _by_day(self, menu: Menu, prediction: int, horizon: int) -> Observations:
         return observations_by_day(menu, self.horizon, min(horizon, self.horizon))

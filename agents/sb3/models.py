@@ -40,6 +40,7 @@ class ModelAgent(WrappedAgent):
         self.problem = problem.name
         self._normalize = normalization_of(name, model, problem.name, normalize)
         self._trained = conditions_of(model, problem)
+        self.trained_horizon = self._trained.horizon
         if step is not None:
             self._trained = self._trained._replace(step=one_of("step", step, STEPS))
         self._recurrent = hasattr(model.policy, "lstm_actor")
@@ -57,10 +58,6 @@ class ModelAgent(WrappedAgent):
             self._trained = self._trained._replace(robustness=robustness)
         super().__init__(name, self._trained.robustness, masked, model.policy)
         self.note = noted_doubts(name, model, problem, self._trained, normalize, harmless)
-
-    @property
-    def trained_horizon(self) -> int | None:
-        return self._trained.horizon
 
     @property
     def skips_covered_days(self) -> bool:

@@ -11,7 +11,6 @@ from baselines.algorithms.batch import Batch, on_one_menu, on_own_menus, optima,
 from baselines.in_advance import Scheduled
 from ski_env.common.draws import first_draws, uniform
 from ski_env.menu import Menu
-from ski_env.optima.trip import Steps
 from ski_env.plumbing.checks import Floats, Ints, number
 from ski_env.trip.setting import Episodes
 
@@ -123,10 +122,7 @@ def spend_together(
         optima(batch.rows, batch.heads, batch.untils, least)
         return np.array([*(player.spend_in(batch, upfront) for player in players), least])
 
-    def on_the_menu(steps: Steps, days: Floats, costs: Floats) -> Floats:
-        return spend(on_one_menu(steps, days, costs, *columns))
-
     if menu is not None:
-        return menu.solve(on_the_menu, *menu.arrays)
+        return menu.solve(lambda steps: spend(on_one_menu(steps, *menu.arrays, *columns)))
     batches = on_own_menus(episodes.days, episodes.costs, *columns)
     return np.hstack([spend(batch) for batch in batches])

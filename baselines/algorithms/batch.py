@@ -74,9 +74,6 @@ def on_own_menus(days: Floats, costs: Floats, *episodes: Any) -> Iterator[Batch]
 
 def split(batch: Batch, size: int) -> Iterator[Batch]:
     """The batch in parts of at most so many episodes."""
-    if size >= len(batch.draws):
-        yield batch
-        return
     for start in range(0, len(batch.draws), size):
         part = slice(start, start + size)
         columns: list[Any] = [field if len(field) == 1 else field[part] for field in batch[1:]]

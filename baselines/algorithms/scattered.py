@@ -31,12 +31,6 @@ from ski_env.plumbing.compiled import inner_kernel, lean_kernel
 from ski_env.problems import PERMITS, SPELLS
 
 
-class _Reader(Observer):
-    """Rebuilds the game's arrays from infos, without the observations."""
-
-    observed = False
-
-
 class ScatteredPolicy(BasePolicy, ABC):
     """A policy that needs no reset: its choice depends on today's info alone.
 
@@ -58,7 +52,7 @@ class ScatteredPolicy(BasePolicy, ABC):
 
     def __init__(self) -> None:
         self.parameters: dict[str, Any] = {}
-        self._reader = _Reader()
+        self._reader = Observer(observed=False)
 
     @abstractmethod
     def choose_from(self, game: Arrays) -> Ints:

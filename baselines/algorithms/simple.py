@@ -19,16 +19,11 @@ from ski_env.problems import PERMITS
 
 
 @inner_kernel
-def _always(solution: Solution, option: int) -> None:
-    """Cover the rest of the trip with one option."""
+def _always(solution: Solution, option: int = 0) -> None:
+    """Cover the rest of the trip with one option, by default the shortest."""
     if short(solution):
         left = solution.until - solution.totals[COVERED]
         buy(solution, option, max(1.0, np.ceil(left / solution.days[option])))
-
-
-@inner_kernel
-def _shortest(solution: Solution) -> None:
-    _always(solution, 0)
 
 
 class Shortest(ForSeveralProblems, Algorithm):
@@ -38,7 +33,7 @@ class Shortest(ForSeveralProblems, Algorithm):
     source = "rule of thumb"
     counterparts = MappingProxyType({PERMITS: Always})
     appends_plans = False
-    _steps = _shortest
+    _steps = _always
 
 
 @inner_kernel
@@ -59,7 +54,7 @@ class BestRate(ForSeveralProblems, Algorithm):
 @inner_kernel
 def _follow(solution: Solution) -> None:
     append(solution, opt(solution, solution.prediction))
-    _always(solution, 0)
+    _always(solution)
 
 
 class Follow(Algorithm):

@@ -64,7 +64,9 @@ def ratios_by_option(setting: PermitSetting) -> Floats:
     ratios, size = np.empty((setting.options, count)), copies_at_once(setting)
     for start in range(0, count, size):
         stop = min(start + size, count)
-        episodes = setting.numbered(_KEY, start, stop, replayed=True)
+        episodes = setting.drawn(_KEY, start, stop)
+        if setting.calendars is not None:  # they come in their order, and no forecast is read
+            episodes.calendars[:] = setting.calendars[start:stop]
         game = PermitGame(setting.rules("purchase"), stop - start, observed=False)
         for option in range(setting.options):
             game.load(episodes)

@@ -51,8 +51,7 @@ class FlowProgram:
     def __init__(self, tails: Ints, heads: Ints, prices: Floats, opt: Floats) -> None:
         from scipy import sparse
 
-        self.edges, self.nodes = len(tails), len(opt)
-        self._tails, self._prices, self._opt = tails, prices, opt
+        self.edges, nodes = len(tails), len(opt)
         self._open = prices <= DEAREST * opt[tails]
         rises = np.append(True, opt[1:] != opt[:-1])
         levels, step = opt[rises], rises.cumsum() - 1
@@ -66,7 +65,7 @@ class FlowProgram:
         # With ratios in place of money, every row is of order 1 however the prices grow.
         carry = sparse.diags([np.ones(steps), -levels[:-1] / levels[1:]], [0, -1], (steps, steps))
         paid = incidence(np.minimum(prices / opt[tails], DEAREST), step[tails], steps)
-        conserved = incidence(1.0, tails, self.nodes) - incidence(1.0, heads, self.nodes)
+        conserved = incidence(1.0, tails, nodes) - incidence(1.0, heads, nodes)
         self._rows = sparse.bmat([[conserved, None], [-paid, carry]], format="csr")
 
     def least_worst(self) -> float:
@@ -114,7 +113,12 @@ class Solver:
 
     def __init__(self, menu: Menu, first: Floats | None, then: Floats) -> None:
         self.menu, self.horizon = menu, len(then)
-        _check_size(menu, self.horizon)
+        if (edges := self.horizon * len(menu)) > MAX_EDGES:
+            raise InputError(
+                "Too large to solve: for a randomized optimum, horizon times options is "
+                f"{edges:,}, and the limit is {MAX_EDGES:,}. Use a shorter horizon, or the "
+                "deterministic form."
+            )
         self._opt = menu.opts(self.horizon)[1:]
         self._has_first = first is not None
         chances = np.array([np.zeros_like(then) if first is None else first, then])
@@ -228,18 +232,8 @@ def _first_head(menu: Menu, opt: Floats) -> int:
     return int(np.clip(1.25 * spans[useful].max(initial=1), *FIRST_HEAD))
 
 
-def _check_size(menu: Menu, horizon: int) -> None:
-    if horizon * len(menu) > MAX_EDGES:
-        raise InputError(
-            "Too large to solve: for a randomized optimum, horizon times options is "
-            f"{horizon * len(menu):,}, and the limit is {MAX_EDGES:,}. Use a shorter horizon, or "
-            "the deterministic form."
-        )
-
-
 def least_robustness(menu: Menu, horizon: int) -> float:
     """The least worst case, in expectation, of any randomized policy."""
-    _check_size(menu, horizon)
     return Solver(menu, None, scenarios.prior(scenarios.UNIFORM, horizon)).least_worst()
 
 

@@ -57,17 +57,14 @@ class CalendarContest(BaseContest):
         return as_player(policy, self.setting)
 
     def parts(self, source: int | tuple[Any, Any]) -> list[Part]:
-        return self.drawn(source) if isinstance(source, int) else self.replayed(*source)
-
-    def drawn(self, count: int) -> list[Part]:
-        """So many episodes in parts."""
-        return [Part(start, stop) for start, stop in spans(count, copies_at_once(self.setting))]
-
-    def replayed(self, calendars: Any, forecasts: Any) -> list[Part]:
-        """These calendars in parts. Each carries its own rows, so that no worker is sent all."""
+        """A part of a backtest carries its own rows, so that no worker is sent all."""
+        size = copies_at_once(self.setting)
+        if isinstance(source, int):
+            return [Part(start, stop) for start, stop in spans(source, size)]
+        calendars, forecasts = source
         return [
             Part(start, stop, calendars[start:stop], forecasts[start:stop])
-            for start, stop in spans(len(calendars), copies_at_once(self.setting))
+            for start, stop in spans(len(calendars), size)
         ]
 
     def _episodes(self, setting: PermitSetting, part: Part) -> PermitEpisodes:

@@ -83,7 +83,7 @@ def replay(
         forecasts=forecast,
         robustness=robustness,
     )
-    episodes = setting.numbered(0, 0, 1, replayed=True)
+    episodes = setting.drawn(0, 0, 1)
     seeds = np.array([whole("seed", seed, 0, 2**32 - 1)])
     player = as_player(fitted(for_problem(PERMITS, label, given), setting), setting)
     spent, bought = player.buy(episodes, seeds)

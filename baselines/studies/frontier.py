@@ -1,6 +1,6 @@
 """A menu's exact trade-off between consistency and robustness."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -92,21 +92,13 @@ def frontier(
             robustness = corners[-1][1] * (1 - 1e-9)
         advance(1)
         curve = []
-        if safest is not None:
-            for solved in _curve(menu, prediction, horizon, corners[0][1], safest):
-                curve.append(solved)
+        if safest is not None:  # one solver finds every point, each from the answer before it
+            certain = (np.arange(1, horizon + 1) == prediction).astype(float)
+            solver = programs.Solver(menu, certain, scenarios.prior(scenarios.LOG_UNIFORM, horizon))
+            shares = np.linspace(1, 0, RANDOMIZED_POINTS) ** 1.3  # closer together near the safest
+            loosest = max(corners[0][1] / safest, 1)
+            for cap in (safest * loosest**shares).tolist():
+                _, ratios = solver.best(cap)
+                curve.append((float(ratios[prediction - 1]), cap))
                 advance(1)
     return Frontier(menu, prediction, horizon, corners, curve, published, own)
-
-
-def _curve(
-    menu: Menu, prediction: int, horizon: int, loosest: float, safest: float
-) -> Iterator[Point]:
-    """The randomized frontier. One solver finds every point, each from the answer before it."""
-    certain = np.zeros(horizon)
-    certain[prediction - 1] = 1
-    solver = programs.Solver(menu, certain, scenarios.prior(scenarios.LOG_UNIFORM, horizon))
-    shares = np.linspace(1, 0, RANDOMIZED_POINTS) ** 1.3  # closer together near the safest
-    for robustness in (safest * max(loosest / safest, 1) ** shares).tolist():
-        _, ratios = solver.best(robustness)
-        yield float(ratios[prediction - 1]), robustness

@@ -26,14 +26,13 @@ class PlainSpec:
 
     @spec.setter
     def spec(self, spec: EnvSpec | None) -> None:
-        self._spec = spec and dataclasses.replace(spec, kwargs=_plain_arguments(spec.kwargs))
-
-
-def _plain_arguments(arguments: dict[str, Any]) -> dict[str, Any]:
-    plain = {key: _plain(value) for key, value in arguments.items()}
-    if isinstance(trips := arguments.get("durations"), Trips) and plain.get("predictions") is None:
-        plain["predictions"] = _plain(trips.predictions)
-    return plain
+        if spec is not None:
+            plain = {key: _plain(value) for key, value in spec.kwargs.items()}
+            trips = spec.kwargs.get("durations")
+            if isinstance(trips, Trips) and plain.get("predictions") is None:
+                plain["predictions"] = _plain(trips.predictions)
+            spec = dataclasses.replace(spec, kwargs=plain)
+        self._spec = spec
 
 
 def _plain(value: Any) -> Any:

@@ -62,11 +62,6 @@ def optima(episodes: PermitEpisodes) -> Floats:
     return tables
 
 
-def too_many_options(arrays: Arrays, i: int) -> InputError:
-    """The error for copy i, whose menu has more useful options than the robustness."""
-    return shield.out_of_reach(arrays.robustness, int(arrays.useful[i].sum()))
-
-
 class PermitGame(BaseGame):
     """The arrays that `rules` works on, for some copies of a setting.
 
@@ -115,7 +110,7 @@ class PermitGame(BaseGame):
         i = rules.begin(self.fields, self._calendars, self._jump, which)
         if i >= 0:
             self.done[which] = True
-            raise too_many_options(self.arrays, i)
+            raise shield.out_of_reach(self.arrays.robustness, int(self.arrays.useful[i].sum()))
 
     def _advance(self, actions: Ints) -> int:
         return rules.advance(self.fields, self._calendars, self._jump, self._reward, actions)

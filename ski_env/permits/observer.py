@@ -9,8 +9,9 @@ from ski_env.common.given import as_robustness
 from ski_env.common.observation import Observations
 from ski_env.common.state import COSTS, DAYS, MASK, Masks
 from ski_env.optima.permits import fill_opt
-from ski_env.permits.game import new_arrays, read_only, too_many_options
+from ski_env.permits.game import new_arrays, read_only
 from ski_env.permits.rules import prepare, show
+from ski_env.permits.shield import out_of_reach
 from ski_env.permits.state import OPT, Arrays, Fields
 from ski_env.permits.statistics import learn
 from ski_env.plumbing.checks import Bits, Floats, InputError, Ints
@@ -26,6 +27,7 @@ class Observer:
 
     Args:
         robustness: The shield, or None for none.
+        observed: False saves time where only `follow` is needed, and no observation.
 
     Example:
         >>> import gymnasium as gym
@@ -35,12 +37,9 @@ class Observer:
         [[1, 1, 1, 0], [1, 1, 1, 0]]
     """
 
-    observed = True
-    """A subclass that needs only `follow` saves time by setting this to False."""
-    _arrays: Arrays | None = None
-
-    def __init__(self, robustness: float | None = None) -> None:
-        self.robustness = as_robustness(robustness)
+    def __init__(self, robustness: float | None = None, *, observed: bool = True) -> None:
+        self.robustness, self.observed = as_robustness(robustness), observed
+        self._arrays: Arrays | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_arrays": None}
@@ -78,7 +77,7 @@ class Observer:
             game = self._arrays = new_arrays(*sizes, self.robustness or 0.0, self.observed)
         i = _catch_up(tuple(game), menus, forecasts, history, day.astype(np.int64), covered, spent)
         if i >= 0:
-            raise too_many_options(game, i)
+            raise out_of_reach(game.robustness, int(game.useful[i].sum()))
         return game
 
 

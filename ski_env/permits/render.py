@@ -1,14 +1,13 @@
 """An episode so far as a calendar, in text or as a picture. Nothing here reads a later day."""
 
 import string
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ski_env.common.render import BaseViewer, headline, title_and_legend
-from ski_env.menu import Menu
 from ski_env.permits.game import PermitGame
-from ski_env.plumbing.checks import Bits, Ints
+from ski_env.plumbing.checks import Ints
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -17,14 +16,15 @@ ROW, ROWS = 28, 14
 """A page has rows of four weeks. Of a longer calendar, the page with today on it is shown."""
 
 
-class Scene(NamedTuple):
-    """All that is shown. `history` has a 0 or a 1 for each day up to the horizon."""
+class Scene:
+    """All that is shown of copy i. `history` has a 0 or a 1 for each day up to the horizon."""
 
-    menu: Menu
-    purchases: list[tuple[int, int]]
-    history: Bits
-    today: int
-    title: str
+    def __init__(self, game: PermitGame, i: int) -> None:
+        info = game.info(i)
+        self.menu, self.purchases = game.menu(i), game.purchases[i]
+        self.history, self.today = info["history"], info["day"]
+        opt = info["spent"] / info["ratio"] if info["spent"] else 0.0
+        self.title = headline(self.menu, info, opt)
 
     def page(self) -> range:
         """The days that are shown."""
@@ -45,12 +45,6 @@ class Scene(NamedTuple):
         count = sum(bought == option for _, bought in self.purchases)
         price = self.menu.price(self.menu.costs[option])
         return f"{count:,} x {self.menu.names[option][:width]} at {price}"
-
-
-def _scene(game: PermitGame, i: int) -> Scene:
-    info, menu = game.info(i), game.menu(i)
-    opt = info["spent"] / info["ratio"] if info["spent"] else 0.0
-    return Scene(menu, game.purchases[i], info["history"], info["day"], headline(menu, info, opt))
 
 
 def _text(scene: Scene) -> str:
@@ -114,4 +108,4 @@ def draw(figure: "Figure", scene: Scene) -> None:
 class CalendarViewer(BaseViewer):
     """Renders scattered days in one mode."""
 
-    _scene, _text, _draw = staticmethod(_scene), staticmethod(_text), staticmethod(draw)
+    _scene, _text, _draw = Scene, staticmethod(_text), staticmethod(draw)

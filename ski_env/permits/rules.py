@@ -105,17 +105,12 @@ def begin(fields: Fields, calendars: Bits, jump: bool, which: Ints) -> int:
     for i in which:
         if not prepare(game, i):
             return i
-        _start(game, i, calendars[i], jump)
+        now, opt = game.state[i], game.tables[i, OPT]
+        fill_opt(game.menus[DAYS, i], game.menus[COSTS, i], calendars[i], opt, 1, len(opt) - 1)
+        now.day, now.done, now.optimum = 0, False, opt[-1]
+        now.covered = now.spent = now.ratio = 0.0
+        _go_to_next_morning(game, i, calendars[i], jump)
     return -1
-
-
-@inner_kernel
-def _start(game: Arrays, i: int, calendar: Bits, jump: bool) -> None:
-    now, opt = game.state[i], game.tables[i, OPT]
-    fill_opt(game.menus[DAYS, i], game.menus[COSTS, i], calendar, opt, 1, len(opt) - 1)
-    now.day, now.done, now.optimum = 0, False, opt[-1]
-    now.covered = now.spent = now.ratio = 0.0
-    _go_to_next_morning(game, i, calendar, jump)
 
 
 @inner_kernel

@@ -1,24 +1,15 @@
 """The scenario `spells`: a year of busy and quiet stretches, and a forecast that may be wrong."""
 
-import numpy as np
-
 from ski_env.common.draws import subkey, uniform
 from ski_env.plumbing.checks import Bits, Floats, Ints
 from ski_env.plumbing.compiled import inner_kernel, lean_kernel, no_literal
+from ski_env.trip.scenarios import power_law
 
 OPTIONS, SIGMA = 5, 0.25
 WILD_SHARE = 0.2
 """The share of forecasts that are of another year altogether."""
 # What each of an episode's keys is for.
 _MENU, _YEAR, _OTHER_YEAR, _NEEDS, _WILD, _ROW = map(no_literal, range(6))
-
-
-@inner_kernel
-def _menu(key: int, days: Floats, costs: Floats) -> None:
-    exponent = 0.5 + 0.3 * uniform(key, no_literal(0))
-    for i in range(len(days)):
-        days[i] = np.rint(4 ** (i + (uniform(key, i) - 0.5) / 2)) if i else 1.0
-        costs[i] = days[i] ** exponent
 
 
 @inner_kernel
@@ -39,26 +30,11 @@ def _year(key: int, sigma: float, chances: Floats) -> None:
         start, position = stop, position + 6
 
 
-@inner_kernel
-def _episode(key: int, sigma: float, wild: float, calendar: Bits, forecast: Floats) -> None:
-    """A calendar and its forecast. A year without a needed day is drawn again."""
-    while True:
-        _year(subkey(key, _YEAR), 0.0, forecast)
-        needs, count = subkey(key, _NEEDS), 0
-        for day in range(len(calendar)):
-            calendar[day] = uniform(needs, day) < forecast[day]
-            count += int(calendar[day])
-        if count:
-            break
-        key = needs
-    _year(subkey(key, _OTHER_YEAR if uniform(key, _WILD) < wild else _YEAR), sigma, forecast)
-
-
 @lean_kernel
 def deal_menus(keys: Ints, numbers: Ints, which: Ints, days: Floats, costs: Floats) -> None:
     """For each i in `which`, draw the menu of episode `numbers[i]` of `keys[i]` into row i."""
     for i in which:
-        _menu(subkey(subkey(keys[i], numbers[i]), _MENU), days[i], costs[i])
+        power_law(subkey(subkey(keys[i], numbers[i]), _MENU), 4, 0.5, 0.3, days[i], costs[i])
 
 
 @lean_kernel
@@ -73,7 +49,17 @@ def deal_years(
 ) -> None:
     """As `deal_menus`, for calendars and forecasts. `sigma` and `wild` change only the forecast."""
     for i in which:
-        _episode(subkey(keys[i], numbers[i]), sigma, wild, calendars[i], forecasts[i])
+        key, calendar, forecast = subkey(keys[i], numbers[i]), calendars[i], forecasts[i]
+        while True:  # a year without a needed day is drawn again
+            _year(subkey(key, _YEAR), 0.0, forecast)
+            needs, count = subkey(key, _NEEDS), 0
+            for day in range(len(calendar)):
+                calendar[day] = uniform(needs, day) < forecast[day]
+                count += int(calendar[day])
+            if count:
+                break
+            key = needs
+        _year(subkey(key, _OTHER_YEAR if uniform(key, _WILD) < wild else _YEAR), sigma, forecast)
 
 
 @lean_kernel

@@ -116,14 +116,6 @@ class PermitSetting(BaseSetting):
         shape = count, self.horizon
         return PermitEpisodes(*self._blank_menus(count), np.zeros(shape, np.int8), np.zeros(shape))
 
-    def numbered(self, key: int, start: int, stop: int, replayed: bool = False) -> PermitEpisodes:
-        """As `drawn`. If `replayed`, listed calendars come in their order."""
-        episodes = self.drawn(key, start, stop)
-        if replayed and self.calendars is not None and self.forecasts is not None:
-            episodes.calendars[:] = self.calendars[start:stop]
-            episodes.forecasts[:] = self.forecasts[start:stop]
-        return episodes
-
     def _deal(self, keys: Ints, numbers: Ints, which: Ints, episodes: PermitEpisodes) -> None:
         days, costs, calendars, forecasts = episodes
         if self._own is None and self._scenario_draws_menus:

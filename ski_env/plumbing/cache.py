@@ -54,11 +54,9 @@ class Cache(FunctionCache):
         if self._sources.edited():
             return None
         try:
-            try:  # numba would first import its whole compiler, which doubles the start-up
-                rtsys.initialize(target_context)
-                return self._load_overload(sig, target_context)
-            except (AttributeError, TypeError):
-                return super().load_overload(sig, target_context)
+            # numba's own method would first import its whole compiler, which doubles the start-up.
+            rtsys.initialize(target_context)
+            return self._load_overload(sig, target_context)
         except Exception:  # a damaged pickle can fail in any way
             with contextlib.suppress(OSError):
                 self.flush()  # a damaged index would fail the save too

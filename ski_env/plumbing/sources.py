@@ -11,7 +11,7 @@ import hashlib
 import inspect
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from importlib.util import resolve_name
 from pathlib import Path
 from typing import Any
@@ -57,20 +57,17 @@ def _files_behind(start: str) -> list[Path]:
 @functools.cache
 def _imports(file: Path, package: str | None) -> list[str]:
     """The modules that a file imports, outside its functions and classes."""
-    return list(_imported_in(ast.parse(_read(file)), package))
-
-
-def _imported_in(node: ast.AST, package: str | None) -> Iterator[str]:
-    if isinstance(node, ast.Import):
-        yield from (alias.name for alias in node.names)
-    elif isinstance(node, ast.ImportFrom):
-        origin = resolve_name("." * node.level + (node.module or ""), package)
-        for alias in node.names:
-            submodule = f"{origin}.{alias.name}"
-            yield submodule if submodule in sys.modules else origin
-    elif not isinstance(node, ast.FunctionDef | ast.ClassDef | ast.expr):
-        for child in ast.iter_child_nodes(node):
-            yield from _imported_in(child, package)
+    modules, nodes = [], list[ast.AST](ast.parse(_read(file)).body)
+    for node in nodes:  # which grows, by the parts of each `if` and `try`
+        if isinstance(node, ast.Import):
+            modules += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            origin = resolve_name("." * node.level + (node.module or ""), package)
+            submodules = (f"{origin}.{alias.name}" for alias in node.names)
+            modules += [name if name in sys.modules else origin for name in submodules]
+        elif not isinstance(node, ast.FunctionDef | ast.ClassDef | ast.expr):
+            nodes += ast.iter_child_nodes(node)
+    return modules
 
 
 @functools.cache

@@ -1,13 +1,12 @@
 """An episode so far, as text or as a picture. Nothing here reads the trip's length."""
 
 import string
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections import Counter
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ski_env.common.render import RENDER_MODES as RENDER_MODES
 from ski_env.common.render import BaseViewer, headline, title_and_legend
-from ski_env.menu import Menu
 from ski_env.trip.game import Game
 
 if TYPE_CHECKING:
@@ -16,21 +15,15 @@ if TYPE_CHECKING:
 WIDTH = 60  # characters of the text timeline
 
 
-class _Scene(NamedTuple):
-    menu: Menu
-    purchases: list[tuple[int, int]]
-    finished: int
-    prediction: int
-    span: int
-    title: str
+class _Scene:
+    """All that is shown of copy i. The timeline runs from day 1 to day `span`."""
 
-
-def _scene(game: Game, i: int) -> _Scene:
-    info, menu = game.info(i), game.menu(i)
-    finished, prediction = info["day"] - 1, info["prediction"]
-    title = headline(menu, info, menu.opt(finished))
-    span = min(info["horizon"], max(10, int(1.25 * max(finished, prediction))))
-    return _Scene(menu, game.purchases[i], finished, prediction, span, title)
+    def __init__(self, game: Game, i: int) -> None:
+        info = game.info(i)
+        self.menu, self.purchases = game.menu(i), game.purchases[i]
+        self.finished, self.prediction = info["day"] - 1, info["prediction"]
+        self.title = headline(self.menu, info, self.menu.opt(self.finished))
+        self.span = min(info["horizon"], max(10, int(1.25 * max(self.finished, self.prediction))))
 
 
 def _text(scene: _Scene) -> str:
@@ -41,9 +34,8 @@ def _text(scene: _Scene) -> str:
     def column(day: float) -> int:
         return int((min(day, scene.span) - 1) * width // scene.span)
 
-    counts: dict[int, int] = {}
+    counts = Counter(option for _, option in scene.purchases)
     for day, option in scene.purchases:
-        counts[option] = counts.get(option, 0) + 1
         letter = letters[list(counts).index(option) % len(letters)]
         first, last = column(day), column(day + menu.days[option] - 1)
         line[first : last + 1] = letter.upper() + letter * (last - first)
@@ -100,4 +92,4 @@ def _draw(figure: "Figure", scene: _Scene) -> None:
 class Viewer(BaseViewer):
     """Renders a trip in one mode, and owns the window of the "human" one."""
 
-    _scene, _text, _draw = staticmethod(_scene), staticmethod(_text), staticmethod(_draw)
+    _scene, _text, _draw = _Scene, staticmethod(_text), staticmethod(_draw)

@@ -71,10 +71,11 @@ def _paper_menu(key: int, falling: bool, days: Floats, costs: Floats) -> None:
 
 
 @inner_kernel
-def _power_law_menu(key: int, days: Floats, costs: Floats) -> None:
-    exponent = 0.4 + 0.4 * uniform(key, no_literal(0))
+def power_law(key: int, base: int, low: float, span: float, days: Floats, costs: Floats) -> None:
+    """A menu with lengths near powers of `base`. Price is length to a power in low..low + span."""
+    exponent = low + span * uniform(key, no_literal(0))
     for i in range(len(days)):
-        days[i] = np.rint(2 ** (i + (uniform(key, i) - 0.5) / 2)) if i else 1.0
+        days[i] = np.rint(base ** (i + (uniform(key, i) - 0.5) / 2)) if i else 1.0
         costs[i] = days[i] ** exponent
 
 
@@ -120,7 +121,7 @@ def deal(
         key = subkey(keys[i], numbers[i])
         numbers[i] += 1
         if menus == POWER_LAW:
-            _power_law_menu(subkey(key, _MENU), days[i], costs[i])
+            power_law(subkey(key, _MENU), 2, 0.4, 0.4, days[i], costs[i])
         elif menus != FIXED:
             _paper_menu(subkey(key, _MENU), menus == FALLING_RATES, days[i], costs[i])
         if len(listed):

@@ -169,8 +169,8 @@ def test_the_observer_refuses_infos_that_it_cannot_read():
 
 def test_spells_is_drawn_as_described():
     setting = PermitSetting()
-    days, costs, calendars, forecasts = setting.numbered(1, 0, 4000)
-    truth = setting.truthful().numbered(1, 0, 4000)
+    days, costs, calendars, forecasts = setting.drawn(1, 0, 4000)
+    truth = setting.truthful().drawn(1, 0, 4000)
     assert days.min(axis=0).tolist() == [1, 3, 11, 45, 181]
     assert days.max(axis=0).tolist() == [1, 6, 23, 91, 362]
     exponents = np.log(costs[:, 4]) / np.log(days[:, 4])
@@ -183,9 +183,9 @@ def test_spells_is_drawn_as_described():
     first_spell = (chances == chances[:, :1]).sum(axis=1)
     assert (first_spell.min(), first_spell.max()) == (4, 179)
     assert (forecasts == chances)[:, 0].mean() == pytest.approx(0.8 * 0.75, abs=0.02)
-    sharp = PermitSetting(sigma=0).numbered(1, 0, 4000).forecasts
+    sharp = PermitSetting(sigma=0).drawn(1, 0, 4000).forecasts
     assert (sharp == chances).all(axis=1).mean() == pytest.approx(0.8, abs=0.02)
-    assert PermitSetting(horizon=1).numbered(1, 0, 100).calendars.all()
+    assert PermitSetting(horizon=1).drawn(1, 0, 100).calendars.all()
 
 
 def test_the_default_forecast_knows_only_earlier_calendars():

@@ -13,7 +13,7 @@ from ski_env.common.draws import subkey, uniform
 from ski_env.common.setting import Variant
 from ski_env.permits.setting import PermitEpisodes, PermitSetting
 from ski_env.permits.vector import ParkingPermitVectorEnv
-from ski_env.plumbing.checks import Bits, Floats, InputError, Ints
+from ski_env.plumbing.checks import InputError, Ints
 from ski_env.plumbing.compiled import lean_kernel
 from ski_env.problems import PERMITS, problem_of
 from ski_env.trip.vector import SkiRentalVectorEnv
@@ -76,30 +76,19 @@ def _widened(arguments: dict[str, Any], options: int, redraw: Any) -> dict[str, 
 
 
 @lean_kernel
-def _deal_menus(
-    keys: Ints, numbers: Ints, which: Ints, longest: float, days: Floats, costs: Floats
-) -> None:
+def _redraw_menus(longest: float, keys: Ints, numbers: Ints, which: Ints, episodes: Any) -> None:
     for i in which:
-        draw_menu(subkey(subkey(keys[i], numbers[i]), _MENU), longest, days[i], costs[i])
+        key = subkey(keys[i], numbers[i])
+        draw_menu(subkey(key, _MENU), longest, episodes.days[i], episodes.costs[i])
 
 
 @lean_kernel
-def _replace_years(
-    keys: Ints, numbers: Ints, which: Ints, calendars: Bits, forecasts: Floats
-) -> None:
+def _redraw_years(keys: Ints, numbers: Ints, which: Ints, episodes: PermitEpisodes) -> None:
+    _redraw_menus(LONGEST_PERMIT, keys, numbers, which, episodes)
     for i in which:
         key = subkey(keys[i], numbers[i])
         if uniform(key, _KEEP) >= KEPT_YEARS:
-            draw_year(subkey(key, _YEAR), calendars[i], forecasts[i])
-
-
-def _redraw_menus(longest: float, keys: Ints, numbers: Ints, which: Ints, episodes: Any) -> None:
-    _deal_menus(keys, numbers, which, longest, episodes.days, episodes.costs)
-
-
-def _redraw_years(keys: Ints, numbers: Ints, which: Ints, episodes: PermitEpisodes) -> None:
-    _redraw_menus(LONGEST_PERMIT, keys, numbers, which, episodes)
-    _replace_years(keys, numbers, which, episodes.calendars, episodes.forecasts)
+            draw_year(subkey(key, _YEAR), episodes.calendars[i], episodes.forecasts[i])
 
 
 class HeldChoices(VectorWrapper):
