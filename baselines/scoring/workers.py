@@ -53,7 +53,7 @@ def same_on_workers(figures: Callable[[], Floats], jobs: int, scheduler: str | N
     ((_, there),) = run(lambda _: figures(), [None], jobs, scheduler)
     with warnings.catch_warnings(action="ignore"):  # the real run will give them
         here = copied(figures)()
-    return list(np.isclose(here, there, 1e-9, 0).all(axis=1))
+    return [np.allclose(*rows, 1e-9, 0) for rows in zip(here, there, strict=True)]
 
 
 def copied(original: T) -> T:
