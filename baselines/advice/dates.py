@@ -9,15 +9,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from baselines.advice.favourite import favourites
 from baselines.advice.given_dates import as_date, as_dates
-from baselines.advice.passes import Needs, Pass
+from baselines.advice.passes import Needs, Pass, Walk
 from baselines.registry import make
 from ski_env.common.given import as_menu
 from ski_env.permits.statistics import YEAR
-from ski_env.plumbing.checks import InputError, whole
+from ski_env.plumbing.checks import InputError, Ints, whole
 
 POLICIES = ("wary", "habit", "meyerson")
-"""The ways of buying that a history is replayed with. The advice follows the first."""
+"""The ways of buying that a history is replayed with. The advice builds on the first."""
 RECENT_DAYS = 30
 """The latest days, whose use the advice quotes. To need none of them is a long gap."""
 STRAYS = 2
@@ -42,7 +43,7 @@ class Passes:
 
 
 class Way(NamedTuple):
-    """A way of buying, by its name for `make`: its option for today, and its cost in the past."""
+    """A way of buying, "advice" or a name for `make`: its option for today, and its past cost."""
 
     policy: str
     option: int
@@ -117,8 +118,9 @@ def advise_history(
     """What to buy if today is needed and no pass covers it, from the dates that were needed before.
 
     Each way of buying is replayed over those dates, learning each only when it comes. The advice
-    is that of `wary`, which buys what is cheapest if use goes on as it has, but may stop. An option
-    that is named in months or years runs for calendar months.
+    is that of `wary`, which buys what is cheapest if use goes on as it has, but may stop. But where
+    a long enough history clearly favours one option alone, it is that option. An option that is
+    named in months or years runs for calendar months.
 
     Args:
         menu: Any form that the environment takes.
@@ -143,11 +145,14 @@ def advise_history(
     horizon = whole("horizon", horizon)
 
     needs = Needs(menu, past)
-    replays = [_replayed(name, needs, day, horizon) for name in POLICIES]
-    ways = [way for way, _ in replays]
+    days = np.array([(needed - past[0]).days + 1 for needed in [*past, day]])
+    replays = [_replayed(name, needs, days, horizon, {}) for name in POLICIES]
+    favoured = favourites(needs, days, replays[0][1], horizon)
+    advised, bought = _replayed(POLICIES[0], needs, days, horizon, favoured)
+    ways = [advised._replace(policy="advice"), *(way for way, _ in replays)]
     ways += [Way(f"always:option={i}", i, cost) for i, cost in enumerate(needs.alone())]
     purchase = Needs(menu, [day]).bought(0, ways[0].option)
-    later, last_pass = len(dates) - len(past), replays[0][1]
+    later, last_pass = len(dates) - len(past), needs.bought(*bought[-1])
     return Decision(purchase, ways, needs.cheapest()[0], past, later, horizon, last_pass)
 
 
@@ -163,24 +168,25 @@ def _day_after(dates: list[date]) -> date:
     return last + timedelta(1)
 
 
-def _replayed(name: str, needs: Needs, today: date, horizon: int) -> tuple[Way, Pass]:
-    """What a policy pays for the past dates and buys today; and its last pass for those dates.
+def _replayed(
+    name: str, needs: Needs, days: Ints, horizon: int, instead: dict[int, int]
+) -> tuple[Way, Walk]:
+    """What a policy pays for the past dates and buys today; and its purchases for those dates.
 
     It chooses by the menu's days, as in the environment, and its passes run by the calendar.
+    On some of the `days`, by their index, another option is bought `instead`.
     """
     policy, menu = make(name), needs.menu
-    days = np.array([(day - needs.dates[0]).days + 1 for day in [*needs.dates, today]])
     history = np.zeros(days[-1] - 1 + horizon, np.int8)
     info: dict[str, Any] = {"durations": menu.days, "costs": menu.costs, "history": history}
     info |= {"forecast": np.zeros(len(history)), "needed": True, "covered": 0}
 
-    def choice(previous: int, index: int, spent: float) -> int:
-        history[days[previous : index + 1] - 1] = 1  # it sees no later date
+    def choose(index: int, spent: float) -> int:
+        if index in instead:
+            return instead[index]
+        history[days[: index + 1] - 1] = 1  # it sees no later date
         return policy.act(None, info | {"day": days[index], "spent": spent})
 
-    previous, index, spent = 0, 0, 0.0  # the dates of the last purchase and of the next
-    while index < len(needs.dates):
-        option = choice(previous, index, spent)
-        spent += menu.costs.item(option)
-        previous, index = index, int(needs.following[index, option])
-    return Way(name, choice(previous, index, spent), spent), needs.bought(previous, option)
+    bought = needs.walk(choose)
+    spent = sum(menu.costs.item(option) for _, option in bought)
+    return Way(name, choose(len(needs.dates), spent), spent), bought

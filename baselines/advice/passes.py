@@ -1,6 +1,7 @@
 """Passes on real dates, where an option that is sold by the month runs for calendar months."""
 
 import math
+from collections.abc import Callable
 from datetime import date
 from typing import NamedTuple
 
@@ -13,6 +14,8 @@ from ski_env.plumbing.compiled import kernel
 
 _EPOCH = date(1970, 1, 1).toordinal()
 """numpy counts days from here."""
+Walk = list[tuple[int, int]]
+"""For each purchase in turn, the index of its date and its option."""
 
 
 class Pass(NamedTuple):
@@ -70,14 +73,18 @@ class Needs:
             last = date.fromordinal(int(min(last_day, date.max.toordinal())))
         return Pass(self.dates[index], last, option, int(self.following[index, option]) - index)
 
+    def walk(self, choose: Callable[[int, float], int]) -> Walk:
+        """The purchases that `choose(index, spent)` makes, on each date that is not covered."""
+        purchases, index, spent = [], 0, 0.0
+        while index < len(self.dates):
+            purchases.append((index, option := choose(index, spent)))
+            index, spent = self.following.item(index, option), spent + self.menu.costs.item(option)
+        return purchases
+
     def cheapest(self) -> tuple[float, list[Pass]]:
         """The least cost of all the dates, and its passes."""
         cost, choices = _work_back(self.menu.arrays[1], self.following)
-        passes, index = [], 0
-        while index < len(self.dates):
-            passes.append(self.bought(index, int(choices[index])))
-            index += passes[-1].serves
-        return cost, passes
+        return cost, [self.bought(*each) for each in self.walk(lambda i, _: int(choices[i]))]
 
     def least(self, count: int) -> float:
         """The least cost of the first so many dates."""

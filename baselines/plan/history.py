@@ -12,7 +12,8 @@ from baselines.terminal.shell import say, table
 from ski_env.menu import Menu, period
 
 WAYS = {
-    "wary": "this advice: use may go on, or stop",
+    "advice": "this advice",
+    "wary": "buy as if use may go on, or stop",
     "habit": "buy as if use will never stop",
     "meyerson": "buy a pass once it would have paid off lately",
 }
@@ -92,14 +93,15 @@ def _not_really_today(decision: Decision) -> list[str]:
 
 
 def _cheaper_alone(decision: Decision, menu: Menu) -> list[str]:
-    """A line if keeping to one option would have cost clearly less than following the advice."""
+    """A line if another option than today's would alone have cost clearly less than the advice."""
     alone = [way for way in decision.backtest if way.policy not in WAYS]
     advised, best = decision.backtest[0], min(alone, key=lambda way: way.spent)
-    if best.spent >= CLEARLY_LESS * advised.spent:
+    if best.option == advised.option or best.spent >= CLEARLY_LESS * advised.spent:
         return []
     return [
-        f"On your past dates, buying only {named(menu, best.option)} would have cost less than "
-        f"following this advice: {menu.price(best.spent)} against {menu.price(advised.spent)}."
+        f"On your past dates, buying only {named(menu, best.option)} would have cost less: "
+        f"{menu.price(best.spent)} against {menu.price(advised.spent)}. It is not advised today, "
+        "as your history does not show that it would pay off from now on."
     ]
 
 

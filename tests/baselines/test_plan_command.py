@@ -359,7 +359,7 @@ def test_a_history_gives_todays_purchase_and_what_each_way_would_have_cost():
     spent = {way["policy"]: way["spent"] for way in answer["backtest"]}
     assert [spent[f"always:option={i}"] for i in range(3)] == [600, 540, 390]
     assert 390 < spent["habit"] < spent["wary"] <= 540  # both have to learn, and wary waits longer
-    assert answer["backtest"][0]["policy"] == "wary"
+    assert answer["backtest"][0]["policy"] == "advice"
     ending = printed(f"{COMMUTE} --history days.csv --today 2026-03-30 --horizon 3")
     assert ending["purchases"][0]["name"] == "day"
 
@@ -408,14 +408,46 @@ def test_a_season_pass_is_bought_as_winter_begins_and_not_as_it_ends():
     assert todays(f"{flags} 2026-03-28", *winters) == "day"
 
 
-def test_a_cheaper_single_option_is_named_in_the_first_lines():
-    weeks = [date(year, 2, day) for year in range(2022, 2026) for day in range(8, 15)]
-    write_dates(weeks)
-    flags = "--history days.csv --today 2026-02-08 --menu 'day=60, week={}'"
-    first_lines = " ".join(run(flags.format(300)).splitlines()[:2])
-    assert 'buy "day"' in first_lines and 'only "week"' in first_lines
-    assert "1,200 against 1,680" in first_lines
-    assert "buying only" not in run(flags.format(400))  # it would have saved under a tenth
+def test_a_yearly_week_buys_the_week_at_that_time_of_year_only():
+    write_dates(date(year, 2, day) for year in range(2022, 2026) for day in range(8, 15))
+    flags = "--history days.csv --menu 'day=60, week=300' --today"
+    assert 'buy "week"' in run(f"{flags} 2026-02-08")
+    summer = run(f"{flags} 2026-07-08")
+    assert 'buy "day"' in summer and "It is not advised today" in summer
+
+
+@pytest.mark.parametrize("later", [1, 6, 12])
+def test_a_visit_every_12_days_buys_the_day_tickets_that_its_backtest_favours(later):
+    dates = [MONDAY + timedelta(12 * i) for i in range(30)]
+    decision = advise_history("day=14, month=49", dates, dates[-1] + timedelta(later))
+    ways = {way.policy: way for way in decision.backtest}
+    assert (ways["wary"].option, ways["always:option=0"].spent) == (1, 420)
+    assert decision.purchase.option == 0 and ways["advice"].spent < ways["wary"].spent
+
+
+@pytest.mark.parametrize("gap", [2, 7, 9, 10, 11, 12, 14, 20, 40])
+def test_after_a_year_of_regular_visits_the_advice_costs_about_what_the_best_option_does(gap):
+    days = np.cumsum(gap + np.random.default_rng(gap).integers(-1, 2, 4 * 365 // gap))
+    dates = [MONDAY + timedelta(int(day)) for day in days]
+    first, whole = (advise_history("day=14, month=49", d) for d in (dates[: 365 // gap], dates))
+    later = [b.spent - a.spent for a, b in zip(first.backtest, whole.backtest, strict=True)]
+    assert later[0] <= 1.05 * min(later[-2:])
+
+
+@pytest.mark.parametrize("gap", [11, 13, 14, 16])
+def test_the_day_after_a_regular_visit_is_no_sign_that_a_month_would_pay(gap):
+    dates = [MONDAY + timedelta(gap * i) for i in range(40)]
+    assert {advise_history("day=14, month=49", dates[:n]).purchase.option for n in (12, 40)} == {0}
+
+
+def test_the_backtest_of_the_advice_is_what_asking_on_each_uncovered_day_pays():
+    menu, dates = Menu([(1, 14), (30, 49)]), [MONDAY + timedelta(12 * i) for i in range(25)]
+    spent, covered = 14, MONDAY  # the first date has no history, and gets a day ticket
+    for day in dates[1:]:
+        if day > covered:
+            bought = advise_history(menu, dates, day, 365 + (dates[-1] - day).days + 1).purchase
+            spent, covered = spent + menu.costs[bought.option], bought.last
+    assert advise_history(menu, dates).backtest[0].spent == spent
 
 
 def test_a_history_is_used_only_up_to_today():
@@ -432,7 +464,7 @@ def test_todays_purchase_is_the_one_that_the_backtested_method_makes(menu):
     rng = np.random.default_rng(0)
     calendar = np.append(1, rng.random(119) < np.repeat([0.1, 0.9, 0.3], 40)[1:])
     dates = [MONDAY + timedelta(int(day)) for day in np.flatnonzero(calendar)]
-    for row, name in enumerate(("wary", "habit", "meyerson")):
+    for row, name in enumerate(("wary", "habit", "meyerson"), 1):
         for day, option in replay(name, menu, calendar).purchases[1:]:
             decision = advise_history(menu, dates, MONDAY + timedelta(day - 1), 121 - day)
             assert decision.backtest[row][:2] == (name, option)
