@@ -124,7 +124,7 @@ def _is_given(context: typer.Context, name: str) -> bool:
 @reads_files(MENU_FLAGS, TRIP_FLAGS)
 def forecast(
     files: Files,
-    file: Annotated[Path, Argument(help="Past trips, oldest first, with what was known of each.")],
+    file: Annotated[Path, Argument(help="Past trips, with what was known of each.")],
     out: Annotated[
         Path | None, Option(help="Where to write; by default NAME-predicted.csv, here.")
     ] = None,

@@ -78,7 +78,7 @@ def forecast(
     """Predict every trip in a file, and write the file again with a `prediction` column.
 
     Args:
-        path: A log of trips, oldest first.
+        path: A log of trips, with dates or oldest first.
         out: Where to write: a workbook if the name ends in .xlsx, and otherwise CSV.
         ignore: Columns not to learn from, such as those not yet known when a trip starts.
         overwrite: Whether `out` may exist already.
@@ -98,12 +98,13 @@ def forecast(
     table = open_log(path, given, options.get("encoding"), options.get("sheet"))
     table.rows = rows = list(table.rows)
     layout = find_layout(table, days_name, start_name, end_name)
-    table.skip, count = options.get("skip_bad_rows", False), options.get("count_column")
-    if count not in (None, "none"):
-        raise InputError("A tally has no order, so there are no earlier trips to forecast from.")
+    table.skip, table.keep = options.get("skip_bad_rows", False), options.get("keep")
+    count = options.get("count_column")
     past, places = read_log(table, layout, None, order, decimal, days_name, count)
-    days, kept = past.days, set(places.tolist())
-    table.rows = rows = [row for row in rows if row[0] in kept]
+    if len(np.unique(places)) < len(places):
+        raise InputError("A tally has no order, so there are no earlier trips to forecast from.")
+    days, by_place = past.days, dict(rows)
+    table.rows = rows = [(place, by_place[place]) for place in places.tolist()]
     table.skip = False  # a row that is left out now would put the columns out of step
 
     starts, ends = date_columns(table, start_name, end_name)
@@ -146,9 +147,6 @@ def _start_days(
     order = settle_order(columns, dated, order)
     begun = columns.parse(column, "start date", lambda cell: day_number(cell, order))
     columns.check()
-    steps = np.diff(begun)
-    if (steps < 0).sum() > 2 and not (steps > 0).any():
-        raise InputError(f"{table.source} has its newest trip first. Sort it oldest first.")
     table.notes.append("A trip is predicted only from those that had ended before it started.")
     return begun.astype(np.int64)
 

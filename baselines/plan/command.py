@@ -38,7 +38,7 @@ def _flag(panel: str | None, text: str, *names: str, metavar: str | None = None)
 
 
 _Prediction = _flag(_TRIP, 'How long you expect: 14, "1 year", or a range: 10-30.', metavar="DAYS")
-_Durations = _flag(_TRIP, "A file of past trips' lengths, oldest first.", metavar="FILE")
+_Durations = _flag(_TRIP, "A file of past trips, with dates or oldest first.", metavar="FILE")
 _Robustness = _flag(
     _TRIP,
     "A cap: never pay over this many times what you would have, had you known the trip's length. "

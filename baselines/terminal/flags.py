@@ -43,7 +43,7 @@ Scenario = Annotated[
     ),
 ]
 Sigma = Annotated[float | None, Option(help="The scenario's prediction noise.")]
-Durations = Annotated[Path | None, Option(help="A file of past trips, oldest first.")]
+Durations = Annotated[Path | None, Option(help="A file of past trips, with dates or oldest first.")]
 Calendars = Annotated[
     Path | None, Option(help="A file of the dates that were needed, perhaps with ids.")
 ]
@@ -63,6 +63,7 @@ SHARED_FLAGS = {
     "decimal": '"." or ",", where the numbers do not show it.',
     "encoding": "The text's encoding, where it is not recognised.",
     "skip_bad_rows": "Leave out the rows that cannot be used, and list them.",
+    "keep": "Count rows that would be left out, by words of theirs: cancelled,helmet.",
 }
 MENU_FLAGS = {
     "menu_days_column": "The menu's column of periods.",
@@ -86,7 +87,7 @@ TRIP_FLAGS = {
 CALENDAR_FLAGS = {
     "date_column": "The column of needed dates.",
     "id_column": "The column that says whose date each is; or none.",
-    "needed_column": "A column that is 0 or no on the dates that were not needed.",
+    "needed_column": "The column that marks needed dates, or its word, as in At=Office; or none.",
     "id": "The only id to take from a file of dates.",
     **_LOG_FLAGS,
 }
@@ -113,7 +114,7 @@ class Files:
 
     def calendars(self, path: Path | None, **fixed: Any) -> records.Calendars | None:
         """The calendars in a file, if one is given. `fixed` are more options of the reader."""
-        options = self._options(*CALENDAR_FLAGS, *SPLIT_FLAG, "encoding", "skip_bad_rows")
+        options = self._options(*CALENDAR_FLAGS, *SPLIT_FLAG, "encoding", "skip_bad_rows", "keep")
         return None if path is None else read_calendars(path, **options | fixed)
 
     def date(self, value: str | None, flag: str) -> date | None:
@@ -129,13 +130,18 @@ def _used(given: dict[str, Any], arguments: dict[str, Any]) -> set[str]:
     if "durations" in arguments and "days_column" in given:
         used -= {"start_column", "end_column"}
     if arguments.keys() & {"calendars", "dates", "history"}:
-        used |= {*CALENDAR_FLAGS, *SPLIT_FLAG, "encoding", "skip_bad_rows"}
+        used |= {*CALENDAR_FLAGS, *SPLIT_FLAG, "encoding", "skip_bad_rows", "keep"}
         if "end_column" in given:
             used.remove("days_column")
     menus = arguments.get("menu", [])
     for menu in [menus] if isinstance(menus, str) else menus:
         if menu.strip().lower() not in PRICE_LISTS:
-            used |= {"menu_item", "decimal", "skip_bad_rows"}  # these serve typed options too
+            used |= {
+                "menu_item",
+                "decimal",
+                "skip_bad_rows",
+                "keep",
+            }  # these serve typed options too
             if os.path.exists(os.path.expanduser(menu)):  # noqa: PTH110, PTH111
                 used |= {*MENU_FLAGS, *SHARED_FLAGS}
     return used

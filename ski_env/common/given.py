@@ -34,14 +34,18 @@ def as_trips(durations: Any, predictions: Any) -> Trips:
     """Trips from a `Trips`, a list of days or a file. Any `predictions` replace their own."""
     if isinstance(durations, str) and durations == HOTEL:
         durations = for_training(hotel_stays())
-    if isinstance(durations, str | os.PathLike):
-        from ski_env.files import read_trips
-
-        durations = read_trips(durations, prediction_column=None if predictions is None else "none")
     if isinstance(predictions, str | os.PathLike):
         from ski_env.files.trips import read_predictions
 
         predictions = read_predictions(predictions)
+    if isinstance(durations, str | os.PathLike):
+        from ski_env.files.trips import read_trips, with_predictions
+
+        return (
+            read_trips(durations)
+            if predictions is None
+            else with_predictions(durations, predictions)
+        )
     if not isinstance(durations, Trips):
         return Trips(durations, predictions)
     return durations if predictions is None else Trips(durations.days, predictions, durations.notes)

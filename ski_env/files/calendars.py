@@ -7,19 +7,18 @@ from itertools import dropwhile
 
 import numpy as np
 
-from ski_env.files import dates, doubts, names
-from ski_env.files.amounts import amount, is_amount
+from ski_env.files import dates, doubts, marks, names
+from ski_env.files.amounts import is_amount
 from ski_env.files.cells import BadCell, Cell, FilePath, Name, Undecided, flag, listing, quote, text
 from ski_env.files.columns import Columns
 from ski_env.files.dates import is_dated, may_be_date
 from ski_env.files.log_columns import Layout, date_columns, only_range, pick, read_spans
-from ski_env.files.table import HEAD_ROWS, Table, count_chosen, read_table, same_name
+from ski_env.files.table import HEAD_ROWS, Table, continued, count_chosen, read_table, same_name
 from ski_env.files.windows import cut
 from ski_env.plumbing.checks import InputError, one_of
 from ski_env.records import Calendars
 
 _ROLES = (names.NEEDED_DATE, names.START, names.END, names.ID)
-_WEEKDAY = r"(?i)(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?"
 
 
 def read_calendars(
@@ -37,6 +36,7 @@ def read_calendars(
     encoding: str | None = None,
     sheet: Name = None,
     skip_bad_rows: bool = False,
+    keep: str | None = None,
 ) -> Calendars:
     """Read the days that were needed, from CSV, TSV, JSON, an .xlsx workbook or typed lines.
 
@@ -50,13 +50,15 @@ def read_calendars(
         end_column: The last day. Both count.
         days_column: The days that each range lasts, unless `end_column` is given.
         id_column: Whose day each row is; "none" puts all the rows together.
-        needed_column: A column that is 0, "no" or empty in the rows that were not needed.
+        needed_column: A column that is 0, "no" or empty in the rows that were not needed; or the
+            words of those that were, as in "Status=Office"; or "none".
         id: The only id to keep.
         split: "year", or "never" for one calendar an id, however many years it spans.
         date_order: "dmy" or "mdy", where dates such as 01/02/2026 do not show it.
         encoding: The text's encoding, where it is not recognised.
         sheet: The sheet of a workbook that has several.
         skip_bad_rows: Leave out the rows that cannot be used, with a warning that lists them.
+        keep: Words of rows to count that would be left out, such as "top-up".
 
     Returns:
         The calendars in order of their start, whose `notes` say where they start and end.
@@ -64,7 +66,7 @@ def read_calendars(
     one_of("split", split, ("year", "never"))
     given = (date_column, start_column, end_column, days_column, id_column, needed_column)
     table = _open(path, given, encoding, sheet)
-    table.skip = skip_bad_rows
+    table.skip, table.keep = skip_bad_rows, keep
     if not any(table.top):
         table.check()
         raise InputError(f"{table.source} has no dates, so its calendar is empty.")
@@ -74,12 +76,12 @@ def read_calendars(
     length = counts[0] if counts and start == end and date_column is None else None
     if (named := pick(table, "days", days_column, [])) in rest and end_column is None:
         length = named
-    who = pick(table, "id", id_column, [i for i in rest if _may_be_ids(table, i)])
-    marks = [i for i in names.NEEDED.columns(table.header) if i in rest]
-    mark = pick(table, "needed", needed_column, marks)
-
-    used = [i for i in (start, end, length, who, mark) if i is not None]
-    table.rows = doubts.took_place(table, used)
+    mark, words = marks.named_marks(table, needed_column, rest)
+    who = pick(table, "id", id_column, [i for i in rest if i != mark and _may_be_ids(table, i)])
+    given_ids = [] if who is None else table.top[who]
+    if who is not None and len(set(given_ids)) == len(given_ids) < 0.7 * len(table.top[start]):
+        table.rows = continued(table.rows, [who])  # each id is given once, and heads its rows
+    table.rows = doubts.took_place(table)
     columns = Columns(table, rest, (start, end))
     is_guess = end_column is None and end != start and names.OUT_OR_IN.fits(table.header[end])
     if is_guess and not all(map(text, columns.distinct[end])):  # as when nobody signs out of a gym
@@ -93,38 +95,40 @@ def read_calendars(
     table.notes.append(f"Dates are from {source}.{ranged}")
 
     ids: dict[str, int] = {}
-    owners, needed = np.zeros(len(first)), np.ones(len(first))
+    spelt: dict[str, str] = {}
+
+    def first_spelling(cell: Cell) -> str:
+        return spelt.setdefault(" ".join(text(cell).casefold().rstrip(".").split()), text(cell))
+
+    owners = np.zeros(len(first), np.int64)
     if who is not None:
-        owners = columns.each(who, lambda cell: ids.setdefault(text(cell), len(ids)))
+        owners[:] = columns.each(who, lambda cell: ids.setdefault(first_spelling(cell), len(ids)))
         columns.report(owners == ids.get(""), lambda row: "there is no id")
-    if mark is not None:
-        needed = columns.parse(mark, "mark", _is_needed)
-        table.notes.append(f"Rows with 0 or no in {table.label(mark)} are not needed.")
-    rows = np.flatnonzero(columns.check() & (needed > 0))
+    rows, used = np.flatnonzero(columns.usable()), (start, end, length, who, mark)
+    unused = [i for i in rest if i not in used and any(map(text, columns.distinct[i]))]
+    if mark is None and needed_column is None and unused and len(rows):
+        mark = marks.found_marks(columns, unused, rows, owners[rows], first[rows].astype(np.int64))
+    needed = True if mark is None else marks.needed_rows(columns, mark, words)
+    rows = np.flatnonzero(columns.check() & needed)
     if not len(rows):
         raise InputError(f"{table.source} has no needed day, so its calendar is empty.")
-    if id is not None and text(id) not in ids:
+    only = None if id is None else ids.get(first_spelling(id))
+    if id is not None and only is None:
         has = f"Its ids are {listing(list(ids))}" if ids else "It has no column of ids"
         raise InputError(f"{table.source} has no id {quote(id)}. {has}.")
     if id_column is None and len(ids) == len(first) > 3 and (first == last).all():
         fix = f"Name the column of ids, or 'none', with {flag('id_column')}."
         table.warn(f"every row has its own id, and so its own calendar. {fix}")
 
-    doubts.doubt_spellings(table, ids)
     doubts.doubt_strays(columns, rows, first, last, trips=False)
     owner, since, until = (values[rows].astype(np.int64) for values in (owners, first, last))
-    if unused := [i for i in rest if i not in used and any(map(text, columns.distinct[i]))]:
+    if unused := [i for i in unused if i != mark]:
         why = "quantities are not modelled, and a day is either needed or not"
         table.notes.append(f"Ignored {', '.join(map(table.label, unused))}: {why}.")
-        # Rows of one id and one date get the same number.
-        day = np.unique(since * (len(ids) + 1) + owner, return_inverse=True)[1]
-        if mark is None:
-            doubts.doubt_zeros(columns, unused, rows, day)
         if start == end and length is None and date_column is None:
             doubts.doubt_ends(columns, unused, start)
         if who is None and id_column is None:
-            doubts.doubt_ids(columns, unused, rows, day)
-    only = None if id is None else ids[text(id)]
+            doubts.doubt_ids(columns, unused, rows, np.unique(since, return_inverse=True)[1])
     return cut(table, list(ids) or [""], owner, since, until, only, yearly=split == "year")
 
 
@@ -159,7 +163,8 @@ def _open(path: FilePath, given: tuple[Name, ...], encoding: str | None, sheet: 
     head = [_unbulleted(line) for line in head if not _is_title(line)]
     several = any(line.count(",") > 1 and all(map(is_dated, line.split(","))) for line in head)
     typed = several or 2 * sum(map(is_dated, head)) > len(head)
-    if sum(map(bool, table.header)) > 1 or not typed:
+    marked = [any(map(is_dated, cells)) for cells in table.top if cells] == [True, False]
+    if sum(map(bool, table.header)) > 1 or marked or not typed:
         return table
     # Read the lines again, since a comma may be part of a date, as in "Feb 28, 2024".
     above = table.above[-1][0] if table.above and score(list(table.header)) else 0
@@ -217,12 +222,6 @@ def _date_columns(table: Table, day: Name, start: Name, end: Name) -> tuple[int,
 
 def _may_be_ids(table: Table, column: int) -> bool:
     named = names.ID.fits(table.header[column]) or (column == 0 and not any(table.header))
-    weekdays = [re.fullmatch(_WEEKDAY, text(cell)) for cell in table.top[column]]
-    return named and not (weekdays and all(weekdays))
-
-
-def _is_needed(cell: Cell) -> float:
-    word = text(cell).lower()
-    if word in {"", *doubts.NO, *doubts.YES}:
-        return word in doubts.YES
-    return amount(cell).value(".") > 0
+    cells = {text(cell).lower() for cell in table.top[column]}
+    ticks = cells <= marks.TICKS.keys() - {"0", "1"}  # as under "Car", on the days of use
+    return named and not (cells and (ticks or names.are_weekdays(cells)))

@@ -22,8 +22,7 @@ class Columns:
         places: Where each row is in the file.
         distinct: For each wanted column, its different cells and their codes, which count from 0.
         codes: For each wanted column, the code of each row's cell.
-        first: The first row's cells.
-        last: The last row's.
+        last: The last row's cells.
     """
 
     def __init__(self, table: Table, wanted: Iterable[int], dated: Iterable[int] = ()) -> None:
@@ -32,10 +31,9 @@ class Columns:
         self.codes = {column: array("i") for column in self.distinct}
         stores = [(i, i in dated, self.distinct[i], self.codes[i].append) for i in self.distinct]
         cells: list[Cell] = []
-        self.first, totals, statistics = cells, 0, 0
+        totals, statistics = 0, 0
         for place, cells in table.rows:
             self.places.append(place)
-            self.first = self.first or cells
             for column, is_date, seen, keep in stores:
                 cell = cells[column]
                 if is_date and (type(cell) is not str or ":" in cell):

@@ -52,9 +52,11 @@ def date_order(cells: Iterable[Cell], given: str | None = None) -> str | None:
         return one_of("date order", given, DATE_ORDERS)
     for cell in cells:
         dmy, mdy = day(cell)
+        if mdy and not dmy:
+            return "mdy"
         # 26-01-05 may well start with its year.
-        if (dmy is None) != (mdy is None) and not re.fullmatch(r"\d\d-\d\d-\d\d", date_part(cell)):
-            return "mdy" if dmy is None else "dmy"
+        if dmy and not mdy and not re.fullmatch(r"\d\d-\d\d-\d\d", date_part(cell)):
+            return "dmy"
     return None
 
 

@@ -1,11 +1,8 @@
-"""What may speak against the reading of a log or a calendar.
-
-A doubt is raised only if settling it could change the days that are read.
-"""
+"""What may speak against the reading of a log or a calendar."""
 
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable
 from datetime import date
 from itertools import islice
 from typing import NamedTuple
@@ -14,51 +11,53 @@ import numpy as np
 
 from ski_env.files import dates, names
 from ski_env.files.amounts import amount, is_amount
-from ski_env.files.cells import Cell, Row, flag, itemised, quote, text
+from ski_env.files.cells import Row, flag, quote, text
 from ski_env.files.columns import Columns
-from ski_env.files.names import Role
+from ski_env.files.names import NO, YES, Role
 from ski_env.files.table import Table
 from ski_env.plumbing.checks import Floats, InputError, Ints
-
-YES, NO = {"1", "yes", "y", "true", "x"}, {"0", "no", "n", "false"}
 
 _ZEROS = ("0001-01-01", "1753-01-01", "1899-12-30", "1900-01-01", "1970-01-01")
 """The dates that programs write for an empty one."""
 _OPEN = "open|active|current|running|out|on.loan|on.hire|in.house"
-_EVENT = "action activity class exercise journey workout"
-_DETAIL = f"{_EVENT} category comment comments description destination end from line mode note"
-_DETAIL += " notes origin route start status stop time title to type"
+_DETAIL = "action activity class exercise journey workout category comment comments description"
+_DETAIL += " destination end from line mode note notes origin route start status stop time title"
+_DETAIL += " to type"
 """Words in the name of a column that tells what each use was, and not whose it was."""
 
 
-class Doubt(NamedTuple):
-    """A kind of row that perhaps should not count.
+class Sign(NamedTuple):
+    """What shows that a row should not count.
 
     Attributes:
-        kind: What to call such rows.
-        cause: What their sign says.
-        start: A pattern for how any of their cells may start.
+        cause: What it says.
+        start: A pattern for how a cell may start.
         hints: Bits of text of which that pattern needs one. Without any, no cell is searched.
-        marks: For a kind of column, a test of their cell in it, which is given in lower case.
+        marks: For a kind of column, a test of the row's cell in it, which is given in lower case.
+        elsewhere: Words in the name of a column whose cells are about something else.
     """
 
-    kind: str
     cause: str
     start: str
     hints: str
     marks: dict[Role, Callable[[str], object]]
+    elsewhere: str = "deposit insurance fee member membership subscription account lesson method"
 
 
-_CANCELLED = Doubt(
-    "cancelled",
-    "it did not take place",
-    r"(?:(?:booking|order|guest|late) )?(?:cancell?ed|no[ _-]?show|refunded)"
+_DETAILS = r"$|[,:;]| ?[^\w ]| (?:by|via|on|at|for|due|with|because)\b"
+"""What follows a label, unlike the first word of a name such as "Recharge pilates"."""
+_BOOKING = "booking|reservation|order|trip|class|guest|late"
+_CANCELLED = Sign(
+    "it was cancelled",
+    rf"(?:(?:{_BOOKING}) )?(?:cancell?ed|no[ _-]?show|refunded)(?:{_DETAILS}|_| (?:{_BOOKING})$)"
     r"|(?:void|voided|cxl|late cancel|missed)$",
     "cancel,show,void,refund,cxl,missed",
-    {names.CANCELLED: lambda cell: cell in YES or any(dates.day(cell))},
+    {
+        names.CANCELLED: lambda cell: cell in YES or any(dates.day(cell)),
+        names.STATUS: re.compile("cancel(?:l?ed|lation$|$)").match,
+    },
 )
-_UNFINISHED = Doubt(
-    "unfinished",
+_UNFINISHED = Sign(
     "it is not over, so it may last longer",
     r"(?:on-?going|in[ _-]progress|unfinished|unreturned|censored"
     r"|still[ _](?:out|open|active|running|going|here|there|away|rented|on|in)\b.*"
@@ -70,69 +69,62 @@ _UNFINISHED = Doubt(
         Role("returned finished ended completed", "is was has"): NO.__contains__,
     },
 )
-_PAYMENT = Doubt(
-    "payment",
+_TOP_UP = Sign(
     "it is a payment and not a use",
-    # The cell is such a label, perhaps with details. A word in "Load gravel" says nothing.
-    r"(?:(?:auto\w*|online)[ -]?)?(?:(?:re)?load|recharge|payment|refund|top(?:ped)?[ -]?up"
-    r"|add(?:ed)? value|value added|.*ticket added|.*pass purchased?)(?: amount| value)?"
-    r"(?:$|[,:]| [^\w ]| \d+[.,]\d\d| (?:by|via|on touch) )",
+    r"(?:(?:auto\w*|online|card)[ -]?)?(?:refund|top(?:ped)?[ -]?up|add(?:ed)? value|value added"
+    r"|.*ticket added|.*pass purchased?|(?:re)?load (?:amount|value))"
+    rf"(?:{_DETAILS}| \d+[.,]\d\d| amount)|auto\w*[ -]?(?:(?:re)?load|recharge|payment)",
     "load,recharge,payment,refund,top-,top u,topup,topped,value,added,purchase",
     {names.CREDIT: re.compile("[1-9]").search},
+    "class workout exercise job session method paid",
+)
+_PAYMENT = _TOP_UP._replace(
+    start=r"(?:online )?(?:(?:re)?load|recharge|payment)(?:$| \W?\d+[.,]\d\d| by | via )"
+    r"|payment(?:[,:]| [^\w ]| received)|(?:\w+ly|annual|membership|subscription) payment",
+    marks={},
 )
 
 
-def took_place(table: Table, day_columns: Sequence[int] = ()) -> Iterable[Row]:
-    """A calendar's rows, with a warning of cancelled ones and payments; or without them.
-
-    There is no warning of a row that shares its `day_columns` with one that is not in doubt.
-    """
-    # A credit in every row is some other quantity, and marks no row as a payment.
-    credits = [c for i in names.CREDIT.columns(table.header) for c in table.top[i] if not _is_no(c)]
-    always = len(credits) >= max(map(len, table.top))
-    payment = _PAYMENT._replace(marks={}) if always else _PAYMENT
-    return _screen(table, table.rows, [_CANCELLED, payment], day_columns)
+def took_place(table: Table) -> Iterable[Row]:
+    """A calendar's rows, without cancelled ones and payments."""
+    # If there is no other kind of row, as on a card for parking, then a "Payment" is a use.
+    rows, paid = max(map(len, table.top)), re.compile(f"{_TOP_UP.start}|{_PAYMENT.start}")
+    only = any(sum(bool(paid.match(text(c).lower())) for c in top) == rows for top in table.top)
+    return _screen(table, [_CANCELLED, _TOP_UP] + ([] if only else [_PAYMENT]))
 
 
 def finished_trips(table: Table) -> Iterable[Row]:
-    """A log's rows, with a warning of cancelled and unfinished trips; or without them."""
-    return _screen(table, table.rows, [_CANCELLED, _UNFINISHED], ())
+    """A log's rows, without cancelled trips. One that is not over is refused."""
+    return _screen(table, [_CANCELLED, _UNFINISHED])
 
 
-def _screen(
-    table: Table, rows: Iterable[Row], doubts: list[Doubt], day_columns: Sequence[int]
-) -> Iterator[Row]:
+def _screen(table: Table, signs: list[Sign]) -> Iterable[Row]:
     content, header = table.content.lower(), " ".join(table.header).lower()
-    # Each column in which a row may show a doubt, with the test of its cell.
-    tests: list[tuple[Doubt, int, Callable[[str], object]]] = []
-    for doubt in doubts:
-        if not content or any(content.count(h) > header.count(h) for h in doubt.hints.split(",")):
-            tests += [(doubt, i, re.compile(doubt.start).match) for i in range(len(table.header))]
-        for role, mark in doubt.marks.items():
-            tests += [(doubt, i, mark) for i in role.columns(table.header)]
-    if not tests:
-        yield from rows
-        return
-    found, sure = [], set()
-    for place, cells in rows:
-        day = tuple(dates.date_part(cells[i]) for i in day_columns)
-        said = [text(cell)[:200].lower() for cell in cells]
-        if signs := [(doubt, i) for doubt, i, test in tests if test(said[i])]:
-            doubt, i = signs[0]
-            cause = f"{quote(cells[i])} in {table.label(i)} says that {doubt.cause}"
-            if table.skip:
-                table.problems.append((place, cause))
-                continue
-            found.append((doubt.kind, day, (place, cause)))
-        elif day:
-            sure.add(day)
-        yield place, cells
-    for doubt in doubts:
-        if listed := [row for kind, day, row in found if kind == doubt.kind and day not in sure]:
-            table.warn(
-                f"{len(listed):,} {doubt.kind} {table.unit}(s) count like the others. Leave them "
-                f"out with {flag('skip_bad_rows')}.{itemised(table.unit, listed)}"
-            )
+    # Each column in which a row may show a sign, with the test of its cell.
+    tests: list[tuple[Sign, int, Callable[[str], object]]] = []
+    for sign in signs:
+        if not content or any(content.count(h) > header.count(h) for h in sign.hints.split(",")):
+            for i, name in enumerate(table.header):
+                if set(names.words(name)).isdisjoint(sign.elsewhere.split()):
+                    tests.append((sign, i, re.compile(sign.start).match))
+        for role, mark in sign.marks.items():
+            for i in role.columns(table.header):
+                # In most rows, "Active" means not cancelled, and a credit is some other quantity.
+                marked = sum(bool(mark(text(cell).lower())) for cell in table.top[i])
+                vague = sign is not _CANCELLED and role in (names.STATUS, names.CREDIT)
+                if not vague or 2 * marked <= max(map(len, table.top)):
+                    tests.append((sign, i, mark))
+
+    def counts(row: Row) -> bool:
+        place, cells = row
+        for sign, i, test in tests:
+            if test(text(cells[i])[:200].lower()):
+                cause = f"{quote(cells[i])} in {table.label(i)} says that {sign.cause}"
+                if table.rules_out(place, cause, sure=sign is not _UNFINISHED):
+                    return False
+        return True
+
+    return filter(counts, table.rows) if tests else table.rows
 
 
 def check_dates(columns: Columns, first: Floats, last: Floats) -> None:
@@ -208,26 +200,24 @@ def compare_with_dates(columns: Columns, column: int, days: Floats, pair: list[i
         table.warn(f"{label} is used, but the dates give one day more, as both ends count. {fix}")
 
 
-def tally_columns(table: Table) -> list[int]:
-    """The columns whose names suggest that they count trips."""
-    shares = [i for i, name in enumerate(table.header) if name == "%" or names.SHARE.fits(name)]
-    return names.TALLY.columns(table.header) + (shares if len(table.header) == 2 else [])
-
-
-def doubt_tally(columns: Columns, column: int, days: Floats) -> None:
-    """Warn if a column seems to count trips."""
-    table, counts = columns.table, columns.each(column, lambda c: amount(c).point or math.nan)
-    if names.TALLY.fits(table.header[column]):
-        numbering = len(counts) > 2 and (np.diff(counts) == 1).all()
-        likely = (counts > 1).any() and not numbering
-    else:
-        ordered = len(days) > 2 and (np.diff(days) > 0).all()
-        likely = ordered and ((counts >= 10).any() or (counts < 1).all())
-    if likely:
-        table.warn(
-            f"{table.label(column)} may say how many trips each row stands for. If so, name it "
-            f"with {flag('count_column')}; if not, give that option as 'none'."
+def tally_columns(table: Table, days: int | None, dated: bool) -> list[int]:
+    """The columns that say how many trips a row stands for. In doubt, the user is asked."""
+    numbers = [np.array([amount(cell).point or 0 for cell in top]) for top in table.top]
+    numbering = [i for i, n in enumerate(numbers) if len(n) > 2 and (np.diff(n) == 1).all()]
+    found = [i for i in names.TALLY.columns(table.header) if (numbers[i] > 1).any()]
+    found = [i for i in found if i not in (days, *numbering)]
+    lengths = np.array([]) if days is None else numbers[days]
+    if len(numbers) == 2 < len(lengths) and (np.diff(lengths) > 0).all():
+        shares = [i for i, name in enumerate(table.header) if name == "%" or names.SHARE.fits(name)]
+        found += [i for i in shares if not np.isin(numbers[i], range(1, 10)).all()]
+    # A tally has each length once, and no names, ids or dates.
+    named = names.ID.columns(table.header) or any(text(t[0])[:1].isalpha() for t in table.top if t)
+    if found and (days is None or dated or named or len(set(table.top[days])) < len(lengths)):
+        raise InputError(
+            f"In {table.source}, {table.label(found[0])} may say how many trips each row stands "
+            f"for. If so, name it with {flag('count_column')}; if not, give that option as 'none'."
         )
+    return found
 
 
 def check_same_unit(durations: str, predictions: str, source: str) -> None:
@@ -238,31 +228,6 @@ def check_same_unit(durations: str, predictions: str, source: str) -> None:
             f"In {source}, {durations!r} has a unit but {predictions!r} has none. Put it in the "
             "column's name, as in 'prediction (days)' or 'prediction (weeks)'."
         )
-
-
-def doubt_zeros(columns: Columns, unused: list[int], rows: Ints, day: Ints) -> None:
-    """Warn if a column says 0 or no for a whole day. `day` numbers the days of the `rows`."""
-    header = columns.table.header
-    # In a log of several exercises or journeys a day each row is a use, whatever its kg or km.
-    named = any(word in _EVENT.split() for name in header for word in names.words(name))
-    events = named and len(day) > 1.5 * (day.max() + 1)
-    backwards = names.CANCELLED.columns(header) + names.CREDIT.columns(header)
-    for i in (i for i in unused if i not in backwards):  # there, a 0 says that all is well
-        sample = [text(cell).lower() for cell in islice(columns.distinct[i], 1000)]
-        numbering = i == 0 and not header[i]  # as pandas writes it, from 0
-        if numbering or not any(map(_is_no, sample)) or (events and set(sample) - {"", *YES, *NO}):
-            continue
-        used = np.bincount(day, columns.each(i, lambda c: bool(text(c)) and not _is_no(c))[rows])
-        if used.any() and not used.all():
-            columns.table.warn(
-                f"{columns.table.label(i)} has 0 or no on some days, which count as needed all "
-                f"the same. To leave them out, name the column with {flag('needed_column')}."
-            )
-            return
-
-
-def _is_no(cell: Cell) -> bool:
-    return text(cell).lower() in NO or 0 in (amount(cell).point, amount(cell).comma)
 
 
 def doubt_ends(columns: Columns, unused: list[int], start: int) -> None:
@@ -286,7 +251,7 @@ def doubt_ids(columns: Columns, unused: list[int], rows: Ints, day: Ints) -> Non
         sample = [cell for cell in islice(columns.distinct[i], 1000) if text(cell)]
         detail = set(names.words(columns.table.header[i])).intersection(_DETAIL.split())
         numeric = 2 * sum(map(is_amount, sample)) > len(sample)
-        if detail or numeric or len(sample) < 2 or any(map(_is_no, sample)):
+        if detail or numeric or len(sample) < 2 or NO & {text(cell).lower() for cell in sample}:
             continue
         ids, count = np.asarray(columns.codes[i])[rows], len(columns.distinct[i])
         if day.max() + 1 < len(np.unique(day * count + ids)) < (day.max() + 1) * count:
@@ -294,14 +259,4 @@ def doubt_ids(columns: Columns, unused: list[int], rows: Ints, day: Ints) -> Non
                 f"{columns.table.label(i)} differs between rows of one date, as ids would. "
                 f"Name the column of ids, or 'none', with {flag('id_column')}."
             )
-            return
-
-
-def doubt_spellings(table: Table, ids: Iterable[str]) -> None:
-    """Warn of two ids that differ only in capitals, or in a full stop."""
-    seen: dict[str, str] = {}
-    for name in ids:
-        if (first := seen.setdefault(name.casefold().rstrip("."), name)) != name:
-            fix = "If they are one, spell it one way."
-            table.warn(f"{quote(first)} and {quote(name)} count as two ids. {fix}")
             return

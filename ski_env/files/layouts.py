@@ -6,9 +6,10 @@ from itertools import product
 from ski_env.files import names
 from ski_env.files.amounts import amount, currency_in, is_amount, without_currency
 from ski_env.files.cells import Cell, Name, Row, flag, listing, quote, text
+from ski_env.files.extras import ACCESSORY, without_extras
 from ski_env.files.offers import Offer, rate_days, split_price
 from ski_env.files.periods import AUDIENCE, ZONE, is_worded_period, named_days
-from ski_env.files.table import Table, same_name
+from ski_env.files.table import Table, continued, same_name
 from ski_env.plumbing.checks import InputError
 
 _NOT_PRICES = {"id", "sku", "code", "no", "number", "qty", "quantity", "stock", "size", "deposit"}
@@ -44,13 +45,20 @@ def down(
     others = [i for i in filled if i != days and i not in costs]
     name = _name_column(table, others, days, name_name)
     items = [i for i in others if names.ITEM.fits(header[i]) and (name_name is None or i != name)]
+    thing = items[:1]
+    rows = _unmerged(table, rows, others, [days])
     periods = [text(cells[days]).lower() for _, cells in rows]
     for i in others:  # a column that tells apart the rows of one period
-        if len(set(filled[i])) < len(set(zip(filled[i], periods, strict=True))) == len(rows):
+        column = [cells[i] for _, cells in rows]
+        if len(set(column)) < len(set(zip(column, periods, strict=True))) == len(rows):
             items.append(i)
-    things = {tuple(cells[i] for i in items) for _, cells in rows if not _is_short(cells[days])}
-    several = len(things) > 1 and len(set(periods)) < len(periods)
-    rows, group = _of_item(table, rows, items + others, item, several)
+
+    def several(rows: list[Row]) -> bool:
+        things = {tuple(cells[i] for i in items) for _, cells in rows if not _is_short(cells[days])}
+        return len(things) > 1 and len({text(c[days]).lower() for _, c in rows}) < len(rows)
+
+    rows, group = _of_item(table, rows, items + others, item, several(rows))
+    rows, _ = _of_item(table, rows, items, None, several(rows))  # a group may have several items
     signs, offers = names.CURRENCY.columns(header), []
     for (place, cells), cost in product(rows, costs):
         context = " ".join([*(text(cells[i]) for i in signs), header[cost]])
@@ -58,7 +66,8 @@ def down(
         beside = *(cells[i] for i in others), *(m[0] for m in re.finditer(_GROUP, header[cost]))
         settled = cost_name is not None or "total" in names.words(header[cost])
         titles = () if settled else tuple(header[i] for i in others)
-        offers.append(Offer(place, cells[days], cells[cost], label, context, unit, beside, titles))
+        offer = Offer(place, cells[days], cells[cost], label, context, unit, beside, titles)
+        offers.append(offer._replace(item=" ".join(text(cells[i]) for i in thing)))
     return of_group(table, offers, group)
 
 
@@ -126,6 +135,7 @@ def across(table: Table, rows: list[Row], item: Name, name: Name = None) -> list
     if name is not None:
         labels.insert(0, table.find(name, flag("name_column", "menu-")))
     others = labels + [i for i in range(len(header)) if i not in periods]
+    rows = _unmerged(table, rows, others, periods)
     rows, group = _of_item(table, rows, others, item, several=True)
     if len(rows) > 1:
         raise InputError(
@@ -148,13 +158,33 @@ def across(table: Table, rows: list[Row], item: Name, name: Name = None) -> list
     return of_group(table, offers, group)
 
 
+def _unmerged(table: Table, rows: list[Row], others: list[int], periods: list[int]) -> list[Row]:
+    """The rows, each with its item and group, though the table may name these only once."""
+    labels, first = [], next((row for _, row in rows if any(map(is_priced, row))), rows[0][1])
+    for i in others:
+        column = [text(cells[i]) for _, cells in rows]
+        grouped = all(re.match(_GROUP, cell) for cell in column if cell)
+        leading = i < periods[0] and not any(map(named_days, column))
+        if text(first[i]) and (names.ITEM.fits(table.header[i]) or grouped or leading):
+            labels.append(i)
+
+    def count(rows: list[Row]) -> int:
+        return len({tuple(cells[i] for i in labels + periods) for _, cells in rows})
+
+    # If "Day, Student" would come twice, then the row without a group is everyone else's.
+    return max(list(continued(rows, labels)), rows, key=count)
+
+
 def _of_item(
     table: Table, rows: list[Row], columns: list[int], item: Name, several: bool
 ) -> tuple[list[Row], Name]:
     """The rows of the item that one of the `columns` names, and the group in "skis, adult"."""
 
+    def having(*parts: str | int) -> list[Row]:
+        return [r for r in rows if all(any(same_name(r[1][i], p) for i in columns) for p in parts)]
+
     def matching(name: Name) -> list[Row]:
-        found = [row for row in rows if any(same_name(row[1][i], name or "") for i in columns)]
+        found = having(name or "") or having(*str(name).split(","))
         return found or [row for i, row in enumerate(rows, 1) if str(i) == str(name)]
 
     group = None
@@ -193,6 +223,8 @@ def _is_short(period: Cell) -> bool:
 
 def of_group(table: Table, offers: list[Offer], choice: Name) -> list[Offer]:
     """The offers that one buyer can take, where names such as "Child day" tell of several."""
+    if not re.fullmatch(ACCESSORY, str(choice).lower()):
+        offers = without_extras(table, offers)
     marked = []
     for offer in offers:
         beside = [cell for cell in map(text, offer.beside) if re.fullmatch(_GROUP, cell)]

@@ -44,7 +44,7 @@ def pick(table: Table, role: str, name: Name, found: list[int]) -> int | None:
     """
     fix = flag(f"{role}_column")
     if name is not None:
-        unwanted = role in ("id", "count", "prediction") and same_name("none", name)
+        unwanted = role in ("id", "count", "needed", "prediction") and same_name("none", name)
         return None if unwanted else table.find(name, fix)
     exact = [i for i in found if same_name(table.header[i], role)]
     if len(exact) == 1 and (others := [table.header[i] for i in found if i not in exact]):

@@ -30,6 +30,7 @@ def read_menu(
     sheet: Name = None,
     item: Name = None,
     skip_bad_rows: bool = False,
+    keep: str | None = None,
 ) -> Menu:
     """Read a price list from CSV, TSV, JSON, an .xlsx workbook or typed lines.
 
@@ -43,6 +44,7 @@ def read_menu(
         sheet: The sheet of a workbook that has several.
         item: The thing to rent or the group, such as "adult", where the file has several.
         skip_bad_rows: Leave out the rows that cannot be used, with a warning that lists them.
+        keep: Words of rows to count that would be left out, such as "helmet, strip".
 
     Returns:
         The menu, with the file's names and currency. A month is 30 days, and twelve are 365.
@@ -66,7 +68,7 @@ def read_menu(
 
     fix = flag("sheet", "menu-")
     table = read_table(path, score=score, encoding=encoding, sheet=sheet, sheet_flag=fix)
-    table.skip = skip_bad_rows
+    table.skip, table.keep = skip_bad_rows, keep
     rows = list(islice(table.rows, MAX_OPTIONS + 1))
     if len(rows) > MAX_OPTIONS:
         raise too_long(table.source)
@@ -113,7 +115,7 @@ def load_menu(value: Any, **options: Any) -> Menu:
         return PRICE_LISTS[value.strip().lower()]
     if "=" in value or (re.search(r"\d", value) and re.search(r"[\s:/,;]", value)):
         table = Table(f"the menu {quote(value)}", [], (), "option", content=value)
-        table.skip = options.get("skip_bad_rows", False)
+        table.skip, table.keep = options.get("skip_bad_rows", False), options.get("keep")
         offers = layouts.of_group(table, typed_offers(table, inline=True), options.get("item"))
         return build_menu(table, offers, options.get("decimal"))
     raise InputError(

@@ -24,6 +24,7 @@ def _spellings(*labels: str) -> frozenset[str]:
 
 TOTALS = _spellings("total", "totals", "subtotal", "grand total", "sum", "summe", "gesamt")
 STATISTICS = _spellings("average", "avg", "mean", "median", "count")
+YES, NO = {"1", "yes", "y", "true", "x"}, {"0", "no", "n", "false"}
 
 
 @lru_cache(maxsize=1024)
@@ -34,6 +35,12 @@ def words(name: Cell) -> tuple[str, ...]:
     plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", lower))
     joined = re.sub(r"(check|pick|drop|top)[\W_]+(in|out|up|off)", r"\1\2", plain)
     return tuple(re.findall(r"[^\W_]+", joined))
+
+
+def are_weekdays(cells: set[str]) -> bool:
+    """Whether these are all names of days of the week, in lower case."""
+    weekday = r"(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?"
+    return all(re.fullmatch(weekday, cell) for cell in cells)
 
 
 def unit_days(name: str) -> float:
@@ -93,7 +100,16 @@ DEPARTURE = Role("departure depart departed", _WHEN)
 OUT_OR_IN = Role("out in", _WHEN)
 DATE = Role("date datetime timestamp datum", _WHEN)
 NEEDED_DATE = Role(f"{DATE.own} dates day when", f"{_WHEN} use used needed travel")
-NEEDED = Role("needed need used", "is was")
+NEEDED = Role("needed need used attended present visited went", "is was")
+NUMBERING = Role(
+    "day weekday weekend week month year hour time index row no number unnamed", "of 0"
+)
+EVENT = Role("action activity exercise journey workout", "name type")
+NOTES = Role("note notes comment comments remark remarks")
+NO_MARKS = {"remote", "wfh", "home", "holiday", "leave", "vacation", "sick", "absent", "off"}
+NO_MARKS |= {"rest", "closed", "late", "delay", "overtime", "paid", "tip", "discount", "snow"}
+NO_MARKS |= {"temp", "temperature", "balance", "remaining", "left"}
+"""In a column with such a word, a tick or a number need not mean that the day was needed."""
 ID = Role(
     "id ids calendar season who user customer client member person employee rider skier driver"
     " machine vehicle car truck bike device asset equipment aircraft plane tail tailnum station"

@@ -26,15 +26,8 @@ _BILLED = (  # "billed monthly", "monthly payments" or "(per month"; each ends o
 )
 _TERMS = {"rolling", "flexible", "to", "no", "contract", "commitment", "billed", "paid"}
 """Words for how an option is paid for, which do not make it another product."""
-_EXTENDS = (  # "extra day", "add-on" or "after the first week"; but not "extra large"
-    r"\b(?:extra|additional|add'?l\.?|further|subsequent|following|second|2nd|late|overdue)"
-    rf"(?:$|\)| \(|[ -](?:rental |hire |full )?{periods.PERIOD})"
-    r"|^\+\d|\b(?:extension|add[ -]?on|top[ -]?up|supplement|overage|thereafter)\b"
-    rf"|\b(?:after|only with|requires) (?:the |an? )?(?:first|1st|initial|{periods.PERIOD})"
-)
 _UNIT_OF_PRICE = re.compile(r"(?i)(?:per |/ ?)(?:\d+ )?\w+")
 _HEADING = r"\b(?:prices|rates|fees)\b[a-z (]{0,25}\b(?:per (?:day|night|week|month)|billed \w+)\b"
-_ACCESSORY = r"(?:(?:helmet|lock|locker|goggle|pole|boot|towel|basket|pannier|lesson|gps)s? ?)+"
 _GENERAL = f"{names.NAME.own} {names.NAME.beside} {names.COST.own} per a an for and all full"
 _GENERAL += " rent renting pay as you go on demand standard regular adult unlimited access"
 _WHOLE_PRICE = "If that is a rate, such as a price per month, give the price of the whole period."
@@ -53,7 +46,7 @@ class Offer(NamedTuple):
         unit: The days that one counts for, if `period` is a bare number.
         beside: The other cells of its row.
         titles: Their columns' names, if these may speak against the price.
-        item: What its row is for, in a table with an option a column.
+        item: What its row is for, where a column says so.
     """
 
     place: int
@@ -82,7 +75,7 @@ def build_menu(table: Table, offers: list[Offer], decimal: str | None) -> Menu:
     cells = [cell for offer in offers for cell in (split_price(offer.price)[0], offer.period)]
     decimal = amounts.decimal_mark(cells, decimal)
     stems = Counter(stem for stem, _ in {_stem(offer.period) for offer in offers})
-    mentions = Counter(word for offer in offers for word in _subject(offer))
+    mentions = Counter(word for offer in offers for word in subject(offer))
     options, short, first_sign = list[_Option](), list[Cell](), ""
     for offer in offers:
         what, cell = "period", offer.period  # what an error would be about
@@ -90,10 +83,6 @@ def build_menu(table: Table, offers: list[Offer], decimal: str | None) -> Menu:
             if (stem := _stem(cell)[0]) and stems[stem] > 1:
                 raise UnclearPeriod(f"shares {stem!r} with others, so its number may be no count")
             days, months = _length(offer, decimal)
-            if _is_accessory(offer, mentions) and any(o.days < math.inf for o in options):
-                if table.skip:
-                    raise BadCell("seems to be for an extra")
-                table.warn(f"{quote(cell)} seems to be for an extra. If it is, remove it.")
             what, cell = "price" if text(offer.price) else f"price for {quote(cell)}", offer.price
             cost, sign = _price(offer, days, decimal)
             first_sign = first_sign or sign
@@ -108,7 +97,8 @@ def build_menu(table: Table, offers: list[Offer], decimal: str | None) -> Menu:
                 cause += "; give its days in brackets after the name, as in (2 days) or (forever)"
             table.problems.append((offer.place, cause))
             table.undecided |= isinstance(error, Undecided)
-    options = list(_without_rates(table, options))
+    options.sort(key=lambda option: (option.days, option.cost))
+    options = list(_with_whole_prices(table, options, mentions))
     table.check()
     brief = f"shorter than a day: {listing(list(dict.fromkeys(short)))}"
     if not options:
@@ -116,7 +106,7 @@ def build_menu(table: Table, offers: list[Offer], decimal: str | None) -> Menu:
         raise InputError(f"{table.source} {lack}.")
     if short:
         table.warn(f"left out what is {brief}. If you would buy it, give {periods.DAY_PRICE}.")
-    _warn(table, options, mentions)
+    _warn(table, options)
     pairs = [(option.days, option.cost) for option in options]
     return Menu(pairs, [o.label for o in options], first_sign, [o.months for o in options])
 
@@ -133,16 +123,10 @@ def _stem(name: Cell) -> tuple[str, str]:
     return (match[1], match[2]) if match else ("", "")
 
 
-def _subject(offer: Offer) -> list[str]:
+def subject(offer: Offer) -> list[str]:
     """The words that may say what an offer is for: the "helmet" of "Helmet per day"."""
     rest = names.words(re.sub(periods.PERIOD, " ", periods.plain_name(offer.period)))
     return [word for word in rest if word.isalpha() and word not in _GENERAL.split()]
-
-
-def _is_accessory(offer: Offer, mentions: Counter[str]) -> bool:
-    """Whether an offer names only a usual extra, which is not what the whole list is about."""
-    subject = _subject(offer)
-    return bool(re.fullmatch(_ACCESSORY, " ".join(subject))) and mentions[subject[0]] == 1
 
 
 def split_price(price: Cell) -> tuple[Cell, str]:
@@ -162,9 +146,9 @@ def rate_days(header: Cell) -> float:
 
 def _is_season(offer: Offer) -> bool:
     """Whether an offer is a plain season pass, unlike "Low season" and "Half season"."""
-    subject = [word for word in _subject(offer) if not re.fullmatch(periods.AUDIENCE, word)]
+    words = [word for word in subject(offer) if not re.fullmatch(periods.AUDIENCE, word)]
     timed = re.search(rf"\d|{periods.PERIOD}|forever|peak", periods.plain_name(offer.period))
-    return subject == ["season"] and not timed and not split_price(offer.price)[1]
+    return words == ["season"] and not timed and not split_price(offer.price)[1]
 
 
 def _length(offer: Offer, decimal: str | None) -> tuple[float, int]:
@@ -207,23 +191,54 @@ def _billed_days(words: Cell, days: float) -> float:
 
 def _product(option: _Option) -> set[str]:
     """The words that tell an option's product from others, such as "premium"."""
-    return {*_subject(option.offer), *_subject(option.offer._replace(period=option.label))} - _TERMS
+    return {*subject(option.offer), *subject(option.offer._replace(period=option.label))} - _TERMS
 
 
-def _without_rates(table: Table, options: list[_Option]) -> Iterator[_Option]:
-    """Report each option that is billed monthly, say, and yet costs no more than one month."""
+def _with_whole_prices(
+    table: Table, options: list[_Option], mentions: Counter[str]
+) -> Iterator[_Option]:
+    """Refuse each of the sorted options whose price is most likely not all that it costs."""
+    rentals = [option for option in options if option.days < math.inf]
+    worst_rate = max(rentals, key=lambda option: option.cost / option.days, default=None)
     for option in options:
-        offer, label = option.offer, quote(option.label)
-        cells = offer.period, offer.price, *offer.beside
-        billed = max(_billed_days(cell, option.days) for cell in cells)
-        dearer = (o for o in options if o.days < option.days and o.cost >= option.cost)
-        rivals = (o for o in dearer if o.days < billed or about_one(billed, o.days))
-        if billed and any(_product(rival) <= _product(option) for rival in rivals):
-            cause = f"{label} is billed in parts, and costs no more than a shorter option"
-            fix = f"so {quote(offer.price)} is a rate; give the price of the whole period"
-            table.problems.append((offer.place, f"{cause}, {fix}"))
-        else:
+        causes = [*_as_rate(option, options), *_further_charges(option)]
+        # A line with a subject of its own, such as "Skates", may be for something else.
+        if worst_rate and any(mentions[word] == 1 for word in subject(option.offer)):
+            for other in rentals[-1], worst_rate:
+                renewed = option.cost * math.ceil(other.days / option.days)
+                if other.days > option.days and 1.5 * renewed < other.cost:
+                    causes.append(f"is far cheaper than {quote(other.label)}, as for another thing")
+        place, label = option.offer.place, quote(option.label)
+        if not (causes and table.rules_out(place, f"{label} {causes[0]}", sure=False)):
             yield option
+
+
+def _as_rate(option: _Option, options: list[_Option]) -> Iterator[str]:
+    """The cause, if an option costs about what one month of it, say, would."""
+    offer = option.offer
+    billed = max(_billed_days(c, option.days) for c in (offer.period, offer.price, *offer.beside))
+    if not billed and option.months < 3:
+        return
+    times = 1.5 if option.months >= 6 else 1
+    dearer = (o for o in options if o.days < option.days and times * o.cost >= option.cost)
+    rivals = (o for o in dearer if o.days < billed or about_one(billed or 30, o.days))
+    if any(_product(rival) <= _product(option) for rival in rivals):
+        cause = "is billed in parts, and costs one" if billed else "costs about what a month does"
+        yield f"{cause}, so {quote(offer.price)} is a rate; give the price of the whole period"
+
+
+def _further_charges(option: _Option) -> Iterator[str]:
+    """The cause, for each other cell of an option's row that adds to what is due."""
+    for title, cell in zip(option.offer.titles, option.offer.beside, strict=False):
+        said = f"has {quote(cell)} under {quote(title)}"
+        if names.COMMITMENT.fits(title) and named_days(cell) > 1.1 * option.days:
+            yield f"{said}; give the days and the price of the whole commitment"
+        fees = [reading for reading in amount(split_price(cell)[0])[:2] if reading]
+        if fees and names.SURCHARGE.fits(amounts.without_currency(title)):
+            times = option.days / rate_days(title) if rate_days(title) else 0
+            # A rate that comes to about the price only says it again.
+            if not any(math.isclose(each * times, option.cost, rel_tol=0.15) for each in fees):
+                yield f"{said}; add all that is due to the price, and empty this cell"
 
 
 def _label(offer: Offer, days: float, months: int) -> str:
@@ -235,25 +250,13 @@ def _label(offer: Offer, days: float, months: int) -> str:
     return period(days) if name.lower() in ("", "inf", period(days)) else name
 
 
-def _warn(table: Table, options: list[_Option], mentions: Counter[str]) -> None:
+def _warn(table: Table, options: list[_Option]) -> None:
     """Warn of what speaks against the reading. Of each kind of doubt, the first is enough."""
-    options = sorted(options, key=lambda option: (option.days, option.cost))
     heading = re.search(_HEADING, table.content[:5000], re.IGNORECASE)
-    doubts = list(_odd_prices(options, mentions))
+    doubts = list(_odd_prices(options))
     doubts += [doubt for o in options for doubt in _small_print(o, heading[0] if heading else "")]
-    # Where every option has such a word, it names the thing, as in "Extension ladder".
-    if len(extensions := [o for o in options if _may_extend(o.offer)]) < len(options):
-        alone = "may only extend another option. Remove it if it cannot be bought alone."
-        doubts += [("extension", f"{quote(option.label)} {alone}") for option in extensions]
     for kind in dict(doubts):
         table.warn(next(sentence for other, sentence in doubts if other == kind))
-
-
-def _may_extend(offer: Offer) -> bool:
-    """Whether its name says so, or another cell starts so. A cell with a price offers another."""
-    named = any(re.search(_EXTENDS, periods.plain_name(n)) for n in (offer.name, offer.period))
-    notes = (periods.plain_name(c) for c in offer.beside if not re.search(amounts.SIGN, text(c)))
-    return named or any(re.match(f"(?:each |per |only )?(?:{_EXTENDS})", note) for note in notes)
 
 
 def _small_print(option: _Option, heading: str) -> Iterator[tuple[str, str]]:
@@ -273,32 +276,13 @@ def _small_print(option: _Option, heading: str) -> Iterator[tuple[str, str]]:
     for said in (heading, text(offer.price), *beside):
         if _billed_days(said, days):
             yield "rate", f"{quote(said)} stands by the price of {label}. {_WHOLE_PRICE}"
-    for title, cell in zip(offer.titles, offer.beside, strict=False):
-        said = f"{label} has {quote(cell)} under {quote(title)}, which is not counted."
-        if names.COMMITMENT.fits(title) and named_days(cell) > 1.1 * days:
-            yield "term", f"{said} Give the days and the price of the whole commitment."
-        fee = amount(split_price(cell)[0])
-        fees = [reading for reading in (fee.point, fee.comma) if reading]
-        if fees and names.SURCHARGE.fits(amounts.without_currency(title)):
-            times = days / rate_days(title) if rate_days(title) else 0
-            # A rate that comes to about the price only says it again.
-            if not any(math.isclose(each * times, option.cost, rel_tol=0.15) for each in fees):
-                yield "fee", f"{said} If it is due as well, add all of it to the price."
 
 
-def _odd_prices(options: list[_Option], mentions: Counter[str]) -> Iterator[tuple[str, str]]:
+def _odd_prices(options: list[_Option]) -> Iterator[tuple[str, str]]:
     """The kind and the sentence of each doubt that the sorted options raise about one another."""
-    rentals = [option for option in options if option.days < math.inf]
-    worst_rate = max(rentals, key=lambda option: option.cost / option.days, default=None)
     previous = dearest = options[0]  # the cheapest of the last length, and the dearest of those
     for option in options:
         days, cost, offer, label = option.days, option.cost, option.offer, quote(option.label)
-        # A line with a subject of its own, such as "Roof rack", may be for something else.
-        if worst_rate and any(mentions[word] == 1 for word in _subject(offer)):
-            for other in rentals[-1], worst_rate:
-                if other.days > days and 1.5 * cost * math.ceil(other.days / days) < other.cost:
-                    cheap = f"renewing {label} costs far less than {quote(other.label)}"
-                    yield "twin", f"{cheap}. Remove it if it is the price of something else."
         # A contract's price is mostly per month, unless it is well above a month's.
         whole = previous.days >= 28 and cost > 1.5 * previous.cost
         if re.search("(?i)contract|commitment", text(offer.period)) and days > 31 and not whole:

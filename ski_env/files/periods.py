@@ -56,11 +56,14 @@ _SHORT = (  # less than a day
     r"|morning|afternoon|evening|twilight)\b"
 )
 _DAYS = r"\b(?!1\b)\d+[ -]days?\b"
-PACK = (  # days that need not be in a row, as in "any 3 days" and "10 rides"
-    r"\b(?:non|not\b).{0,12}consecutive|\b(?:carnet|punch|(?:book|pack|bundle|out) of)\b"
-    rf"|\b(?:any|pick|choose|flexi?) {_DAYS}|{_DAYS}\W+(?:flexi?|pack|bundle|of your choice)\b"
-    r"|\d[ -](?:pack|rides?|visits?|trips|entries)\b|\d days?\W+(?:in|within|of) (?:any )?\d"
-    r"|\b(?!1\b)\d+ day (?:passes|tickets)\b"
+_PACKS = "strip|carnet|booklet|book|pack|bundle"
+PACK = (  # days that need not be in a row, as in "any 3 days", "10 rides" and "strip of 6 days"
+    r"\b(?:non|not\b).{0,12}consecutive|\bcarnet\b|\bpunch[ -]?(?:card|pass)|\bout of \d"
+    rf"|\b(?:{_PACKS}|card|block|set) of \d(?!.*(?:in a row|running|consecutive))"
+    rf"|\b(?:any|pick|choose|flexi?) {_DAYS}|{_DAYS}\W+(?:flexi?|{_PACKS}|of your choice)\b"
+    r"|\b(?!1\b)\d+[ -](?:pack|punch|rides?|visits?|trips|entries|class(?:es)?|sessions?)\b"
+    r"(?! (?:included|free|a day|per day))"
+    r"|\d days?\W+(?:in|within|of) (?:any )?\d|\b(?!1\b)\d+ (?:x )?day (?:passes|tickets)\b"
 )
 _WHOLE_WEEK = (  # "weekdays and weekends", "incl. weekends" or "weekend access included"
     r"\bweek(?:days?|ends?)? ?(?:and|plus|or|[&+/,]) ?week(?:end|day)"
@@ -74,9 +77,9 @@ PART_WEEK = (  # "twice a week", "Mon-Fri" or "weekends only", but not "paid onc
     rf"|{_WEEKEND}(?:\W*$| (?:only|not|excl|pass|ticket|permit|member|{PERIOD}))"
 )
 _MAYBE_SCATTERED = rf"^(?=.*{_DAYS}).*\b(?:any|anytime|pick|choose|flex\w*|pack|bundle|strip)\b"
-_SO_MANY = (  # "card of 10 days", but not "rental of 10 days"; its group is the count
-    r"\b(?!period|term|length|duration|total|rental|hire|stay|week|month|maximum|minimum)[a-z]+"
-    r" of (?!1\b)(\d+)[ -](?:full )?(?:day|night)s?\b(?!\W+(?:in a row|running|consecutive))"
+_BAND = (  # the "6 hours -" of "6 hours - 24 hours", whose price buys up to its end
+    r"(?:\b(?:over|from|between|more than) )?(?<![\d:.])\d+ ?(?:h(?:ou)?rs?|h|min\w*)?,? ?"
+    r"(?:-|to|and|(?:and )?up to) ?(?=\d+ ?(?:h(?:ou)?rs?|h|min\w*)\b)"
 )
 SAVING = (  # "save 20%", "10% off", "2 months free" or "one-time"
     rf"\bsave\b[^,)\]]*|\d+ ?% (?:off|discount)|{PERIOD} free\b|\b(?:one|1)[ -](?:time|off)\b"
@@ -134,6 +137,8 @@ def any_length(cell: Cell, decimal: str | None, unit: float = 1) -> Length:
     """The length that a cell stands for, which may be a fraction. A bare number counts `unit`s."""
     if is_amount(cell) and not amount(cell).currency:
         return in_units(amount(cell).value(decimal), unit)
+    if unit == 1 / 24 and re.fullmatch(r"\d+ ?[-\u2013] ?\d+", text(cell)):  # a band, under "Hours"
+        cell = f"{cell} hours"
     return _worded(cell, decimal)
 
 
@@ -174,15 +179,13 @@ def readable(name: Cell) -> Cell:
     short = without_remarks(name)
     if short == text(name) or named_days(name) or not named_days(short):
         return name
-    return name if re.search(f"{PACK}|{PART_WEEK}", plain_name(name)) else short
+    return name if re.search(PART_WEEK, plain_name(name)) else short
 
 
 def may_be_scattered(words: Cell, days: float) -> bool:
     """Whether words suggest that an option of so many days has gaps."""
-    signs = [PACK, _MAYBE_SCATTERED] + ([PART_WEEK, _WEEKEND] if days >= 7 else [])
-    phrase = plain_name(words)
-    counted = days in map(float, re.findall(_SO_MANY, phrase))
-    return counted or any(re.search(sign, phrase) for sign in signs)
+    signs = [_MAYBE_SCATTERED] + ([PART_WEEK, _WEEKEND] if days >= 7 else [])
+    return any(re.search(sign, plain_name(words)) for sign in signs)
 
 
 def names_an_option(cell: Cell) -> bool:
@@ -203,12 +206,15 @@ def about_one(unit: float, days: float) -> bool:
     return low <= days <= high
 
 
+@lru_cache(maxsize=4096, typed=True)
 def plain_name(cell: Cell) -> str:
     """A name in lower case and digits, with "~" for zones and years, and no saving in brackets."""
     phrase = re.sub("[\u2010-\u2013]", "-", text(cell)[:201].lower().replace("_", " "))
     phrase = re.sub(r"\b(?:half|semi)[ -]?(?:a )?(?:year(?:ly)?|annual(?:ly)?)", "6 months", phrase)
     phrase = re.sub(_SPELT, lambda m: str(_NUMBERS.get(m[1], 0) + _NUMBERS[m[2]]), phrase)
     phrase = re.sub(rf"(?:{SAVING})(?=[^(\[]*[)\]])", "", phrase)
+    phrase = re.sub(r"\b1[ -](?:time|off)\b", "", phrase) if re.search(FOREVER, phrase) else phrase
+    phrase = phrase if re.search(_SHORT, phrase) else re.sub(_BAND, "", phrase)
     return re.sub(f"{ZONE}|{_YEAR}", "~", phrase)
 
 
@@ -217,8 +223,6 @@ def _worded(cell: Cell, decimal: str | None) -> Length:
     if len(phrase) > 200:
         raise UnclearPeriod("is not a number of days")
     stated = re.fullmatch(r"(.*\S) ?\((\d+ days?|forever)\)", phrase)
-    if re.search(PACK, stated[1] if stated else phrase):
-        raise BadCell("is a pack for scattered days, and an option must cover days in a row")
     if stated:  # the way to settle a name that is unclear
         length, named = _worded(stated[2], decimal), named_days(stated[1])
         if not named or about_one(named, length.days):

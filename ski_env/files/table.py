@@ -60,6 +60,8 @@ class Table:
         notes: How the file was understood.
         problems: What is wrong with the rows read so far. Ragged rows go here and not in `rows`.
         skip: Whether rows with problems are left out, rather than refused.
+        keep: Words of the rows that the user wants to count, with commas between the rows'.
+        left_out: The rows so far that were ruled out, and why.
         undecided: Whether a problem needs an option, which leaving rows out must not replace.
     """
 
@@ -73,6 +75,8 @@ class Table:
     notes: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     skip: bool = False
+    keep: str | None = None
+    left_out: list[Problem] = field(default_factory=list)
     undecided: bool = False
 
     @cached_property
@@ -120,8 +124,23 @@ class Table:
         """Report a row of totals."""
         self.problems.append((place, f"{quote(label)} looks like a total of other rows; delete it"))
 
+    def rules_out(self, place: int, cause: str, *, sure: bool = True) -> bool:
+        """Leave a row out, or refuse it if that is not `sure`; unless `keep` is in the cause."""
+        kept = filter(None, map(words, str(self.keep or "").split(",")))
+        if any(set(wanted) <= set(words(cause)) for wanted in kept):
+            return False
+        if sure:
+            self.left_out.append((place, cause))
+        else:
+            self.problems.append((place, f"{cause}; or count it, by words of it in {flag('keep')}"))
+        return True
+
     def check(self) -> None:
-        """Raise the problems found so far, or warn of them."""
+        """Warn of the rows that were left out. Raise the problems so far, or warn of them too."""
+        if self.left_out:
+            fix = f"To count one, give words of it with {flag('keep')}."
+            self.warn(f"these are left out. {fix}{itemised(self.unit, self.left_out)}")
+            self.left_out.clear()
         if not self.problems:
             return
         listed = itemised(self.unit, self.problems)
@@ -152,6 +171,14 @@ def count_chosen(cells: list[Cell], given: Iterable[Name]) -> int:
     return sum(same_name(cell, name) for cell in cells for name in named if name != "none")
 
 
+def continued(rows: Iterable[Row], columns: list[int]) -> Iterator[Row]:
+    """The rows, in which an empty cell of these columns is the one above, as a merged cell is."""
+    above: dict[int, Cell] = {}
+    for place, cells in rows:
+        above |= {i: cells[i] for i in columns if text(cells[i])}
+        yield place, [above.get(i, cell) for i, cell in enumerate(cells)]
+
+
 def read_table(
     path: FilePath,
     *,
@@ -167,8 +194,10 @@ def read_table(
     """
     source, data, sheet_flag = str(path), read_bytes(path), sheet_flag or flag("sheet")
     if data.startswith(b"PK\x03\x04"):
-        rows = sheet_rows(source, data, sheet, sheet_flag)
+        rows, hidden = sheet_rows(source, data, sheet, sheet_flag)
         table = Table(source, [], (), "row")
+        if hidden:
+            table.warn(f"left out {hidden:,} hidden row(s). To count them, show them in the sheet.")
         return _fill(table, iter(rows), score, max((len(cells) for _, cells in rows), default=0))
     if sheet is not None:
         raise InputError(f"{source} is not a workbook, so {sheet_flag} does not apply.")

@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
 from ski_env.files import dates, doubts, log_columns, names
-from ski_env.files.amounts import amount, decimal_mark, has_three_places, is_amount
+from ski_env.files.amounts import amount, decimal_mark, has_three_places
 from ski_env.files.cells import BadCell, Cell, FilePath, Name, flag, text
 from ski_env.files.columns import Columns
 from ski_env.files.log_columns import Layout, date_columns, find_layout, find_predictions, open_log
@@ -14,11 +15,6 @@ from ski_env.files.periods import any_length, period_days
 from ski_env.files.table import Table
 from ski_env.plumbing.checks import MAX_DAYS, Floats, InputError, Ints
 from ski_env.records import Trips
-
-_NEWEST_FIRST = (
-    "the first row starts after the last. Sort the file oldest first, or a backtest will fit on "
-    "later trips and score earlier ones."
-)
 
 
 def read_trips(
@@ -34,8 +30,9 @@ def read_trips(
     sheet: Name = None,
     count_column: Name = None,
     skip_bad_rows: bool = False,
+    keep: str | None = None,
 ) -> Trips:
-    """Read past trips, in the file's order, from CSV, TSV, JSON or an .xlsx workbook.
+    """Read past trips, oldest first if they have dates, from CSV, TSV, JSON or an .xlsx workbook.
 
     Args:
         path: The file.
@@ -49,19 +46,28 @@ def read_trips(
         sheet: The sheet of a workbook that has several.
         count_column: How many trips each row stands for, in a tally; or "none".
         skip_bad_rows: Leave out the rows that cannot be used, with a warning that lists them.
+        keep: Words of rows to count that would be left out, such as "cancelled".
 
     Returns:
         The trips, whose `notes` say how the file was understood.
     """
     given = (days_column, prediction_column, start_column, end_column)
     table = open_log(path, given, encoding, sheet)
-    table.skip = skip_bad_rows
+    table.skip, table.keep = skip_bad_rows, keep
     layout = find_layout(table, days_column, start_column, end_column)
     predicted = find_predictions(table, prediction_column, layout)
     return read_log(table, layout, predicted, date_order, decimal, days_column, count_column)[0]
 
 
 OPTIONS = tuple(read_trips.__kwdefaults__ or ())
+
+
+def with_predictions(path: FilePath, predictions: Any) -> Trips:
+    """The trips in a file, with predictions that are given apart, in the order of its rows."""
+    table = open_log(path, (), None, None)
+    trips, places = read_log(table, find_layout(table), None)
+    by_row = np.asarray(Trips(trips.days, predictions).predictions)
+    return Trips(trips.days, by_row[places.argsort().argsort()], trips.notes)
 
 
 def read_predictions(path: FilePath) -> Floats:
@@ -93,39 +99,58 @@ def read_log(
     starts, ends = date_columns(table, None, None)
     if not dated and days_name is None and len(starts) == len(ends) == 1 and starts != ends:
         dated = starts + ends  # to check the durations
-    tallies = [i for i in doubts.tally_columns(table) if i not in numeric + dated]
-    tally = log_columns.pick(table, "count", count_name, tallies[:1])
+    begins = [i for i in (layout.start, *starts, *ends) if i is not None and i not in numeric]
+    begins = [i for i in begins if any(map(dates.may_be_date, table.top[i]))][:1]
+    tallies = doubts.tally_columns(table, layout.days, bool(begins)) if count_name is None else []
+    tally = log_columns.pick(table, "count", count_name, tallies)
     wanted = numeric if tally is None else [*numeric, tally]
-    columns = Columns(replace(table, rows=doubts.finished_trips(table)), wanted, dated)
+    columns = Columns(replace(table, rows=doubts.finished_trips(table)), wanted, dated + begins)
     decimal = decimal_mark([cell for i in numeric for cell in columns.distinct[i]], decimal)
     if layout.days is None:
         days = _spanned(columns, layout, order)
     else:
-        days = _counted(columns, layout.days, decimal, starts)
+        days = _counted(columns, layout.days, decimal)
         if dated:
             doubts.compare_with_dates(columns, layout.days, days, dated)
         if predicted is not None:
             doubts.check_same_unit(table.header[layout.days], table.header[predicted], table.source)
     predictions = None if predicted is None else _predictions(columns, predicted, decimal)
-    counts = None
-    if tally is not None and count_name is not None:
-        counts = columns.parse(tally, "count", lambda cell: _count(cell, decimal))
-    elif tally is not None:
-        doubts.doubt_tally(columns, tally, days)
+    counts = None if tally is None else columns.parse(tally, "count", lambda c: _count(c, decimal))
     rows = np.flatnonzero(columns.check())
     if counts is not None:
         if counts[rows].sum() > MAX_DAYS:
             raise InputError(f"{table.source} counts more than {MAX_DAYS:,} trips, the limit.")
         rows = np.random.default_rng(0).permutation(rows.repeat(counts[rows].astype(int)))
-        table.notes.append("A tally has no order, so its trips are shuffled, always the same way.")
+        table.notes.append("The file is a tally, so its trips are shuffled, always the same way.")
+    elif begins and len(rows):
+        rows = _oldest_first(columns, begins[0], rows, order)
     if not len(rows):
         raise InputError(f"{table.source} has a header but no trips that can be used.")
     chosen = None if predictions is None else predictions[rows]
     return Trips(days[rows], chosen, tuple(table.notes)), np.asarray(columns.places)[rows]
 
 
-def _counted(columns: Columns, column: int, decimal: str | None, starts: list[int]) -> Floats:
-    """The days in a column of durations. `starts` are the columns that may hold start dates."""
+def _oldest_first(columns: Columns, column: int, rows: Ints, order: str | None) -> Ints:
+    """The rows in the order of their dates. One without a date stays after the row above."""
+    table, order = columns.table, dates.date_order(columns.distinct[column], order)
+    readings = np.array([dates.day(cell) for cell in columns.distinct[column]], float)
+    sortings = []
+    for way, days in zip(dates.DATE_ORDERS, readings[columns.codes[column]][rows].T, strict=True):
+        if order in (None, way):
+            days = days[np.maximum.accumulate(np.where(days > 0, np.arange(len(rows)), 0))]
+            step = -1 if days[0] > days[-1] else 1  # for the order of trips that start on one day
+            sortings.append(rows[::step][np.nan_to_num(days[::step]).argsort(kind="stable")])
+    if any((sorting == rows).all() for sorting in sortings):
+        return rows
+    if (sortings[0] != sortings[-1]).any():
+        fix = f"choose dmy or mdy with {flag('date_order')}"
+        raise InputError(f"The dates in {table.source} do not tell day from month; {fix}.")
+    table.notes.append(f"The trips are taken oldest first, by {table.label(column)}.")
+    return sortings[0]
+
+
+def _counted(columns: Columns, column: int, decimal: str | None) -> Floats:
+    """The days in a column of durations."""
     table = columns.table
     unit = names.unit_days(table.header[column])
     if columns.distinct[column] and all(map(dates.is_dated, islice(columns.distinct[column], 10))):
@@ -136,14 +161,9 @@ def _counted(columns: Columns, column: int, decimal: str | None, starts: list[in
         table.refuse_total(columns.places[-1], columns.last[column])
     empty = columns.places[-1] - columns.places[0] + 1 - len(days) if len(days) else 0
     if empty > 0 and len(table.header) == 1:  # here a missing value looks like an empty row
-        table.notes.append(f"Skipped {empty:,} empty {table.unit}(s) among the trips.")
+        table.notes.append(f"Skipped {empty:,} empty or hidden {table.unit}(s) among the trips.")
     scale = "" if unit == 1 else f", in units of {unit:.4g} days"
     table.notes.append(f"Durations are from {table.label(column)}{scale}.")
-    # The start dates are not read, but the first and the last show the order of the rows.
-    if len(days) and starts:
-        top, bottom = dates.day(columns.first[starts[0]]), dates.day(columns.last[starts[0]])
-        if {a > b for a, b in zip(top, bottom, strict=True) if a and b} == {True}:
-            table.warn(_NEWEST_FIRST)
     return days
 
 
@@ -154,10 +174,6 @@ def _spanned(columns: Columns, layout: Layout, order: str | None) -> Floats:
     doubts.doubt_strays(columns, np.flatnonzero(columns.usable()), first, last, trips=True)
     start, end = (table.label(i) for i in layout if i is not None)
     table.notes.append(f"Durations run from {start} to {end}; both end days count.")
-    if len(first) and first[0] > first[-1]:
-        table.warn(_NEWEST_FIRST)
-    if (np.diff(first) < 0).any():
-        table.notes.append("The rows are not in order of start date; they keep the file's order.")
     return last - first + 1
 
 
@@ -170,17 +186,17 @@ def _predictions(columns: Columns, column: int, decimal: str | None) -> Floats:
         table.notes.append("Commas divide the cells, so a point in a prediction is a decimal mark.")
     table.notes.append(f"Predictions are from {table.label(column)}.")
 
-    def read(cell: Cell) -> float:  # a model's number need not be whole, or even positive
-        if is_amount(cell):
-            return _limited(any_length(cell, decimal, unit).days)
-        return _limited(period_days(cell, decimal))
-
-    return columns.parse(column, "prediction", read)
+    # A model's number need not be whole, or even positive.
+    return columns.parse(
+        column, "prediction", lambda c: _limited(any_length(c, decimal, unit).days)
+    )
 
 
 def _count(cell: Cell, decimal: str | None) -> float:
     if (count := amount(cell).value(decimal)) < 0 or count % 1:
-        raise BadCell("is not a whole number of trips")
+        raise BadCell(
+            f"is not a whole number of trips; for no tally, give {flag('count_column')} none"
+        )
     return count
 
 

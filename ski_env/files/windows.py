@@ -66,6 +66,15 @@ def cut(
     )
 
 
+def lists_every_weekday(who: Ints, days: Ints) -> bool:
+    """Whether each id has a working week or more, and few of its weekdays are missing."""
+    who, days = np.divmod(np.unique(who * _STRIDE + days), _STRIDE)
+    dates = (days - _EPOCH).astype("datetime64[D]")
+    steps = np.busday_count(dates[:-1], dates[1:])[np.diff(who) == 0]
+    steps = np.minimum(steps, 3)  # so a long run of days may have a summer off
+    return np.count_nonzero(steps) >= max(0.9 * steps.sum(), 4 * _changes(who).sum())
+
+
 def _distinct(table: Table, first: Ints, last: Ints) -> Ints:
     """Every number in any of the ranges, once and in order."""
     order = np.argsort(first, kind="stable")

@@ -1,14 +1,16 @@
 """The rows of an .xlsx sheet."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
 from datetime import datetime
+from functools import lru_cache
 from itertools import islice
 from typing import Any
 
-from ski_env.files.amounts import is_amount
+from ski_env.files.amounts import SIGN, is_amount
 from ski_env.files.cells import Cell, Row, listing, quote, text
 from ski_env.plumbing.checks import InputError
 
@@ -16,10 +18,12 @@ MAX_UNPACKED_BYTES = 500 * 10**6
 MAX_SHEET_ROWS = 2**20
 
 
-def sheet_rows(source: str, data: bytes, sheet: str | int | None, fix: str) -> list[Row]:
+def sheet_rows(
+    source: str, data: bytes, sheet: str | int | None, fix: str
+) -> tuple[list[Row], int]:
     """The filled rows of `sheet`, a name or a number from 1, or else of the only one with data.
 
-    `fix` names the option that chooses a sheet.
+    Hidden rows are only counted. `fix` names the option that chooses a sheet.
     """
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -31,7 +35,10 @@ def sheet_rows(source: str, data: bytes, sheet: str | int | None, fix: str) -> l
         with warnings.catch_warnings():
             # These concern styles and extensions that openpyxl would lose on saving.
             warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
-            return list(_rows(data, _choose(source, data, sheet, fix)))
+            page = _choose(source, data, sheet, fix)
+            rows, hidden = list(_rows(data, page)), _hidden(page)
+            shown = [row for row in rows if row[0] not in hidden]
+            return shown, len(rows) - len(shown)
     except InputError:
         raise
     except Exception as error:  # damage surfaces as any error of zip, zlib, XML or openpyxl
@@ -75,33 +82,50 @@ def _has_values(data: bytes, page: Any) -> bool:
     return any(is_amount(cell) or text(cell)[:1].isdigit() for cell in head)
 
 
+def _hidden(page: Any) -> set[int]:
+    """The places of the hidden rows, which openpyxl tells only if it holds the whole workbook."""
+    with page._get_source() as xml:
+        tags = re.findall(rb"""<(?:\w+:)?row\s[^>]*\bhidden=["'][1t][^>]*>""", xml.read())
+    return {int(place) for place in re.findall(rb"""\sr=["'](\d+)""", b"".join(tags))}
+
+
 def _rows(data: bytes, page: Any) -> Iterator[Row]:
     results = None  # the formulas' stored values: a second pass, made only if there are formulas
-    for place, values in enumerate(page.iter_rows(values_only=True), 1):
+    for place, row in enumerate(page.iter_rows(), 1):
         if place > MAX_SHEET_ROWS:
             raise ValueError("more rows than a sheet can have")
-        if any(map(_is_formula, values)):
+        if any(cell.data_type == "f" for cell in row):
             results = results or enumerate(_open(data, data_only=True)[page.title].iter_rows(), 1)
             stored = next(row for at, row in results if at == place)
             # A formula that was never calculated stays as text, so that it is reported.
-            values = [
-                value if result.value is None and result.data_type != "str" else result.value
-                for value, result in zip(values, stored, strict=True)
+            row = [
+                cell if result.value is None and result.data_type != "str" else result
+                for cell, result in zip(row, stored, strict=True)
             ]
-        cells = [_cell(value) for value in values]
+        cells = list(map(_cell, row))
         while cells and not text(cells[-1]):
             cells.pop()
         if cells:
             yield place, cells
 
 
-def _is_formula(value: Any) -> bool:
-    return value.startswith("=") if isinstance(value, str) else hasattr(value, "ref")
-
-
-def _cell(value: Any) -> Cell:
-    if value is None:
+def _cell(cell: Any) -> Cell:
+    if (value := cell.value) is None:
         return ""
+    if type(value) in (int, float) and (units := _units(cell.number_format)):
+        # A fourth decimal keeps 1.125 from being read as over a thousand.
+        return re.sub(r"(?<=\.\d{3})$", "0", f"{value:.15g}").join(units).strip()
     if isinstance(value, str | int | float | datetime) and not isinstance(value, bool):
         return value
     return str(getattr(value, "text", value))
+
+
+@lru_cache
+def _units(style: str) -> list[str]:
+    """What a number format shows before and after the number, if that is a word or a currency."""
+    parts = r'\[\$([^-\]]*)[^]]*]|"([^"]*)"|\\(.)|[_*].|\[[^]]*]|(General|[#0?][-+#0?,.E%]*)'
+    shown = re.sub(parts, lambda m: "\0" if m[4] else m[1] or m[2] or m[3] or "", style)
+    around = shown.partition(";")[0].split("\0")
+    if "[$" in style and not is_amount("1".join(around)):  # a currency that is not known here
+        return []
+    return around if len(around) == 2 and re.search(rf"[^\W\d]|{SIGN}", "".join(around)) else []

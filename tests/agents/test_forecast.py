@@ -139,12 +139,15 @@ def test_refusals_leave_the_output_alone(run, tmp_path):
         run("days", [[3]], overwrite=False)
     with pytest.raises(InputError, match=r"no column 'colour'.*--ignore"):
         run("days", [[3]], ignore=["colour"])
-    with (
-        pytest.warns(FileWarning, match="oldest first"),
-        pytest.raises(InputError, match="oldest first"),
-    ):
-        run("start,end,kind", dated(10)[::-1])
+    with pytest.raises(InputError, match="tally"):
+        run("days,count", [[2, 40], [9, 3]])
     assert (tmp_path / "out.csv").read_text() == "mine"
+
+
+def test_a_log_with_its_newest_trip_first_is_forecast_and_written_oldest_first(run, tmp_path):
+    run("start,end,kind", dated(10), out="clean.csv")
+    run("start,end,kind", dated(10)[::-1])
+    assert cells(tmp_path / "out.csv") == cells(tmp_path / "clean.csv")
 
 
 def test_the_duration_in_another_unit_and_a_compact_end_date_are_left_out(tmp_path):
@@ -170,6 +173,6 @@ def test_the_verdict_compares_the_forecast_with_the_median(error, words):
 
 def test_rows_that_are_left_out_are_not_written(tmp_path):
     (tmp_path / "log.csv").write_text("days,who,state\n2,a,ok\n?,b,ok\n4,c,cancelled\n6,d,ok\n")
-    with pytest.warns(FileWarning, match="left out 2"):
+    with pytest.warns(FileWarning, match="left out"):
         forecast(tmp_path / "log.csv", tmp_path / "out.csv", skip_bad_rows=True)
     assert (tmp_path / "out.csv").read_text().split()[1:] == ["2,a,ok,1", "6,d,ok,2"]

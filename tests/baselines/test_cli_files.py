@@ -38,6 +38,9 @@ USES = [
     (MENU, "days;cost\n1;1.500", "--decimal ,"),
     (MENU, "Pass,Price\nDay é,5", "--encoding cp1252"),
     (MENU, "day: 5\nweek: ask", "--skip-bad-rows"),
+    (MENU, "day: 5\nstrip of 6 days: 20", "--keep strip"),
+    (TRIPS, "days,status\n3,\n9,cancelled", "--keep cancelled"),
+    (DATES, "date,type\n2026-03-02,bus\n2026-03-09,top-up", "--keep top-up"),
     (TRIPS, LOG, "--days-column x"),
     (TRIPS, LOG, "--prediction-column x"),
     (TRIPS, LOG, "--count-column x"),
@@ -121,7 +124,7 @@ def test_a_command_names_flags_and_python_its_arguments_too(tmp_path):
         command = ["evaluate", "--menu", menu, "--durations", str(log), "--policy", "doubling"]
         printed = CliRunner().invoke(baselines.cli.app, command).output
         assert (flag in printed, "Python" in printed) == (True, False)
-    with pytest.warns(FileWarning, match="in Python, skip_bad_rows="):
+    with pytest.warns(FileWarning, match="in Python, keep="):
         read_trips(log)
 
 

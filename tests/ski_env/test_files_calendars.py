@@ -125,7 +125,7 @@ def test_a_column_that_behaves_as_ids_is_doubted(read):
         ("date,needed\n2024-01-05,0", "empty"),
         ("days\n3\n4", "--durations"),
         ("01/02/2024\n03/02/2024", "--date-order"),
-        ("id,date\na,2024-01-05\n,2024-01-06", "line 3.*no id"),
+        ("id,date\na,2024-01-04\na,2024-01-05\n,2024-01-06", "line 4.*no id"),
         ("start,end\n2024-01-05,2024-01-02", "line 2.*before it starts"),
         ("start,end\n2024-01-05,9999-12-31", "line 2.*far ahead"),
         ("booked,seen\n2024-01-05,2024-01-09", "'booked', 'seen'.*--date-column"),
@@ -185,9 +185,25 @@ def test_dates_within_twelve_months_share_those_months(tmp_path, last, days):
     assert [len(needed) for needed in calendars.needed] == [days] * 2
 
 
-@pytest.mark.parametrize("other", ["Ann", "ann."])
-def test_two_spellings_of_one_id_get_a_warning(tmp_path, other):
-    path = tmp_path / "days.csv"
-    path.write_text(f"id,date\nann,2026-01-14\nbob,2026-01-14\n{other},2026-01-15\n")
-    with pytest.warns(FileWarning, match=f"'ann' and '{other}' count as two ids"):
-        assert len(read_calendars(path)) == 3
+@pytest.mark.parametrize("other", ["ann", "ANN ", "Ann."])
+def test_an_id_matches_in_any_case(read, other):
+    content = f"id,date\nAnn,2026-01-14\nBob,2026-01-14\n{other},2026-01-15\n"
+    assert read(content).ids == ["Ann", "Bob"]
+    assert read(content, id="aNN").dates() == [date(2026, 1, 14), date(2026, 1, 15)]
+
+
+def test_an_id_that_is_given_once_heads_the_rows_below_it(read):
+    calendars = read("name,date\nAnn,2026-01-05\n,2026-01-06\nBob,2026-01-07\n,2026-01-09")
+    assert calendars.ids == ["Ann", "Bob"]
+    assert [[day.day for day in calendars.dates(i)] for i in (0, 1)] == [[5, 6], [7, 9]]
+
+
+def test_a_missing_id_among_many_is_not_taken_from_the_row_above(read):
+    with pytest.raises(InputError, match="line 6: there is no id"):
+        read("id,date\n" + "".join(f"{who},2026-01-05\n" for who in [*"abcd", ""]))
+
+
+def test_dashes_and_a_short_year_settle_the_order_unless_the_year_may_come_first(read):
+    assert read("Date\n03-13-24\n03-01-24").dates() == DAYS[2:]
+    with pytest.raises(InputError, match="--date-order"):
+        read("Date\n13-03-24\n01-03-24")

@@ -90,17 +90,10 @@ def test_a_doubtful_name_is_read_plainly_with_a_warning(saved, name, days, doubt
         ("Gold (save 2 months)", "not a number of days"),
         ("Day (extra)", "not a number of days"),
         ("Working day", "not a number of days"),
-        ("bundle of 10 days", "scattered"),
-        ("5 days (within 14 days)", "scattered"),
         ("Monthly weekend pass", "some days of the week"),
         ("5 days a week", "rate"),
-        ("Pick 3 days", "scattered"),
         ("Bring your own board", "not a number of days"),
         ("Unlimited rides", "not a number of days"),
-        ("Any 4 days", "scattered"),
-        ("6 non consecutive days", "scattered"),
-        ("Ten day passes", "scattered"),
-        ("8-day flexi", "scattered"),
         ("Monthly (Mon-Fri)", "some days of the week"),
         ("Zwei Tage", "English"),
     ],
@@ -171,15 +164,14 @@ def test_neighbours_can_speak_against_a_reading(saved, content, cause):
 @pytest.mark.parametrize(
     ("content", "doubt"),
     [
-        (priced(("Monthly", 30), ("12-month contract", 35)), "taken to cost 35 in all"),
-        ("Size,Monthly,1 year\nlarge,80,60", "'1 year' lasts longer than 'Monthly' and costs less"),
+        (priced(("Weekly", 30), ("12-month contract", 35)), "taken to cost 35 in all"),
+        ("Size,Weekly,4 weeks\nlarge,80,60", "'4 weeks' lasts longer than 'Weekly' and costs less"),
         ("Rates are per night\nDays,Price\n1,50\n3,55", "per night.*'3 days'"),
-        ("Plan,Price,Notes\nMonthly,10,\nAnnual,12,billed monthly", "billed monthly.*'Annual'"),
+        ("Plan,Price,Notes\nMonthly,10,\nAnnual,96,billed monthly", "billed monthly.*'Annual'"),
         (priced(("Solo monthly", 5), ("Duo monthly", 9)), "only the cheaper"),
         ("Name,Days,Price\nDay pass,1,10\n10 day pass,365,80", "against its name"),
         ("Pass,Price,Notes\nDay,5,\nMonth,45,per day it is cheaper", "per day it is.*'Month'"),
         ("Item,Daily,Weekly\nWeekend tent,10,45", "scattered"),
-        ("Days,Price,Notes\n1,10,\n5,40,non-consecutive", "scattered"),
     ],
 )
 def test_a_doubtful_price_list_gets_a_warning(saved, content, doubt):
@@ -218,7 +210,7 @@ def test_one_of_several_groups_must_be_chosen(saved, content, item):
 
 
 def test_bad_options_are_left_out_on_request(saved):
-    content = priced(("Day", 4), ("Any 3 days", 9), ("Week", 20), ("Month", "ask"), ("Total", 33))
+    content = priced(("Day", 4), ("Midweek", 9), ("Week", 20), ("Month", "ask"), ("Total", 33))
     with pytest.warns(FileWarning, match=r"(?s)left out 3 line.*line 3.*line 5.*line 6"):
         assert read_menu(saved(content), skip_bad_rows=True).pairs() == [(1, 4), (7, 20)]
     with pytest.warns(FileWarning, match="option 2"):
@@ -266,21 +258,6 @@ def test_every_row_that_is_left_out_is_named(saved):
         assert read_trips(saved("days\n3\n" + "?\n" * 12), skip_bad_rows=True).days.tolist() == [3]
 
 
-@pytest.mark.parametrize(
-    "content",
-    [
-        "nights,status\n2,Stayed\n3,No-show\n4,Not cancelled",
-        "nights,is_canceled\n2,0\n3,1\n4,0",
-        "nights,cancelled on\n2,\n3,2024-01-09\n4,",
-    ],
-)
-def test_cancelled_trips_get_a_warning_or_are_left_out(saved, content):
-    with pytest.warns(FileWarning, match=r"(?s)1 cancelled.*--skip-bad-rows.*line 3"):
-        assert read_trips(saved(content)).days.tolist() == [2, 3, 4]
-    with pytest.warns(FileWarning, match="left out 1"):
-        assert read_trips(saved(content), skip_bad_rows=True).days.tolist() == [2, 4]
-
-
 def test_a_duration_is_compared_with_its_dates(saved):
     def log(name, *durations):
         ends = zip(("03/01/2024", "06/01/2024", "11/01/2024"), durations, strict=True)
@@ -293,16 +270,6 @@ def test_a_duration_is_compared_with_its_dates(saved):
     assert read_trips(log("days", 3, 6, 11)).days.tolist() == [3, 6, 11]
     with pytest.warns(FileWarning, match="1 line.*line 3"):
         read_trips(log("days", 3, 60, 11))
-
-
-@pytest.mark.parametrize("name", ["frequency", "Number of stays", "customers"])
-def test_a_tally_is_doubted_and_then_counted(saved, name):
-    path = saved(f"nights,{name}\n1,40\n2,25\n9,3")
-    with pytest.warns(FileWarning, match="--count-column"):
-        read_trips(path)
-    days = read_trips(path, count_column=name).days.tolist()
-    assert days != sorted(days) == [1] * 40 + [2] * 25 + [9] * 3
-    assert read_trips(path, count_column="none").days.tolist() == [1, 2, 9]
 
 
 @pytest.mark.parametrize(
@@ -337,26 +304,17 @@ def test_a_calendar_given_as_trips_names_the_right_flag(saved, content):
         ("Plan,Price,Minimum term\nDay,10,none\nMonthly,99,12 months", "whole commitment"),
     ],
 )
-def test_a_further_charge_gets_a_warning_until_the_prices_are_named(saved, content, doubt):
-    with pytest.warns(FileWarning, match=doubt):
-        assert list(read_menu(saved(content)).costs) == [10, 99]
+def test_a_further_charge_is_refused_until_the_prices_are_named(saved, content, doubt):
+    with pytest.raises(InputError, match=doubt):
+        read_menu(saved(content))
     assert list(read_menu(saved(content), cost_column="Price").costs) == [10, 99]
 
 
-@pytest.mark.parametrize(
-    "extra", ["Helmet per day: $5", "Locker: $5/day", "Boots and poles, day $5"]
-)
-def test_an_accessory_gets_a_warning_or_is_left_out(saved, extra):
-    path = saved(f"Week: $30\nBuy: $400\n{extra}")
-    with pytest.warns(FileWarning, match="for an extra"):
-        assert len(read_menu(path)) == 3
-    with pytest.warns(FileWarning, match="left out 1"):
-        assert read_menu(path, skip_bad_rows=True).pairs() == [(7, 30), (None, 400)]
-
-
-def test_a_far_cheaper_line_about_something_else_gets_a_warning(saved):
-    with pytest.warns(FileWarning, match="'Roof rack per day' costs far less than 'Month'"):
-        read_menu(saved("Week: $180\nMonth: $600\nRoof rack per day: $5"))
+def test_a_far_cheaper_line_about_something_else_is_asked_about(saved):
+    path = saved("Week: $180\nMonth: $600\nSkates per day: $5")
+    with pytest.raises(InputError, match=r"'Skates per day' is far cheaper than 'Month'.*--keep"):
+        read_menu(path)
+    assert len(read_menu(path, keep="skates")) == 3
 
 
 @pytest.mark.parametrize(
@@ -412,10 +370,11 @@ def test_rupees_have_a_decimal_point(saved):
         ("censored", "0", "1"),
     ],
 )
-def test_unfinished_trips_get_a_warning_or_are_left_out(saved, column, over, unfinished):
+def test_an_unfinished_trip_is_asked_about(saved, column, over, unfinished):
     path = saved(f"days,{column}\n2,{over}\n3,{unfinished}\n4,{over}")
-    with pytest.warns(FileWarning, match=r"(?s)1 unfinished.*--skip-bad-rows.*line 3"):
-        assert read_trips(path).days.tolist() == [2, 3, 4]
+    with pytest.raises(InputError, match=r"(?s)--skip-bad-rows.*line 3.*not over.*--keep"):
+        read_trips(path)
+    assert read_trips(path, keep="not over").days.tolist() == [2, 3, 4]
     with pytest.warns(FileWarning, match="left out 1"):
         assert read_trips(path, skip_bad_rows=True).days.tolist() == [2, 4]
 

@@ -19,26 +19,6 @@ def days_of(path, **options):
     return [day.day for day in read_calendars(path, **options).dates()]
 
 
-@pytest.mark.parametrize(
-    "row", ["Auto top-up,", "Load amount,", "Monthly pass purchase,", "Kiosk,20.00", "Late cancel,"]
-)
-def test_a_row_that_is_no_use_is_doubted_unless_its_day_is_needed_anyway(saved, row):
-    rides = "Date,Action,Credit", "2026-03-02 08:00,Fare payment,", "2026-03-09 08:00,Bus stop 4,"
-    path = saved(*rides, f"2026-03-07 09:00,{row}")
-    with pytest.warns(FileWarning, match=r"(?s)--skip-bad-rows.*line 4"):
-        assert days_of(path) == [2, 7, 9]
-    with pytest.warns(FileWarning, match="left out 1"):
-        assert days_of(path, skip_bad_rows=True) == [2, 9]
-    assert days_of(saved(*rides, f"2026-03-09 17:00,{row}")) == [2, 9]
-
-
-def test_two_doubted_rows_do_not_vouch_for_each_other(saved):
-    path = saved("date,action", "2026-03-02,Bus", "2026-03-07,Top-up", "2026-03-07,Cancelled")
-    with pytest.warns(FileWarning) as caught:
-        read_calendars(path)
-    assert len(caught) == 2
-
-
 @pytest.mark.parametrize("year", [2062, 2027, 2025, 2016])
 def test_a_date_in_a_wrong_year_is_doubted(saved, year):
     path = saved("date", "2026-03-02", "2026-03-03", f"{year}-03-04", "2026-03-05")
@@ -86,7 +66,7 @@ def test_a_missing_year_is_named(saved, day):
         ],
         ["date,discount", "2026-03-02,0", "2026-03-04,0"],
         ["date,litres", "2026-03-02,0", "2026-03-02,5", "2026-03-04,3"],
-        ["date,cancelled,credit", "2026-03-02,0,0", "2026-03-04,0,0", "2026-03-04,1,20"],
+        ["date,cancelled,credit", "2026-03-02,0,0", "2026-03-04,0,0"],
         [",date", "0,2026-03-02", "1,2026-03-04"],
         ["date,Start time", "2026-03-02,08:00", "2026-03-02,17:00", "2026-03-04,08:00"],
         ["date,crane", "2026-03-02,a", "2026-03-02,b", "2026-03-04,a", "2026-03-04,b"],
@@ -100,7 +80,7 @@ def test_columns_that_could_change_no_day_raise_no_doubt(saved, lines):
     ("header", "rows"),
     [
         ("date,hour,kWh", ["0,0", "1,0", "0,0", "1,4"]),
-        ("date,class,attended", ["a,no", "b,no", "a,no", "b,yes"]),
+        ("date,seat,came", ["1,no", "2,no", "1,no", "2,yes"]),
     ],
 )
 def test_a_day_with_nothing_but_zeros_is_doubted(saved, header, rows):
@@ -193,22 +173,10 @@ def test_of_two_columns_of_end_dates_neither_is_guessed(saved, read, header):
         read(saved(header, "2026-03-02 08:00,2026-03-04 09:00,2026-03-20"))
 
 
-@pytest.mark.parametrize(
-    "lines",
-    [
-        ["start,days,status", "2026-03-02,9,Cancelled", "2026-03-02,1,ok"],
-        ["date,used,status", "2026-03-02,1,Cancelled", "2026-03-02,0,ok"],
-    ],
-)
-def test_a_row_vouches_only_for_the_days_that_it_needs(saved, lines):
-    with pytest.warns(FileWarning, match="1 cancelled"):
-        read_calendars(saved(*lines))
-
-
 def test_only_a_real_date_says_when_a_trip_was_cancelled(saved):
     path = saved("days,cancelled at", "3,0000-00-00 00:00:00", "4,5 Mar 26", "5,", "6,0.0000")
-    with pytest.warns(FileWarning, match="left out 1"):
-        assert read_trips(path, skip_bad_rows=True).days.tolist() == [3, 5, 6]
+    with pytest.warns(FileWarning, match="line 3.*cancelled"):
+        assert read_trips(path).days.tolist() == [3, 5, 6]
 
 
 def test_a_subtotal_does_not_hide_the_total(saved):

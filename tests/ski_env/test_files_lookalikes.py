@@ -2,7 +2,7 @@
 
 import pytest
 
-from ski_env import FileWarning, InputError, load_menu, read_menu, read_trips
+from ski_env import InputError, load_menu, read_menu, read_trips
 
 
 @pytest.fixture
@@ -53,14 +53,3 @@ def test_short_units_and_a_category_called_average(saved):
         4,
         5,
     ]
-
-
-@pytest.mark.parametrize(
-    "last",
-    ["days\n2026-03-01,2\n2026-01-01,4", "end\n2026-03-01,2026-03-02\n2026-01-01,2026-01-04"],
-)
-def test_a_log_with_the_newest_trip_first_gets_a_warning(saved, last):
-    header, *rows = f"start,{last}".splitlines()
-    with pytest.warns(FileWarning, match="oldest first"):
-        assert read_trips(saved("\n".join([header, *rows]))).days.tolist() == [2, 4]
-    assert read_trips(saved("\n".join([header, *rows[::-1]]))).days.tolist() == [4, 2]

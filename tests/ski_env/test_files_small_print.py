@@ -1,4 +1,6 @@
-"""Prices that are rates, options that only extend others, and packs that look like passes."""
+"""Prices that are rates, and ordinary rows that look like rates, extensions or packs."""
+
+import warnings
 
 import pytest
 
@@ -50,8 +52,6 @@ def test_a_rate_that_cannot_be_the_whole_price_is_refused(read, content):
         (["Monthly;22", "Yearly (billed monthly);228"], "365 days for 228 in all"),
         (["Monthly;22", "Yearly;228 (billed monthly)"], "billed monthly.*stands by"),
         (["Monthly;22", "Yearly;228;Paid monthly by card"], "Paid monthly.*stands by"),
-        (["Monthly;250", "Yearly, billed annually;228"], "costs less"),
-        (["Monthly;250", "Yearly;228;monthly newsletter"], "costs less"),
         (["Team monthly;250", "Yearly;228;billed monthly"], "costs less"),
         (["Monthly (all sites);250", "Yearly (billed monthly);228"], "costs less|brackets"),
         (["6 months;250", "Yearly;228;billed monthly"], "costs less"),
@@ -62,6 +62,14 @@ def test_a_price_that_may_be_whole_is_read_with_a_warning(read, rows, doubt):
         assert read(listed(*rows))[1] == (365, 228)
 
 
+@pytest.mark.parametrize("row", ["Yearly;12", "Yearly, billed annually;15", "12-month contract;18"])
+def test_a_year_for_the_price_of_a_month_is_a_rate_unless_it_is_kept(read, row):
+    with pytest.raises(InputError, match=r"line 3: .* is a rate.*--keep"):
+        read(listed("Monthly;15", row))
+    with warnings.catch_warnings(action="ignore"):
+        assert read(listed("Monthly;15", row), keep="rate")[1][0] == 365
+
+
 def test_an_option_just_over_its_billing_period_is_not_its_own_rival(read):
     with pytest.warns(FileWarning, match="stands by"):
         assert read(listed("32 days;22;billed monthly")) == [(32, 22)]
@@ -69,39 +77,7 @@ def test_an_option_just_over_its_billing_period_is_not_its_own_rival(read):
 
 def test_a_heading_can_say_that_prices_are_rates(read):
     with pytest.warns(FileWarning, match="billed monthly.*'Yearly'"):
-        assert read("Fees are billed monthly\nPlan,Price\nMonthly,22\nYearly,25")[1] == (365, 25)
-
-
-@pytest.mark.parametrize(
-    "row",
-    [
-        "Extra day (1 day);50",
-        "Each additional rental day (1 day);50",
-        "2nd day (1 day);50",
-        "+1 day (1 day);50",
-        "Day extension;50",
-        "Top-up day;50",
-        "Day;50;after the first week",
-        "Day;50;only with a weekly rental",
-        "Day;50;Add-on",
-    ],
-)
-def test_an_option_that_may_only_extend_another_gets_a_warning(read, row):
-    with pytest.warns(FileWarning, match="may only extend another option"):
-        assert read(listed("Week;210", row)) == [(1, 50), (7, 210)]
-
-
-def test_such_a_name_may_stand_beside_its_days(read):
-    with pytest.warns(FileWarning, match="'Further days' may only extend"):
-        assert read("Name,Days,Price\nWeek,7,210\nFurther days,1,50") == [(1, 50), (7, 210)]
-
-
-@pytest.mark.parametrize(
-    "name", ["Card of 6 days", "A block of six days", "Booklet of 6 full days", "6-day strip"]
-)
-def test_a_something_of_so_many_days_may_be_a_pack(read, name):
-    with pytest.warns(FileWarning, match="may mean scattered days"):
-        assert read(listed("Day;9", f"{name};40")) == [(1, 9), (6, 40)]
+        assert read("Fees are billed monthly\nPlan,Price\nMonthly,22\nYearly,95")[1] == (365, 95)
 
 
 @pytest.mark.parametrize(
@@ -117,6 +93,17 @@ def test_a_something_of_so_many_days_may_be_a_pack(read, name):
         (["Extra large (1 day);9", "Week;40"], 7),
         (["Extension ladder day;9", "Extension ladder week;40"], 7),
         (["Day;9", "Week;40;extra days $5"], 7),
+        (["Day;9", "Week;40;extra day 5"], 7),
+        (["Day;9", "Week;40;Extra days available"], 7),
+        (["Day;9", "Week;40;Top-up online"], 7),
+        (["Day;9", "Week;40;10 classes included"], 7),
+        (["Day;9", "Week;40;Helmet included"], 7),
+        (["Day;9", "Extension ladder week;40"], 7),
+        (["Day;9", "Week incl. supplement;40"], 7),
+        (["Day;9", "Skis and boots per week;40"], 7),
+        (["Day;9", "Boot camp week;40"], 7),
+        (["Day;9", "Package of 6 days;40"], 6),
+        (["Day;9", "Out of state week;40"], 7),
         (["Day;9", "Week;40;ask for an extension"], 7),
     ],
 )

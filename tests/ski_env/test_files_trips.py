@@ -115,7 +115,7 @@ def test_notes_say_how_the_file_was_understood(save):
     notes = " ".join(read_trips(save("Loans\nstart,end\n20/03/2024,21/03/2024\n")).notes)
     for part in ("Skipped line 1", "day first", "'start'", "'end'", "both end days count"):
         assert part in notes
-    assert "1 empty line" in " ".join(read_trips(save("days\n3\n\n4\n")).notes)
+    assert "1 empty or hidden line" in " ".join(read_trips(save("days\n3\n\n4\n")).notes)
     assert "'nights'" in " ".join(read_trips(save("nights,days\n3,4\n")).notes)
 
 
@@ -131,6 +131,12 @@ def test_durations_and_predictions_may_come_apart(save):
             assert (trips.days.tolist(), trips.predictions.tolist()) == ([4, 9], [3, 8])
     with pytest.raises(InputError, match="2 durations but 1 predictions"):
         as_trips(log, save("3\n", "c"))
+
+
+def test_predictions_that_come_apart_stay_with_their_rows(save):
+    log = save("date,days\n2026-03-01,4\n2026-05-01,9\n2026-01-01,2\n")
+    trips = as_trips(log, [40, 90, 20])
+    assert (trips.days.tolist(), trips.predictions.tolist()) == ([2, 4, 9], [20, 40, 90])
 
 
 def test_a_file_past_the_size_limit_is_refused(tmp_path):
