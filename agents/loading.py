@@ -12,7 +12,8 @@ from agents.playing.function_agent import FunctionAgent
 from agents.playing.network_agent import NetworkAgent
 from agents.playing.perception import BALANCED, WORST
 from agents.playing.worst_case import WorstCaseAgent
-from agents.sb3.models import ModelAgent
+from agents.playing.wrapped import is_module
+from agents.sb3.models import BarePolicy, ModelAgent
 from agents.sb3.saved import open_zip
 from ski_env.plumbing.checks import ArgumentError, InputError, one_of
 
@@ -85,6 +86,7 @@ def wrap(
     step: str | None = None,
     harmless: bool = False,
     sample: bool = False,
+    deterministic: bool = False,
 ) -> Agent:
     """A function, a torch module or a stable-baselines3 model, as a policy.
 
@@ -98,15 +100,21 @@ def wrap(
     one warning, and the doubt stands in the `note` of every result.
 
     Args:
-        model: The function, the module or the model.
+        model: The function, the module, the model, or a model's `policy` alone.
         robustness: The shield that it keeps; by default, the one that a model trained under.
         normalize: A model's VecNormalize, or the file (a pickle) in which that was saved; or
             False, to say that its observations were not normalized.
         step: The step mode that a model trained in, which matters only if it is recurrent.
         harmless: Take your word that a model needs neither its wrappers nor its own `predict`.
-        sample: Draw each purchase by the softmax of the scores, from the episode's seed.
+        sample: Draw each purchase from the episode's seed: by the scores if they are chances, and
+            otherwise by their softmax.
+        deterministic: Declare that a function draws nothing, which makes its audits exact.
     """
+    if sample and deterministic:
+        raise InputError("Give sample=True or deterministic=True, not both.")
     name = getattr(model, "__name__", type(model).__name__)
+    if hasattr(model, "predict") and hasattr(model, "optimizer") and is_module(model):
+        model = BarePolicy(model)
     if hasattr(model, "policy") and hasattr(model, "get_env"):
         return ModelAgent(
             name, model, robustness, normalize, step=step, harmless=harmless, sample=sample
@@ -114,7 +122,7 @@ def wrap(
     if isinstance(model, type) or not callable(model):
         raise InputError(f"{model!r:.80} is no function, torch module or stable-baselines3 model.")
     _only_for("a stable-baselines3 model", normalize=normalize or None, step=step)
-    return FunctionAgent(name, model, robustness, sample)
+    return FunctionAgent(name, model, robustness, sample, deterministic)
 
 
 def _only_for(what: str, **arguments: Any) -> None:

@@ -89,9 +89,9 @@ def certify(
     any trip. The other arguments are those of `audit`, but scattered days have no such pair.
 
     Args:
-        predictions: By default, each from 1 to the horizon, and three past it for `beyond`. Of
-            those at which a policy takes many walks, it then gets at most 25, spread evenly in log
-            days. That default is refused if it would take hours.
+        predictions: By default, each from 1 to the horizon, and a dozen far past it. Of those
+            within it at which a policy takes many walks, it then gets at most 25, spread evenly in
+            log days. That default is refused if it would take hours.
 
     Example:
         >>> pair = certify("follow", [(1, 1), ("forever", 10)], horizon=20)

@@ -59,10 +59,16 @@ class Problem:
     """The default policies, given the setting and whether it is a backtest."""
     to_audit: Sequence[str]
 
-    def make_setting(self, arguments: Mapping[str, Any]) -> Any:
-        """The setting of these arguments. Another problem's may be among them, if they are None."""
+    def make_setting(self, arguments: Mapping[str, Any], episodes: int | None = None) -> Any:
+        """The setting to score in. Another problem's arguments may be given too, if they are None.
+
+        `episodes` is as for `evaluate`, where it decides whether listed rows are a backtest.
+        """
         own = self.setting.argument_names()
-        return self.setting(**{k: v for k, v in arguments.items() if k in own or v is not None})
+        setting = self.setting(**{k: v for k, v in arguments.items() if k in own or v is not None})
+        if arguments.get("horizon") is None and self.backtest.applies(setting, episodes):
+            return self.backtest.blinded(setting)
+        return setting
 
 
 PROBLEMS = {

@@ -44,7 +44,8 @@ def evaluate(
 
     With `durations`, and neither `episodes` nor `sigma`, it is a backtest: rows are replayed once,
     each with its own prediction or else the median of the rows before it. If a policy has to be
-    fitted, that is done on the first rows, and all policies are scored on the rest.
+    fitted, that is done on the first rows, and all policies are scored on the rest. The horizon
+    is then by default 1,000 days, as the longest trip would tell them the future.
 
     The problem is scattered days if the scenario is "spells" or returns a calendar, or if there are
     `calendars`. Those are replayed likewise, each with its own forecast or else one learned from
@@ -76,7 +77,7 @@ def evaluate(
         raise InputError("There is no policy to evaluate.")
     labels = [label for label, _ in resolved]
     made = [for_problem(problem.name, label, policy) for label, policy in resolved]
-    setting = problem.make_setting(arguments)
+    setting = problem.make_setting(arguments, episodes)
     upfront = problem.contest.is_upfront(billing, setting)
 
     if problem.backtest.applies(setting, episodes):

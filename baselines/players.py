@@ -1,8 +1,10 @@
 """The three ways in which a policy is played. Each policy is resolved into one of them, once."""
 
+import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, TypeVar
+from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +20,9 @@ Bought = NDArray[np.int16]
 """A row an episode and a column a day: the option that was bought, or -1."""
 GameType = Callable[[Any, int], BaseGame]
 """Makes so many copies of a setting's game."""
+_FINDING_A_TURN = threading.Lock()
+_TURNS: WeakValueDictionary[int, Any] = WeakValueDictionary()
+"""A lock for each policy in play, by its id."""
 
 
 class Player(ABC):
@@ -39,8 +44,14 @@ class Player(ABC):
         return self.spend(episodes, seeds)
 
     def batch(self, work: Callable[[], T]) -> T:
-        """Do some work that asks the policy about one batch of episodes."""
-        return self.offers.run_batch(work) if self.offers.run_batch else work()
+        """Do some work that asks the policy about one batch of episodes.
+
+        A policy holds the state of its episodes, so threads that share one take turns with it.
+        """
+        with _FINDING_A_TURN:
+            turn = _TURNS.setdefault(id(self.policy), threading.RLock())
+        with turn:
+            return self.offers.run_batch(work) if self.offers.run_batch else work()
 
 
 class ScheduledPlayer(Player):
@@ -61,12 +72,16 @@ class GamePlayer(Player):
         self.game_type = game_type
 
     def spend(self, episodes: Any, seeds: Ints) -> Floats:
-        return self._play(episodes, seeds, None)
+        return self.batch(lambda: self._play(episodes, seeds, None))
 
     def buy(self, episodes: Any, seeds: Ints) -> tuple[Floats, Bought]:
         """What it pays in each episode, and what it buys."""
-        bought = np.full((len(seeds), self.rules.horizon + 2), -1, np.int16)  # by day, and one past
-        return self._play(episodes, seeds, bought), bought[:, 1:-1]
+
+        def play() -> tuple[Floats, Bought]:
+            by_day = np.full((len(seeds), self.rules.horizon + 2), -1, np.int16)  # and one past
+            return self._play(episodes, seeds, by_day), by_day[:, 1:-1]
+
+        return self.batch(play)
 
     @abstractmethod
     def _play(self, episodes: Any, seeds: Ints, bought: Bought | None) -> Floats:
@@ -83,19 +98,19 @@ class BatchedPlayer(GamePlayer):
         """
         if getattr(self.policy, "rows_apart", False) and plays_as_built_in(self.policy):
             return self.spend(episodes, seeds)
+        return self.batch(lambda: self._play_row_by_row(episodes, seeds))
+
+    def _play_row_by_row(self, episodes: Any, seeds: Ints) -> Floats:
         game, spent = self.game_type(self.rules, 1), np.empty(len(seeds))
         for i in range(len(seeds)):
             (spent[i],) = self._play_in(game, _row(episodes, i), seeds[i : i + 1], None)
         return spent
 
     def _play(self, episodes: Any, seeds: Ints, bought: Bought | None) -> Floats:
-        game = self.game_type(self.rules, len(seeds))
-        return self.batch(lambda: self._play_in(game, episodes, seeds, bought))
+        return self._play_in(self.game_type(self.rules, len(seeds)), episodes, seeds, bought)
 
     def _play_in(self, game: BaseGame, episodes: Any, seeds: Ints, bought: Bought | None) -> Floats:
         game.load(episodes)
-        if bought is not None:
-            bought[:] = -1
         if self.offers.reset_batch:
             self.offers.reset_batch(game.batch_infos(), seeds.copy())
         while not game.done.all():

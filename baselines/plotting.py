@@ -35,14 +35,19 @@ def check_name(path: Path) -> None:
         raise InputError(f"A plot's name must end in one of {', '.join(FORMATS)}, unlike {path}.")
 
 
-def save(figure: Figure, path: Path) -> None:
-    """Write a picture, with dollar signs in names and prices kept as they are."""
-    check_name(path)
+def as_typed(figure: Figure) -> Figure:
+    """The figure, with the dollar signs in its names and prices kept as they are."""
     for text in figure.findobj(Text):
         text.set_parse_math(False)
+    return figure
+
+
+def save(figure: Figure, path: Path) -> None:
+    """Write a picture."""
+    check_name(path)
     # Publishers refuse a PDF with matplotlib's default fonts, of Type 3. 42 is TrueType.
     with atomic_write(path) as file, rc_context({"pdf.fonttype": 42}):
-        figure.savefig(file, format=path.suffix[1:].lower(), dpi=110)
+        as_typed(figure).savefig(file, format=path.suffix[1:].lower(), dpi=110)
 
 
 def canvas(title: str, x: str, y: str, height: float = 5) -> tuple[Figure, Axes]:

@@ -71,22 +71,34 @@ def payments(
     runs: Floats, menu: Menu, horizon: int, upfront: bool = False, chances: Floats | float = 1.0
 ) -> Floats:
     """The expected payment on each day 1..horizon, when each run is made with some chance."""
-    due = runs[:, PLAN if upfront else START]
-    chances, runs = np.broadcast_to(chances, len(runs))[due < horizon], runs[due < horizon]
-    options, counts = runs[:, OPTION].astype(int), runs[:, COUNT]
-    amounts = chances * menu.costs[options]
-    if upfront:
-        return np.bincount(runs[:, PLAN].astype(int), amounts * counts, horizon).astype(float)
-    total = np.zeros(horizon)
-    for option in np.unique(options):
+    runs, chances = np.ascontiguousarray(runs, float), np.full(len(runs), chances, float)
+    return _payments(runs, *menu.arrays, horizon, upfront, chances)
+
+
+@kernel
+def _payments(
+    runs: Floats, days: Floats, costs: Floats, horizon: int, upfront: bool, chances: Floats
+) -> Floats:
+    total, bought = np.zeros(horizon), np.zeros(len(days), np.bool_)
+    for run in range(len(runs)):
+        option = int(runs[run, OPTION])
+        if upfront and runs[run, PLAN] < horizon:
+            total[int(runs[run, PLAN])] += chances[run] * costs[option] * runs[run, COUNT]
+        bought[option] |= not upfront and runs[run, START] < horizon
+    for option in range(len(days)):
+        if not bought[option]:
+            continue
         # A run is switched on at its start and off at its end; sums with its stride fill it in.
-        own, stride = options == option, int(min(float(menu.days[option]), horizon))
-        size = (horizon // stride + 2) * stride
-        starts = runs[own, START]
-        ends = np.minimum(starts + counts[own] * stride, horizon)
-        switches = np.bincount(starts.astype(int), amounts[own], size)
-        switches -= np.bincount(ends.astype(int), amounts[own], size)
-        total += switches.reshape(-1, stride).cumsum(axis=0).ravel()[:horizon]
+        due, stride = np.zeros(horizon), int(min(days[option], horizon))
+        for run in range(len(runs)):
+            start, end = runs[run, START], runs[run, START] + runs[run, COUNT] * stride
+            if runs[run, OPTION] == option and start < horizon:
+                due[int(start)] += chances[run] * costs[option]
+                if end < horizon:
+                    due[int(end)] -= chances[run] * costs[option]
+        for day in range(horizon):
+            due[day] += due[day - stride] if day >= stride else 0.0
+            total[day] += due[day]
     return total
 
 

@@ -1,4 +1,4 @@
-"""The audit of a network that draws: weighted states against walks, on the suite's pair.
+"""The audit of a network that draws: weighted states against walks, on the suite's menus.
 
 python -m benchmarks.sampling [MODEL.zip] [--seeds N]
 
@@ -14,7 +14,7 @@ import numpy as np
 
 import agents
 import baselines
-from baselines.suite.tasks import PAIR_POINTS, PAIR_WALKS, mean_over_menus, paper_menus
+from baselines.suite.tasks import PAIR_SAMPLES, mean_over_menus, paper_menus
 from baselines.trip.certifying import log_spaced
 
 WEIGHTS = np.random.default_rng(1).normal(size=(85, 15)) * 0.05
@@ -32,10 +32,10 @@ def without_chances(agent):
     return SimpleNamespace(**{name: getattr(agent, name) for name in kept})
 
 
-def pair(policy, samples=PAIR_WALKS, seed=0):
+def pair(policy, samples=PAIR_SAMPLES, seed=0):
     """Its two scores, and the CPU seconds that they took."""
     began = time.process_time()
-    terms = {"predictions": log_spaced(500, PAIR_POINTS), "samples": samples, "seed": seed}
+    terms = {"predictions": log_spaced(500, 25), "samples": samples, "seed": seed}
     certificates = [baselines.certify(policy, menu, 500, **terms) for menu in paper_menus()]
     scores = [mean_over_menus(certificates, each) for each in ("consistency", "robustness")]
     return scores, time.process_time() - began

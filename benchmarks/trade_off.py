@@ -10,11 +10,9 @@ import numpy as np
 import baselines
 from baselines.algorithms.base import LAMS
 from baselines.suite.sweeping import RIVAL
-from baselines.suite.tasks import PAIR_POINTS, TASKS, Entry, paper_menus
-from baselines.trip.certifying import log_spaced
+from baselines.suite.tasks import TASKS, Entry, paper_menus
 
 PRICE_LISTS = "ski", "generator", "transit", "cloud", "1 day=1, buy=100"
-GRID = log_spaced(500, PAIR_POINTS)
 
 
 def means(agent):
@@ -31,18 +29,17 @@ def means(agent):
             print(f"lam {lam}, {task}: {np.round(suite, 3)}; on fresh menus {other.round(3)}")
 
 
-def distance_from_the_limit(agent):
-    """Against the best consistency at its mean robustness, and at each menu's own."""
-
-    def best(menu, robustness):
-        limit = baselines.make("pareto", robustness=robustness, randomized=True)
-        return baselines.certify(limit, menu, 500, predictions=GRID).consistency
-
-    for point in baselines.sweep(agent, LAMS[1:], predictions=GRID).points[:3]:
-        at_mean = np.mean([best(each.menu, point.robustness) for each in point.certificates])
-        at_own = np.mean([best(each.menu, each.robustness) for each in point.certificates])
-        pair = f"{point.consistency:.3f}, {point.robustness:.3f}"
-        print(f"lam {point.lam}: {pair}; the limit is {at_mean:.3f}, or by menu {at_own:.3f}")
+def wins(agent):
+    for menus, horizon in (None, 200), (None, 100), (None, 60), (PRICE_LISTS, 500):
+        points = baselines.sweep(agent, menus=menus, horizon=horizon).points
+        behind = max(
+            a.robustness / b.robustness for a, b in zip(points[:4], points[-4:], strict=True)
+        )
+        print(
+            horizon,
+            [point.wins for point in points[:4]],
+            f"robustness up to {behind:.2f} of theirs",
+        )
 
 
 def on_price_lists(agent):
@@ -54,5 +51,5 @@ def on_price_lists(agent):
 
 
 if __name__ == "__main__":
-    for report in means, distance_from_the_limit, on_price_lists:
+    for report in means, on_price_lists, wins:
         report(f"agent:path={sys.argv[1]}" if sys.argv[1:] else "agent:name=balanced")

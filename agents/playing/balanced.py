@@ -63,6 +63,8 @@ def seen_by_day(menu: Menu, predictions: Any, horizon: int, lam: float, count: i
 class BalancedAgent(FlowAgent):
     """Trades consistency for robustness, as the paper's algorithms do. It has no proven bound.
 
+    No trip outlasts the horizon, so a prediction past it is shown as the horizon.
+
     Attributes:
         lam: From 0.1 to 1. A higher one trusts the prediction less.
     """
@@ -78,7 +80,8 @@ class BalancedAgent(FlowAgent):
         return self._view.lam
 
     def _by_day(self, menu: Menu, prediction: int, horizon: int) -> Observations:
-        return seen_by_day(menu, prediction, horizon, self.lam, horizon)
+        return seen_by_day(menu, min(prediction, horizon), horizon, self.lam, horizon)
 
     def _see(self, observations: Observations, infos: Info) -> tuple[Observations, Masks]:
-        return self._view.see(infos)[0], infos["action_mask"]
+        within = {"prediction": np.minimum(infos["prediction"], infos["horizon"])}
+        return self._view.see(infos | within)[0], infos["action_mask"]

@@ -1,7 +1,6 @@
 """A user's function or torch module as an agent. Nothing here imports torch before the user has."""
 
 import sys
-import warnings
 from typing import Any
 
 import numpy as np
@@ -13,18 +12,18 @@ from ski_env.plumbing.checks import InputError
 
 
 class FunctionAgent(WrappedAgent):
-    """Plays what a function makes of a batch of observations. `agents.wrap` has the details.
-
-    It does not claim to be deterministic, since the function may have randomness of its own.
-    """
+    """Plays what a function makes of a batch of observations. `agents.wrap` has the details."""
 
     problem = None
 
-    def __init__(self, name: str, function: Any, robustness: float | None, sample: bool) -> None:
+    def __init__(
+        self, name: str, function: Any, robustness: float | None, sample: bool, deterministic: bool
+    ) -> None:
         super().__init__(name, robustness, True, function)
         self.sample = sample
-        if sample:
-            self.deterministic = False
+        # A module out of training mode draws nothing. A function may, unless the user says not.
+        if sample or deterministic or is_module(function):
+            self.deterministic = not sample
 
     def _ask(self, observations: Observations, masks: Masks) -> np.ndarray:
         rows, options = masks.shape
@@ -56,11 +55,6 @@ class FunctionAgent(WrappedAgent):
                 f"{self.name} returned the action {bad[0]:g}, which is not an index into this "
                 f"menu: a whole number from 0 to {options - 1}."
             )
-        if self.sample and options > 1 and answer.min() >= 0 and np.allclose(answer.sum(axis=1), 1):
-            doubt = "seems to return chances, but was sampled by their softmax"
-            if not self.note:
-                warnings.warn(f"{self.name} {doubt}. Return their logarithms.", stacklevel=1)
-                self.note = doubt
         return answer
 
 

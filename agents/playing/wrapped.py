@@ -12,6 +12,7 @@ import numpy as np
 
 from agents.playing.sampling import SamplingAgent, softmax
 from baselines.policy import joined_notes
+from baselines.trip.chances import are_chances
 from ski_env.common.observation import Observations
 from ski_env.common.state import Masks
 from ski_env.plumbing.checks import Floats, InputError, Ints
@@ -29,16 +30,18 @@ class WrappedAgent(SamplingAgent):
     Attributes:
         mixes_rows: Whether a row's answer was found to depend on the rest of its batch.
         varies: Whether the same question was found to get different answers.
+        gives_logits: Whether any scores that it was to draw by were no chances. Until then they
+            are taken for chances, which logits look like only by a rare accident.
     """
 
     memoryless = True
-    sample = mixes_rows = varies = _recurrent = False
+    sample = mixes_rows = varies = gives_logits = _gave_chances = _recurrent = False
     note = ""
 
     def __init__(self, name: str, robustness: float | None, masked: bool, network: Any) -> None:
         super().__init__(name, robustness, masked)
         self.network = network
-        self._batches: Counter[bool] = Counter()
+        self._batches: Counter[tuple[bool, bool]] = Counter()
 
     def run_batch(self, play: Callable[[], T]) -> T:
         """Play a batch; and again, if that showed that the network must be asked otherwise.
@@ -46,8 +49,12 @@ class WrappedAgent(SamplingAgent):
         A module's mode is set once for all of it, as that is slow on every day.
         """
         with not_training(self.network) if is_module(self.network) else contextlib.nullcontext():
-            mixed, result = self.mixes_rows, play()
-            return result if self.mixes_rows == mixed else play()
+            faults, result = self._faults(), play()
+            return result if self._faults() == faults else play()
+
+    def _faults(self) -> tuple[bool, bool]:
+        """Whether it was wrong to ask about many rows at once, and to read scores as chances."""
+        return self.mixes_rows, self._gave_chances and self.gives_logits
 
     @abstractmethod
     def _ask(self, observations: Observations, masks: Masks) -> np.ndarray:
@@ -69,7 +76,14 @@ class WrappedAgent(SamplingAgent):
         return answer.astype(np.int64)
 
     def _chances(self, observations: Observations, masks: Masks) -> Floats:
-        return softmax(self._allowed(self._answer(observations, masks), masks))
+        scores = self._answer(observations, masks)
+        if not self.gives_logits and are_chances(scores):
+            self._gave_chances = True
+            with np.errstate(divide="ignore"):
+                scores = np.log(scores)
+        else:
+            self.gives_logits = True
+        return softmax(self._allowed(scores, masks))
 
     def _allowed(self, scores: Floats, masks: Masks) -> Floats:
         scores = scores.clip(-LARGEST, LARGEST)
@@ -91,10 +105,10 @@ class WrappedAgent(SamplingAgent):
         return np.concatenate([self._ask(*row) for row in rows])
 
     def _is_due(self, observations: Observations) -> bool:
-        """Batches whose rows look alike can hide a fault, so they are counted apart."""
-        alike = observations[0].tobytes() == observations[-1].tobytes()
-        self._batches[alike] += 1
-        return self._batches[alike] <= FIRST_CHECKS or self._batches[alike] % CHECK_EVERY == 0
+        """A single row, or rows that look alike, can hide a fault. So those are counted apart."""
+        kind = len(observations) > 1, observations[0].tobytes() == observations[-1].tobytes()
+        self._batches[kind] += 1
+        return self._batches[kind] <= FIRST_CHECKS or self._batches[kind] % CHECK_EVERY == 0
 
     def _check(self, observations: Observations, masks: Masks, answer: np.ndarray) -> None:
         """Ask about the batch again, and about a few of its rows alone."""
@@ -125,7 +139,8 @@ def _same(first: np.ndarray, second: np.ndarray) -> bool:
 
 def is_module(network: Any) -> bool:
     """Whether it is a torch module. This imports no torch, as then the user has."""
-    return "torch" in sys.modules and isinstance(network, sys.modules["torch"].nn.Module)
+    torch = sys.modules.get("torch")
+    return torch is not None and isinstance(network, torch.nn.Module)
 
 
 @contextlib.contextmanager

@@ -11,7 +11,7 @@ from stable_baselines3.common.monitor import Monitor
 from agents.playing.perception import AgentProblem
 from agents.sb3.conditions import Conditions, last_unscaled, saw_normalized
 from agents.sb3.vec_env import SkiRentalVecEnv
-from ski_env import ParkingPermitEnv, SkiRentalEnv
+from ski_env import InputError, ParkingPermitEnv, SkiRentalEnv
 
 HARMLESS = (
     {SkiRentalEnv, ParkingPermitEnv, SkiRentalVecEnv, vec_env.DummyVecEnv}
@@ -23,26 +23,43 @@ HARMLESS = (
     | {wrappers.HumanRendering, wrappers.RenderCollection}
 )
 """These very classes change no observation and no action. A subclass of one may."""
+_WAY_OUT = (
+    "Wrap a function that makes the same change; or if the model plays rightly without it, say "
+    "harmless=True."
+)
 
 
 def noted_doubts(
     name: str, model: Any, problem: AgentProblem, known: Conditions, normalize: Any, harmless: bool
 ) -> str:
-    """Give one warning for all the doubts that no argument settles, and return them as a note."""
+    """Refuse a model that would likely be misplayed. Warn once of any lesser doubts.
+
+    Returns:
+        Those doubts, as a note.
+    """
+    last = last_unscaled(model)
+    if not harmless and last is not None and problem.horizons_in(last) is None:
+        raise InputError(
+            f"{name} trained on observations that cannot be this environment's, so a wrapper "
+            f"changed them. {_WAY_OUT}"
+        )
+    if hasattr(model.policy, "lstm_actor") and known.step is None:
+        raise InputError(
+            f"{name} is recurrent, so it matters which steps it trained in, and nothing shows "
+            "that. Say step='day' or step='purchase'."
+        )
+    if known.shielded and known.robustness is None:
+        raise InputError(f"{name} trained under several shields. Choose one with robustness=.")
+
     doubts = {}  # each with its way out
-    if not harmless and (unknown := _left_out(model, problem)):
+    if not harmless and (unknown := _left_out(model)):
         doubts[f"without {' or '.join(unknown)}"] = (
-            "If that changes observations or actions, wrap a function that makes the same change. "
-            "If the model does not need it, say harmless=True."
+            f"It may change observations or actions. {_WAY_OUT}"
         )
     if normalize is None and _may_lack_statistics(model, problem):
         doubts["without statistics that it may need"] = (
             "Give the file of its VecNormalize as normalize=FILE, or say normalize=False."
         )
-    if hasattr(model.policy, "lstm_actor") and known.step is None:
-        doubts["in a step mode that may not be its own"] = "Say step='day' or step='purchase'."
-    if known.shielded and known.robustness is None:
-        doubts["without its copies' shields, which differed"] = "Choose one with robustness=."
     if not doubts:
         return ""
     how = ", and ".join(doubts)
@@ -58,7 +75,7 @@ def _may_lack_statistics(model: Any, problem: AgentProblem) -> bool:
     return own is None or (own.norm_obs and own.obs_rms.count < model.num_timesteps / 2)
 
 
-def _left_out(model: Any, problem: AgentProblem) -> list[str]:
+def _left_out(model: Any) -> list[str]:
     """All that the model may have trained with and is scored without, in words."""
     layers = _layers(model.get_env())
     normalizer = model.get_vec_normalize_env()
@@ -66,9 +83,6 @@ def _left_out(model: Any, problem: AgentProblem) -> list[str]:
         layers.remove(normalizer)
     unknown = [_in_words(layer) for layer in layers if type(layer) not in HARMLESS]
     found = list(dict.fromkeys(unknown))
-    last = last_unscaled(model)
-    if not found and last is not None and problem.horizons_in(last) is None:
-        found.append("the wrapper that changed its observations in training")
     author = getattr(model.predict, "__module__", None) or ""
     if not author.startswith(("stable_baselines3.", "sb3_contrib.")):
         found.append("its own predict")

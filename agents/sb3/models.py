@@ -1,7 +1,8 @@
 """stable-baselines3 models as agents."""
 
 import inspect
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -16,6 +17,22 @@ from ski_env.common.observation import Observations
 from ski_env.common.setting import STEPS
 from ski_env.common.state import Masks
 from ski_env.plumbing.checks import Floats, InputError, Ints, one_of
+
+T = TypeVar("T")
+
+
+class BarePolicy:
+    """Stands for the model of a policy that came without one. Nothing is known of its training."""
+
+    num_timesteps, _last_obs, _last_original_obs = 0, None, None
+
+    def __init__(self, policy: Any) -> None:
+        self.policy, self.predict = policy, policy.predict
+
+    def get_env(self) -> None:
+        """It has no environment."""
+
+    get_vec_normalize_env = get_env
 
 
 class ModelAgent(WrappedAgent):
@@ -51,12 +68,13 @@ class ModelAgent(WrappedAgent):
                 "softmax of a DQN's values, say wrap(model.q_net, sample=True)."
             )
         if sample:
-            self.sample, self.deterministic = True, False
+            self.sample, self.gives_logits, self.deterministic = True, True, False
         noted = getattr(model, "robustness", None)  # our own checkpoints note their shield
         masked = "action_masks" in inspect.signature(model.policy.predict).parameters
         if robustness := robustness or noted:
             self._trained = self._trained._replace(robustness=robustness)
         super().__init__(name, self._trained.robustness, masked, model.policy)
+        self._check_weights()
         self.note = noted_doubts(name, model, problem, self._trained, normalize, harmless)
 
     @property
@@ -74,6 +92,14 @@ class ModelAgent(WrappedAgent):
     def _trained_without_shield(self) -> bool:
         shielded = self._trained.shielded
         return self.shield is None if shielded is None else not shielded
+
+    def run_batch(self, play: Callable[[], T]) -> T:
+        self._check_weights()  # it may have trained on since it was wrapped
+        return super().run_batch(play)
+
+    def _check_weights(self) -> None:
+        if not all(weights.isfinite().all() for weights in self.network.parameters()):
+            raise InputError(f"{self.name} has weights that are NaN or infinite: it has diverged.")
 
     def reset_batch(self, infos: Info, seeds: Ints | None = None) -> None:
         super().reset_batch(infos, seeds)

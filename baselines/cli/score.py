@@ -70,7 +70,7 @@ def evaluate(
     }
     arguments = {key: value for key, value in given.items() if value is not None}
     problem = PROBLEMS[problem_of(arguments)]
-    setting = problem.make_setting(arguments)
+    setting = problem.make_setting(arguments, episodes)
     is_backtest = problem.backtest.applies(setting, episodes)
 
     asked: dict[str, Any] = {**arguments, "episodes": episodes, "seed": seed, "billing": billing}

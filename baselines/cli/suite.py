@@ -109,8 +109,8 @@ def _four_tasks(rows: list[Row]) -> Blocks:
     yield (
         "paper and noisy are mean ratios, with good and with poor predictions. consistency is the "
         "worst ratio when the prediction is right, and robustness the worst on any trip. Those "
-        "two cover 23 predictions, and are means over ten menus. Another prediction or one menu "
-        "may be much worse: ski-rental sweep covers every prediction."
+        "two cover every prediction, and are means over ten menus. One menu may be much worse: "
+        "ski-rental sweep shows the worst."
     )
     yield from dict.fromkeys(f"Note: {row.caveat}" for row in rows if row.caveat)
 
@@ -136,7 +136,7 @@ def sweep(
     menus: Annotated[int | None, Option(help="Or so many fresh menus, drawn after --seed.")] = None,
     horizon: Annotated[int, Option(help="The longest trip, in days.")] = 500,
     prediction: Annotated[
-        list[float] | None, Option(help="Repeat it for more; by default all up to the horizon.")
+        list[float] | None, Option(help="Repeat it for more; by default all, with far ones.")
     ] = None,
     samples: flags.Samples = 1000,
     seed: flags.Seed = 0,

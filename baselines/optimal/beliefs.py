@@ -31,6 +31,17 @@ def belief_in(setting: Setting) -> Belief:
     return _Listed(setting.trips)
 
 
+def is_true_in(setting: Setting, belief: Belief) -> bool:
+    """Whether a belief is the posterior of the setting's trips. Of past trips, none is known."""
+    if setting.is_past or (setting.trips is None and setting.has_own_scenario):
+        return False
+    truth, horizon = belief_in(setting), setting.horizon
+    return all(
+        np.array_equal(*(np.trim_zeros(each(days, horizon), "b") for each in (belief, truth)))
+        for days in (1, horizon // 2 + 1, horizon)
+    )
+
+
 class Past:
     """A distribution of trip lengths, learned from earlier trips.
 

@@ -11,8 +11,8 @@ import numpy as np
 from baselines import schedule
 from baselines.in_advance import Scheduled
 from baselines.optimal import flows, paths, programs
-from baselines.optimal.beliefs import Past, belief_in
-from baselines.policy import Guarantee
+from baselines.optimal.beliefs import Past, belief_in, is_true_in
+from baselines.policy import Guarantee, joined_notes
 from ski_env.common.given import as_robustness
 from ski_env.menu import Menu
 from ski_env.plumbing.checks import MAX_DAYS, Floats, InputError, one_of
@@ -192,6 +192,8 @@ class Bayes(Optimal):
     name = "bayes"
     bounds = "best possible mean, robustness as given"
     objective = "ratio"
+    _is_mistaken = False
+    """Whether it was given a belief that does not hold where it plays."""
 
     def __init__(
         self,
@@ -226,6 +228,8 @@ class Bayes(Optimal):
             fitted.needs_fit = False
         elif self._draws_its_rows(setting):
             fitted._believe(setting)
+        if not self.needs_fit or self.parameters["sigma"] is not None:
+            fitted._is_mistaken = not is_true_in(setting, fitted.belief)
         return fitted
 
     def _draws_its_rows(self, setting: Setting) -> bool:
@@ -237,7 +241,7 @@ class Bayes(Optimal):
     @property
     def yardstick(self) -> bool:
         """Whether `evaluate` measures the other policies' mean ratios against its own."""
-        return self.objective == "ratio" and not self._altered
+        return self.objective == "ratio" and not (self._altered or self._is_mistaken)
 
     @property
     def note(self) -> str:
@@ -245,7 +249,8 @@ class Bayes(Optimal):
         learned = str(self.belief) if isinstance(self.belief, Past) else ""
         if learned and self.parameters["durations"] is not None:
             learned += ", from durations of its own, which may include these"
-        return "; and ".join(filter(None, (learned, super().note)))
+        mistaken = "has a belief that is not true here, so it is no yardstick"
+        return joined_notes(learned, mistaken if self._is_mistaken else "", super().note)
 
     @cached_property
     def _beliefs(self) -> dict[tuple[int, int], Floats]:

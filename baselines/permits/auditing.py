@@ -13,7 +13,7 @@ from baselines.players import BatchedPlayer, Bought, GamePlayer
 from baselines.policy import Guarantee, as_key, extras, fitted, for_problem, guarantee_in, note_of
 from baselines.progress import progress_bar
 from baselines.scoring.contest import policy_seeds
-from baselines.scoring.results import mean_and_ci95
+from baselines.scoring.results import mean_and_ci95, unseen_purchase
 from baselines.scoring.terms import PREDICTION, AuditTerms
 from ski_env.menu import Menu
 from ski_env.permits.game import copies_at_once, optima
@@ -30,8 +30,8 @@ SEARCH_DAYS, STEPPED_SEARCH_DAYS = 6_000_000, 600_000
 ROUND_SIZE, ROUNDS = 256, 64
 """The most calendars in one round of a search, and the most rounds."""
 PROBED = 512
-"""The worst calendars that must agree under other seeds, before a policy is taken to be
-deterministic."""
+"""The worst calendars that must agree under other seeds, before a policy's claim to be
+deterministic is believed."""
 
 
 @dataclass
@@ -183,18 +183,16 @@ def audit_permits(label: str, policy: Any, terms: AuditTerms) -> CalendarAudit:
             method = f"worst found: a search of {trial.count:,} calendars"
         worst = played.best(max(2, min(PROBED, budget // 32)))
         claimed = player.offers.deterministic
-        deterministic = (
-            claimed is not False and (trial(worst.calendars).bought == worst.bought).all()
-        )
-        if deterministic and claimed is None:
-            method = f"assumed deterministic: {method}"
-        elif deterministic and horizon <= EXACT_DAYS:
+        deterministic = claimed and (trial(worst.calendars).bought == worst.bought).all()
+        if deterministic and horizon <= EXACT_DAYS:
             method = f"exact: {method}"
 
         ratio, ci95, samples = float(worst.ratios[0]), None, terms.samples
         if not deterministic:
             worst = trial(_worst_on_average(trial, worst.calendars).repeat(samples, axis=0))
             ratio, ci95 = mean_and_ci95(worst.ratios)
+            optimum = menu.opt_for(np.flatnonzero(worst.calendars[0]) + 1)
+            ci95 = max(ci95, unseen_purchase(float(menu.costs.max()) / optimum, samples))
             method = f"worst found among {trial.count - samples:,} runs; sampled {samples:,} times"
     proven = guarantee_in(setting, player.policy)
     calendar, purchases = worst.calendars[0].astype(np.int8), as_purchases(worst.bought[0])

@@ -49,6 +49,11 @@ class Backtest(ABC):
     def rows(setting: Any) -> Any:
         """The setting's listed rows, or None."""
 
+    @staticmethod
+    def blinded(setting: Any) -> Any:
+        """A setting that was given no horizon, with one that tells nothing of the later rows."""
+        return setting
+
     def _needs_rows_aside(self, learner: Any) -> bool:
         return True
 

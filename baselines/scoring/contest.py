@@ -9,6 +9,7 @@ import numpy as np
 from gymnasium.utils import seeding
 
 from baselines.players import Player
+from baselines.policy import note_of
 from ski_env.common.draws import new_key, subkeys
 from ski_env.plumbing.checks import Floats, Ints
 
@@ -31,6 +32,10 @@ class BaseContest(ABC):
     def policies(self) -> Sequence[Any]:
         """The players' policies."""
         return [player.policy for player in self.players]
+
+    def note(self, player: Player) -> str:
+        """What a player's result is to say, once it has played."""
+        return note_of(player.policy)
 
     def only(self, rows: Sequence[int]) -> Self:
         """The same contest among some of its policies."""

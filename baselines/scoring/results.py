@@ -77,6 +77,14 @@ def held_together(ci95: Floats, count: int) -> Floats:
     return ci95 * ndtri(0.025 / count) / ndtri(0.025)
 
 
+def unseen_purchase(dearest: Any, runs: float) -> Any:
+    """What a purchase of this price may add to a mean, though none of so many runs made it.
+
+    Its chance may still be 3 in that many, by the rule of three.
+    """
+    return 3 / runs * dearest
+
+
 def highest_and_ci95(values: Floats, margins: Floats) -> tuple[float, float]:
     """The highest value, and half the width of its interval, from margins that hold together.
 

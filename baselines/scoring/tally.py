@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from baselines.policy import extras, note_of
+from baselines.policy import note_of
 from baselines.progress import progress_bar
 from baselines.scoring import workers
 from baselines.scoring.contest import BaseContest
@@ -28,9 +28,9 @@ def tally(
     progress: bool,
 ) -> list[Result]:
     """Play all the parts, and give each policy's ratios with their mean."""
-    policies, count = contest.policies, parts[-1].stop
-    ratios = np.empty((len(policies), count))
-    money = np.empty((len(parts), len(policies) + 1))  # each policy's total in a part, then OPT's
+    players, count = contest.players, parts[-1].stop
+    ratios = np.empty((len(players), count))
+    money = np.empty((len(parts), len(players) + 1))  # each policy's total in a part, then OPT's
     for number, rows, spent, opt in _played(contest, parts, jobs, scheduler, progress):
         ratios[rows, parts[number].start : parts[number].stop] = spent / opt
         money[number, rows], money[number, -1] = spent.sum(axis=1), opt.sum()
@@ -40,10 +40,10 @@ def tally(
         Result(label, row, *mean_and_ci95(row), float(row.max()), total, optimum)
         for label, row, total in zip(labels, ratios, totals, strict=True)
     ]
-    yardsticks = [r.mean for r, p in zip(results, policies, strict=True) if extras(p).yardstick]
-    for result, policy in zip(results, policies, strict=True):
+    yardsticks = [r.mean for r, p in zip(results, players, strict=True) if p.offers.yardstick]
+    for result, player in zip(results, players, strict=True):
         result.gap = result.mean / min(yardsticks) - 1 if yardsticks else None
-        result.note = note_of(policy)
+        result.note = contest.note(player)
     return results
 
 

@@ -80,7 +80,7 @@ def _suites_pairs(axes: Axes, consistencies: list[Row], robustnesses: list[Row])
             marks[name, _colour(row)].append(Mark(lam and float(lam[1]), *pair))
         elif _colour(row) == YARDSTICK:
             axes.axhline(row.score or 1, linewidth=1, color=YARDSTICK, label=shown(row.policy))
-    axes.set_title("The paper's pair, at 23 predictions. The lower left is best.", fontsize=10)
+    axes.set_title("The paper's pair. The lower left is best.", fontsize=10)
     _pairs(labelled(axes, "consistency", "robustness"), marks)
 
 

@@ -11,13 +11,15 @@ def sweep_blocks(swept: sweeping.Sweep) -> Blocks:
     yield Table(("policy", "lam", *pair, "wins"), map(_point_row, swept.points))
     yield (
         "consistency is the worst ratio when the prediction is right, and robustness the worst on "
-        "any trip. past the horizon is that for predictions of 2, 5 and 25 times the horizon. "
+        "any trip with any prediction. past the horizon is that for the far predictions alone. "
         f"wins counts the menus on which both figures are at least as good as {sweeping.RIVAL}'s "
         "at that lam; where none is shown, at the lam that gives the most. Lower ratios are better."
     )
     remarks = [f"{p.policy}: {p.method}." for p in swept.points if not p.exact]
-    broken = {p.policy: c.broken for p in swept.points for c in p.certificates if c.broken}
-    remarks += [f"BROKEN ({policy}): {words}" for policy, words in broken.items()]
+    for point in swept.points:
+        label = point.policy if point.lam is None else f"{point.policy}, lam {point.lam:g}"
+        if broken := [each.broken for each in point.certificates if each.broken]:
+            remarks.append(f"BROKEN ({label}): {broken[0]}")
     yield from dict.fromkeys([*remarks, *notes_of(swept.points)])
 
 

@@ -1,10 +1,11 @@
 """The paper's main picture: consistency against robustness, as lam varies."""
 
+import contextlib
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import compress
+from itertools import chain, compress
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
@@ -75,11 +76,11 @@ class Sweep:
     @property
     def scope(self) -> str:
         """What the figures cover, in words."""
-        count = f"{len(self.predictions):,}" if self.predictions else f"all {self.horizon:,}"
+        count = f"{len(self.predictions):,}" if self.predictions else "all"
         menus = f"Means over {len(self.menus):,} menus" if self.menus[1:] else "One menu"
         predictions = "1 prediction" if count == "1" else f"{count} predictions"
         words = f"{menus}, with {predictions} and trips of 1 to {self.horizon:,} days."
-        audited = {len(each.predictions) for point in self.points for each in point.certificates}
+        audited = {len(point.certificates[0].predictions) for point in self.points}
         return f"{words} A policy that was sampled got fewer." if len(audited) > 1 else words
 
     def as_dict(self) -> dict[str, Any]:
@@ -89,9 +90,10 @@ class Sweep:
 
     def figure(self) -> "Figure":
         """A matplotlib figure, with a curve for each policy."""
+        from baselines.plotting import as_typed
         from baselines.suite import picture
 
-        return picture.curves(self.points, self.scope)
+        return as_typed(picture.curves(self.points, self.scope))
 
 
 def sweep(
@@ -116,7 +118,7 @@ def sweep(
         menus: A list of menus, or how many the scenario `paper` is to draw after `seed`. By default
             they are the benchmark's ten.
         horizon: The longest trip.
-        predictions: As for `certify`; by default, each from 1 to the horizon.
+        predictions: As for `certify`; by default each up to the horizon, and far ones.
         samples: As for `certify`. Raise it for narrower intervals, where a policy is sampled.
         seed: Fixes those menus, and the draws of an audit that samples.
         jobs, scheduler, progress: As for `evaluate`.
@@ -134,28 +136,53 @@ def sweep(
     if listed and listed[0] > horizon:
         raise InputError(f"A sweep needs a prediction within the horizon of {horizon:,} days.")
     given = labelled(policies, REFERENCES) | {name: name for name in REFERENCES}
-    entries = {
-        (label, lam): Entry(policy)
+    functions = {label: each for label, each in given.items() if _is_function(each)}
+    made = {
+        (label, lam): policy
         for label in given
-        for lam, policy in _by_lam(label, given[label], lams).items()
+        if label not in functions
+        for lam, policy in _by_lam(given[label], lams).items()
     }
-    work = partial(_certify, entries, horizon=horizon, samples=samples, seed=seed)
-    shared = list(entries)
-    if jobs != 1 or scheduler is not None:
-        figures = partial(_probe, work, shared, menus[0], log_spaced(horizon, 5))
-        shared = list(compress(shared, workers.same_on_workers(figures, jobs, scheduler)))
-    tasks = [(key, menu, listed) for key in entries for menu in dict.fromkeys(menus)]
-    runs = (
-        workers.run(work, [task for task in tasks if task[0] in shared], jobs, scheduler),
-        workers.run(work, [task for task in tasks if task[0] not in shared]),
+    # A function may set lam on one shared network. So each of its policies is made in its turn,
+    # and is certified before the next is made.
+    rounds = chain(
+        [made],
+        (
+            {(label, lam): _made_by(label, function, lam)}
+            for label, function in functions.items()
+            for lam in lams
+        ),
     )
-    certificates = {}
-    with progress_bar("Sweeping", len(tasks), progress) as advance:
-        for (key, menu, _), certificate in (result for run in runs for result in run):
-            certificates[key, menu] = certificate
-            advance(1)
-    by_key = {key: [certificates[key, menu] for menu in menus] for key in entries}
-    return Sweep([_point(*key, by_key) for key in entries], menus, horizon, listed)
+    terms = {"horizon": horizon, "samples": samples, "seed": seed}
+    distinct, certificates = list(dict.fromkeys(menus)), {}
+    total = (len(made) + len(functions) * len(lams)) * len(distinct)
+    with progress_bar("Sweeping", total, progress) as advance:
+        for policies_now in rounds:
+            done = _certified(policies_now, distinct, listed, terms, jobs, scheduler)
+            for (key, menu, _), certificate in done:
+                certificates[key, menu] = certificate
+                advance(1)
+    keys = sorted({key for key, _ in certificates}, key=lambda k: (list(given).index(k[0]), k[1]))
+    by_key = {key: [certificates[key, menu] for menu in menus] for key in keys}
+    return Sweep([_point(*key, by_key) for key in keys], menus, horizon, listed)
+
+
+def _certified(
+    policies: Mapping[Any, Any],
+    menus: list[Menu],
+    listed: list[int] | None,
+    terms: dict[str, Any],
+    jobs: int,
+    scheduler: str | None,
+) -> Iterator[tuple[Any, Certificate]]:
+    """Each policy on each menu: on the workers, unless it plays otherwise there."""
+    work, shared = partial(_certify, policies, **terms), list(policies)
+    if jobs != 1 or scheduler is not None:
+        figures = partial(_probe, work, shared, menus[0], log_spaced(terms["horizon"], 5))
+        shared = list(compress(shared, workers.same_on_workers(figures, jobs, scheduler)))
+    tasks = [(key, menu, listed) for key in policies for menu in menus]
+    yield from workers.run(work, [task for task in tasks if task[0] in shared], jobs, scheduler)
+    yield from workers.run(work, [task for task in tasks if task[0] not in shared])
 
 
 def _as_menus(menus: Any, seed: int) -> list[Menu]:
@@ -167,17 +194,21 @@ def _as_menus(menus: Any, seed: int) -> list[Menu]:
     return [as_menu(menu) for menu in (menus if is_list else [menus])]
 
 
-def _by_lam(label: str, given: Any, lams: Sequence[float]) -> dict[float | None, Any]:
-    """The policy at each lam; or under None, if it takes none."""
+def _is_function(given: Any) -> bool:
+    return callable(given) and not is_policy(given)
+
+
+def _by_lam(given: Any, lams: Sequence[float]) -> dict[float | None, Any]:
+    """A name's policy at each lam; or under None, a policy that takes none."""
     if isinstance(given, str) and "lam=" not in given.replace(" ", ""):
-        try:
+        with contextlib.suppress(ArgumentError):
             return {lam: make(given, lam=lam) for lam in lams}
-        except ArgumentError:
-            pass
-    if is_policy(given) or not callable(given):
-        return {None: resolve(given)[1]}
+    return {None: resolve(given)[1]}
+
+
+def _made_by(label: str, function: Any, lam: float) -> Any:
     try:
-        return {lam: resolve(given(lam))[1] for lam in lams}
+        return resolve(function(lam))[1]
     except Exception as error:  # a user's code can fail in any way
         raise InputError(
             f"{label} was taken for a function from lam to a policy, and failed: {error!r}. "
@@ -185,9 +216,9 @@ def _by_lam(label: str, given: Any, lams: Sequence[float]) -> dict[float | None,
         ) from error
 
 
-def _certify(entries: Mapping[Any, Entry], task: Any, **terms: Any) -> Certificate:
+def _certify(policies: Mapping[Any, Any], task: Any, **terms: Any) -> Certificate:
     key, menu, predictions = task
-    return certify(entries[key].fresh(), menu, predictions=predictions, **terms)
+    return certify(Entry(policies[key]).fresh(), menu, predictions=predictions, **terms)
 
 
 def _probe(work: Any, keys: list[Any], menu: Menu, predictions: list[int]) -> Floats:

@@ -12,7 +12,7 @@ from ski_env.plumbing.checks import InputError
 
 _CAPTION = (
     f"Multi Ski Rental {__version__}, benchmark version {VERSION}. Lower is better; 95% intervals. "
-    "In brackets: the gap to the task's yardstick. Consistency and robustness cover 23 predictions."
+    "In brackets: the gap to the task's yardstick. The pair covers every prediction."
 )
 _IN_LATEX = {
     "\\": r"\textbackslash{}",

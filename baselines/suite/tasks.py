@@ -14,21 +14,20 @@ from baselines.registry import resolve
 from baselines.scoring import workers
 from baselines.scoring.terms import AuditTerms
 from baselines.trip.auditing import Auditor
-from baselines.trip.certifying import Certificate, certify_trips, log_spaced
+from baselines.trip.certifying import Certificate, certify_trips
 from baselines.trip.contest import Contest, Part
 from ski_env import datasets
 from ski_env.menu import Menu
 from ski_env.plumbing.checks import Floats
 from ski_env.trip.setting import Setting
 
-VERSION = 2
+VERSION = 3
 SEED = 7_305_196_482_113
 """No example or default trains on it, and it is too large for stable-baselines3 to take."""
 MOST_WALKS, MOST_DAYS = 100_000, 8_000_000
 """The limits of a sampled score on `worst`: on its walks, and on the days of them all."""
-PAIR_MENUS, PAIR_POINTS, PAIR_WALKS = 10, 25, 250
-"""`consistency` and `robustness` have so many menus, points in their grid of predictions, and
-`samples` for a policy that has to be sampled."""
+PAIR_MENUS, PAIR_SAMPLES = 10, 250
+"""`consistency` and `robustness` have so many menus, and `samples` for a policy that needs them."""
 
 
 class Score(NamedTuple):
@@ -115,7 +114,7 @@ class WorstCaseTask(Task):
         terms = AuditTerms(given["menu"], prediction, horizon=horizon, seed=SEED).checked()
         auditor = Auditor(*resolve(policy), terms)
         audit = auditor.audit(prediction)
-        if audit.samples < math.inf:
+        if audit.samples < math.inf and np.any(audit.ci95):
             # The highest of noisy means reads high. So take many more walks, each only as far as
             # the longest trip that could still be the worst.
             margins = audit.margins(horizon)
@@ -147,11 +146,11 @@ class PairTask(Task):
 
     def scores(self, entries: Sequence[Entry], **where: Any) -> list[Score]:
         menus, horizon = paper_menus(), Setting(**self.arguments()).horizon
-        each = [AuditTerms(m, 1, horizon=horizon, samples=PAIR_WALKS, seed=SEED) for m in menus]
+        each = [AuditTerms(m, 1, horizon=horizon, samples=PAIR_SAMPLES, seed=SEED) for m in menus]
         for entry in entries:
             if not entry.certificates:
-                named, grid = resolve(entry.fresh()), log_spaced(horizon, PAIR_POINTS)
-                entry.certificates = [certify_trips(*named, terms, grid) for terms in each]
+                named = resolve(entry.fresh())
+                entry.certificates = [certify_trips(*named, terms, None) for terms in each]
         return [mean_over_menus(entry.certificates, self.measure) for entry in entries]
 
 

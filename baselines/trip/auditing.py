@@ -2,17 +2,17 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from baselines.optimal import paths, programs
-from baselines.policy import Guarantee, fitted, for_problem, guarantee_in, note_of
-from baselines.scoring.results import held_together, highest_and_ci95
+from baselines.policy import Guarantee, fitted, for_problem, guarantee_in, joined_notes, note_of
+from baselines.scoring.results import held_together, highest_and_ci95, unseen_purchase
 from baselines.scoring.terms import AuditTerms
 from baselines.trip.contest import Contest
-from baselines.trip.playing import as_player
+from baselines.trip.playing import as_player, billing_note
 from baselines.trip.walks import Spending, Walks
 from ski_env.menu import Menu, period
 from ski_env.plumbing.checks import MAX_DAYS, Floats
@@ -35,7 +35,7 @@ class Audit:
         accuracy: How far a ratio that was integrated may be from the truth.
         note: What the policy says of itself, such as a doubt about how a model was trained.
         samples: The number of walks, if the ratios are their mean.
-        exact: Whether the ratios are neither estimates nor rest on an assumption.
+        exact: Whether the ratios are no estimates.
     """
 
     policy: str
@@ -74,9 +74,8 @@ class Audit:
         """How far each ratio may be off, if so many intervals are to hold all at once."""
         if self.ci95 is None:
             return np.full(self.horizon, self.accuracy)
-        # A purchase that none of n walks made may still have a chance of 3/n: the rule of three.
-        unseen = 3 / self.samples * self.menu.costs.max() / self.menu.opts(self.horizon)[1:]
-        return np.maximum(held_together(self.ci95, count), unseen)
+        dearest = self.menu.costs.max() / self.menu.opts(self.horizon)[1:]
+        return np.maximum(held_together(self.ci95, count), unseen_purchase(dearest, self.samples))
 
     @property
     def consistency(self) -> float | None:
@@ -140,12 +139,17 @@ def least_worst_case(menu: Menu, horizon: int, randomized: bool) -> float:
 
 
 def default_horizon(menu: Menu, expected: int) -> int:
-    """Twice the most of: 200, the expected trip, the longest option, the day forever pays off."""
+    """Twice the most of: 200 days, the expected trip, and the menu's own span."""
+    return math.ceil(min(2 * max(200, expected, span_of(menu)), MAX_DAYS) - 1e-6)
+
+
+def span_of(menu: Menu) -> float:
+    """The days of its longest finite option; or if that is later, the day forever pays off."""
     finite = menu.days < math.inf
-    spans = [200, expected, *menu.days[finite]]
+    spans = [1, *menu.days[finite]]
     if finite.any() and not finite.all():
         spans.append(menu.costs[~finite].min() / (menu.costs / menu.days)[finite].min())
-    return math.ceil(min(2 * max(spans), MAX_DAYS) - 1e-6)
+    return float(max(spans))
 
 
 class Auditor:
@@ -161,12 +165,13 @@ class Auditor:
         player = as_player(fitted(policy, setting), setting)
         self.horizon, self.guarantee = setting.horizon, guarantee_in(setting, player.policy)
         self.walks = Walks(player, upfront, terms.seed)
+        self._billing_note = billing_note(player, upfront)
         self._opt = self.menu.opts(self.horizon)[1:]
 
     @property
     def note(self) -> str:
         """The policy's, as it is after the audits so far."""
-        return note_of(self.walks.player.policy)
+        return joined_notes(note_of(self.walks.player.policy), self._billing_note)
 
     def audit(self, prediction: int) -> Audit:
         """The audit at one prediction, which samples walks only if it must."""
@@ -181,8 +186,7 @@ class Auditor:
 
     def sampled(self, prediction: int, samples: int, days: int) -> Audit:
         """The audit of trips up to so many days, from so many walks."""
-        audit = self._audit(prediction, self.walks.sampled(prediction, samples, days))
-        return replace(audit, samples=samples)
+        return self._audit(prediction, self.walks.sampled(prediction, samples, days))
 
     def _audit(self, prediction: int, spending: Spending) -> Audit:
         opt = self._opt[: len(spending.spent)]
@@ -196,6 +200,7 @@ class Auditor:
             guarantee=self.guarantee,
             accuracy=spending.accuracy,
             note=self.note,
+            samples=spending.samples,
             exact=spending.exact,
         )
 

@@ -8,9 +8,10 @@ import numpy as np
 from baselines.algorithms.base import spend_together
 from baselines.in_advance import spend_by_schedule
 from baselines.players import Player, ScheduledPlayer
+from baselines.policy import joined_notes
 from baselines.schedule import BILLINGS
 from baselines.scoring.contest import BaseContest, spans
-from baselines.trip.playing import as_player, billed
+from baselines.trip.playing import as_player, billed, billing_note
 from ski_env.plumbing.checks import Floats, InputError, Ints, one_of
 from ski_env.records import Trips
 from ski_env.trip.setting import Episodes, Setting
@@ -48,6 +49,9 @@ class Contest(BaseContest):
 
     def _player(self, policy: Any) -> Player:
         return as_player(policy, self.setting)
+
+    def note(self, player: Player) -> str:
+        return joined_notes(super().note(player), billing_note(player, self.upfront))
 
     def parts(self, source: int | Trips) -> list[Part]:
         size = min(PART, 2**20 // self.setting.options)

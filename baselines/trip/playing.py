@@ -51,3 +51,12 @@ def billed(played: Floats | None, scheduled: Callable[[bool], Floats], whole_pla
     if played is None or (whole_plans and np.allclose(played, scheduled(False), 1e-9, 0)):
         return scheduled(whole_plans)
     return played
+
+
+def billing_note(player: Player, upfront: bool) -> str:
+    """What a result must say, if billing is upfront and this player may be billed lazily."""
+    if upfront and not player.offers.appends_plans:
+        return "was billed lazily, as it buys one option at a time"
+    if upfront and not isinstance(player, ScheduledPlayer):
+        return "was billed lazily if it bought anything but its parent's plans"
+    return ""

@@ -48,9 +48,7 @@ class TripScores(ScoreReport):
         if self.is_backtest:
             notes += describe_backtest(trips, self.count)
             if "horizon" not in self.asked:
-                notes.append(
-                    f"Horizon: {setting.horizon:,} days, the longest trip in the whole file."
-                )
+                notes.append(f"Horizon: {setting.horizon:,} days.")
         else:
             notes.append(f"Drawing {self.count:,} trips from the rows that bayes would fit on.")
         if setting.menu is None:
@@ -146,7 +144,7 @@ class TripCertificates(TripAudits):
         return pictures.certificates(self.results, self._best_possible)
 
     def _scope(self) -> str:
-        return f"Predictions and trips {self._days_and_billing()}"
+        return f"Every prediction, and every trip {self._days_and_billing()}"
 
     def _table(self) -> Blocks:
         headers = "consistency", "its bound", "robustness", "its bound", "at prediction", "at T"
@@ -154,15 +152,8 @@ class TripCertificates(TripAudits):
         yield (
             "consistency: the highest ratio when the prediction is right. robustness: the highest "
             "ratio of all, met at that prediction on a trip of T days. A bound is what the policy "
-            "guarantees. Lower is better. Neither figure covers a prediction past the horizon."
+            "guarantees. Lower is better."
         )
-        for result in self.results:
-            if result.is_worse_beyond:
-                yield (
-                    f"Past the horizon, {result.policy} is worse: with the prediction "
-                    f"{result.beyond_prediction:,}, its ratio reaches "
-                    f"{ratio(result.beyond, result.beyond_ci95)}."
-                )
 
 
 def _row(audit: Audit) -> tuple[str, ...]:

@@ -5,7 +5,8 @@ day, the policy is asked for its chances in each state, and each option takes it
 weight on to the state that follows. Its price counts by that share, so even a very rare purchase
 counts in full.
 
-There can be 10^13 states, so each day keeps only a few, which `thin` draws without bias.
+All the states are kept for as long as that is little work. But there can be 10^13, so after that
+each day keeps only a few, which `thin` draws without bias.
 """
 
 from collections import defaultdict
@@ -13,13 +14,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from baselines.players import Player
 from baselines.scoring.results import t95
+from baselines.trip.chances import Chances
 from ski_env.common.draws import first_draws, subkey, subkeys
-from ski_env.common.state import as_bought
-from ski_env.plumbing.checks import Floats, InputError
+from ski_env.plumbing.checks import Floats
 from ski_env.plumbing.compiled import kernel
-from ski_env.trip.game import Game
 
 REPEATS = 4
 """Runs at each prediction. Every run is thinned by its own draws."""
@@ -30,16 +29,15 @@ SAME_AMOUNT = 1e-12
 
 
 def expected_payments(
-    player: Player, predictions: Sequence[int], states: int, key: int
+    chances: Chances, predictions: Sequence[int], few: int, many: int, key: int
 ) -> tuple[Floats, np.ndarray]:
-    """The payment on each day, by prediction and repeat; and whether each run had to be thinned."""
-    menu, horizon = player.rules.menu, player.rules.horizon
-    runs = len(predictions) * REPEATS
-    numbers = np.add.outer(REPEATS * np.array(predictions), np.arange(REPEATS)).ravel()
-    episodes = player.rules.blank(runs * states)
-    episodes.trips[:], episodes.predictions[:] = horizon, np.repeat(predictions, REPEATS * states)
-    game = Game(player.rules, runs * states)
-    game.load(episodes)
+    """The payment on each day, by prediction and repeat; and whether each run had to be thinned.
+
+    A run keeps all its states until a day has over `many`, and from then on it keeps `few`.
+    """
+    menu, horizon = chances.menu, chances.player.rules.horizon
+    predicted, runs = np.repeat(predictions, REPEATS), len(predictions) * REPEATS
+    numbers = REPEATS * predicted + np.arange(runs) % REPEATS
 
     paid, thinned = np.zeros((runs, horizon)), np.zeros(runs, bool)
     # By the days covered: the amounts and the weights that lead there, with a row for each run.
@@ -49,8 +47,11 @@ def expected_payments(
             continue
         spent, weights = map(np.hstack, zip(*arriving.pop(covered), strict=True))
         draws = first_draws(subkeys(subkey(key, covered), numbers))
-        spent, weights = thin(spent, weights, states, draws, thinned)
-        shares = weights[..., None] * _chances(player, game, covered, spent, weights > 0)
+        spent, weights = thin(spent, weights, few, many, draws, thinned)
+        live, shares = weights > 0, np.zeros((*weights.shape, len(menu)))
+        at = predicted[live.nonzero()[0]]
+        shares[live] = chances(at, np.full(len(at), float(covered)), spent[live])
+        shares *= weights[..., None]
         paid[:, covered] = shares.sum(axis=1) @ menu.costs
         for option in np.flatnonzero(shares.any(axis=(0, 1)) & (covered + menu.days < horizon)):
             then = spent + menu.costs[option], shares[..., option].copy()
@@ -70,43 +71,23 @@ def intervals(spent: Floats) -> Floats:
     return np.maximum(shares, ROUNDING) * mean
 
 
-def _chances(player: Player, game: Game, covered: int, spent: Floats, live: np.ndarray) -> Floats:
-    """The chance that each option is bought, in each state that has any weight."""
-    game.move_to(np.full(game.copies, float(covered)), spent.ravel())
-    rows = np.flatnonzero(live)
-    infos = {name: values[rows] for name, values in game.batch_infos().items()}
-    allowed = infos["action_mask"].copy()
-    stated = np.asarray(player.policy.act_probabilities(game.observations[rows], infos), float)
-    if stated.shape != allowed.shape or not _are_chances(stated):
-        raise InputError(
-            f"act_probabilities must return chances of shape {allowed.shape}: a row for each "
-            f"observation, which sums to 1. It returned {np.array2string(stated, threshold=8)}."
-        )
-    chances = np.zeros((*live.shape, allowed.shape[1]))
-    chances[live] = as_bought(stated / stated.sum(axis=1, keepdims=True), allowed)
-    return chances
-
-
-def _are_chances(rows: Floats) -> bool:
-    return bool(rows.min() >= 0 and abs(rows.sum(axis=1) - 1).max() < 0.01)  # in half precision too
-
-
 @kernel
 def thin(
-    spent: Floats, weights: Floats, most: int, draws: Floats, thinned: np.ndarray
+    spent: Floats, weights: Floats, few: int, many: int, draws: Floats, thinned: np.ndarray
 ) -> tuple[Floats, Floats]:
-    """At most so many states for each run, each of which keeps its weight in expectation.
+    """The states that each run keeps, each of which has its old weight in expectation.
 
-    In order of spending, the weight is cut into equal slices, and one state is drawn from each. A
+    A run with over `many` states is marked in `thinned`, and a marked run keeps only `few`. In
+    order of spending, the weight is cut into equal slices, and one state is drawn from each. A
     state that is heavier than a slice stays as it is, which leaves finer slices for the rare ones.
-    A run that had too many states is marked in `thinned`.
     """
-    kept_spent, kept_weights = np.zeros((len(spent), most)), np.zeros((len(spent), most))
+    kept_spent, kept_weights = np.zeros((len(spent), many)), np.zeros((len(spent), many))
+    widest = 0
     for run in range(len(spent)):
         amounts, shares = _merged(spent[run], weights[run])
-        width = 0.0
+        thinned[run] |= len(shares) > many
+        most, width = few if thinned[run] else many, 0.0
         if len(shares) > most:
-            thinned[run] = True
             lightest = np.cumsum(shares[np.argsort(shares)])
             width = min([lightest[-1 - heavy] / (most - heavy) for heavy in range(most)])
         kept, position = 0, draws[run]
@@ -115,7 +96,8 @@ def thin(
             if position >= 1 and kept < most:
                 kept_spent[run, kept], kept_weights[run, kept] = amounts[i], max(shares[i], width)
                 kept, position = kept + 1, position - 1
-    return kept_spent, kept_weights
+        widest = max(widest, kept)
+    return kept_spent[:, :widest], kept_weights[:, :widest]
 
 
 @kernel

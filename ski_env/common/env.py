@@ -32,7 +32,25 @@ def takes_config(init: Init) -> Init:
     return cast(Init, with_config)
 
 
-class BaseEnv(PlainSpec, gym.Env[Any, Any]):
+class FixedArguments:
+    """Mixed into an environment, whose arguments would do nothing if they were set later."""
+
+    setting: Any
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        self._refuse_argument(name)
+        super().__setattr__(name, value)
+
+    def _refuse_argument(self, name: str) -> None:
+        # `step` is a method too, which a program may patch.
+        if name != "step" and hasattr(self, "setting") and name in self.setting.argument_names():
+            raise InputError(
+                f"{name} cannot be set once the environment is made. Make a new one with {name}=, "
+                "or give a scenario of your own that changes what it deals."
+            )
+
+
+class BaseEnv(FixedArguments, PlainSpec, gym.Env[Any, Any]):
     """A view of a game of one copy."""
 
     metadata = METADATA
@@ -46,6 +64,11 @@ class BaseEnv(PlainSpec, gym.Env[Any, Any]):
         if self._keyed_by is not self.np_random:
             self._keyed_by = self.np_random
             self.game.keys[0], self.game.numbers[0] = new_key(self.np_random), 0
+
+    def set_wrapper_attr(self, name: str, value: Any, **how: Any) -> Any:
+        """Gymnasium's, but an argument is refused, where it would be left on a wrapper unread."""
+        self._refuse_argument(name)
+        return super().set_wrapper_attr(name, value, **how)
 
     def action_masks(self) -> NDArray[np.bool_]:
         """The actions that count today, for MaskablePPO."""

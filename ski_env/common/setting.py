@@ -1,5 +1,6 @@
 """An environment's arguments, checked: the part that both problems have."""
 
+import functools
 import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
@@ -72,6 +73,7 @@ class BaseSetting(ABC):
         self.menu: Menu | None = None if menu is None else as_menu(menu)
 
     @classmethod
+    @functools.cache
     def argument_names(cls) -> tuple[str, ...]:
         """The arguments that this kind of setting takes."""
         parameters = inspect.signature(cls).parameters.values()

@@ -12,7 +12,7 @@ from gymnasium.vector.utils import batch_space
 from numpy.typing import NDArray
 
 from ski_env.common.draws import new_key
-from ski_env.common.env import METADATA
+from ski_env.common.env import METADATA, FixedArguments
 from ski_env.common.game import BaseGame
 from ski_env.common.observation import Observations
 from ski_env.common.render import BaseViewer
@@ -25,7 +25,7 @@ UNSEEDED = -1
 """What Gymnasium reports as the seed of an environment that was given a generator."""
 
 
-class BaseVectorEnv(PlainSpec, VectorEnv):
+class BaseVectorEnv(FixedArguments, PlainSpec, VectorEnv):
     """Seeding, the three autoreset modes and the time limit, as `SyncVectorEnv` has them."""
 
     metadata = {**METADATA, "autoreset_mode": AutoresetMode.NEXT_STEP}  # noqa: RUF012

@@ -143,3 +143,8 @@ def test_a_stopped_run_resumes_to_the_same_weights(stopping):
 def test_settings_that_do_not_apply(flags, cause, tmp_path):
     result = train(f"{flags} --out {tmp_path / 'run'}")
     assert (result.exit_code, cause in result.output) == (2, True)
+
+
+def test_a_prediction_past_the_horizon_is_played_as_the_horizon():
+    at, past = (baselines.audit("agent:name=balanced", "transit", p, 40).ratios for p in (40, 900))
+    np.testing.assert_array_equal(past, at)

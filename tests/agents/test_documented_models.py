@@ -1,7 +1,8 @@
-"""Programs that got the right score from the release 3469e07 still get it."""
+"""A model that trained under any wrappers gets the score of a plain loop."""
 
 import threading
 import warnings
+from functools import partial
 from pathlib import Path
 
 import gymnasium as gym
@@ -64,14 +65,17 @@ def reloaded_dqn():
     return DQN.load("dqn", env=hard())
 
 
-def from_its_file(model):
+def from_its_file(model, **arguments):
     model.save("model.zip")
-    return agents.load("model.zip")
+    return agents.load("model.zip", **arguments)
 
 
 PROGRAMS = {
     "a DQN loaded with an environment": (reloaded_dqn, agents.wrap),
-    "a saved recurrent model": (lambda: recurrent(hard()).learn(16), from_its_file),
+    "a saved recurrent model": (
+        lambda: recurrent(hard()).learn(16),
+        partial(from_its_file, step="purchase"),
+    ),
     "a log with a lock": (lambda: trained(Logging(hard())), agents.wrap),
     "a log in a subprocess": (
         lambda: trained(SubprocVecEnv([lambda: Logging(hard())], "fork")),
@@ -79,8 +83,8 @@ PROGRAMS = {
     ),
     "a wrapper that jumps paid days": (lambda: trained(JumpingPaidDays(hard("day"))), agents.wrap),
     "a predict of its own": (lambda: trained(hard(), WithPredict), agents.wrap),
-    "noise in training": (lambda: trained(noisy()), agents.wrap),
-    "noise in training, saved": (lambda: trained(noisy()), from_its_file),
+    "noise in training": (lambda: trained(noisy()), partial(agents.wrap, harmless=True)),
+    "noise in training, saved": (lambda: trained(noisy()), partial(from_its_file, harmless=True)),
 }
 
 

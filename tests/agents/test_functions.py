@@ -202,8 +202,14 @@ def test_a_dqn_has_no_chances_to_sample():
     np.testing.assert_array_equal(whole.ratios, values.ratios)
 
 
-def test_sampling_what_look_like_chances_is_a_doubt():
-    policy = agents.wrap(lambda rows: np.tile([0.9, 0.1], (len(rows), 1)), sample=True)
-    with pytest.warns(UserWarning, match="Return their logarithms") as caught:
-        (result,) = baselines.evaluate(policy, 5, scenario="rent-or-buy")
-    assert (len(caught), result.note.startswith("seems to return chances")) == (1, True)
+def test_only_a_module_or_a_declared_function_is_audited_exactly():
+    def function(rows):
+        return np.zeros(len(rows))
+
+    policies = torch.nn.Linear(30, 4), function, function
+    audits = [
+        baselines.audit(agents.wrap(each, deterministic=declared), "ski", horizon=5)
+        for each, declared in zip(policies, (False, True, False), strict=True)
+    ]
+    assert [(audit.exact, audit.worst_ci95) for audit in audits[:2]] == [(True, 0)] * 2
+    assert audits[2].worst_ci95 == pytest.approx(3 / 1000 * 200 / 15)

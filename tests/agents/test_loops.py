@@ -1,5 +1,7 @@
 """An agent plays the same in every loop that a user might write."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import gymnasium as gym
 import numpy as np
 import pytest
@@ -145,3 +147,14 @@ def test_an_agent_refuses_the_other_problem():
     ):
         with pytest.raises(InputError, match="one unbroken trip"):
             call()
+
+
+@pytest.mark.parametrize("name", ["hard-safe", "balanced"])
+def test_threads_that_share_an_agent_get_the_serial_figures(name):
+    agent = agents.load(name=name)
+
+    def ratios(seed):
+        return baselines.evaluate(agent, 100, seed, horizon=100)[0].ratios
+
+    with ThreadPoolExecutor(4) as pool:
+        np.testing.assert_array_equal(list(pool.map(ratios, range(4))), list(map(ratios, range(4))))

@@ -132,9 +132,10 @@ ANSWERS = {
 
 @pytest.mark.parametrize("answer", ANSWERS)
 def test_a_doubt_that_arises_in_play_reaches_the_answer(answer):
-    policy = agents.wrap(lambda rows: np.tile([0.9, 0.1, 0, 0], (len(rows), 1)), sample=True)
-    with pytest.warns(UserWarning, match="Return their logarithms") as caught:
-        assert "seems to return chances" in ANSWERS[answer](policy)
+    # It buys a day when it is asked about one row, and otherwise two.
+    policy = agents.wrap(lambda rows: np.full(len(rows), len(rows) > 1), deterministic=True)
+    with pytest.warns(UserWarning, match="Make each row's answer its own") as caught:
+        assert "mixes the rows" in ANSWERS[answer](policy)
     assert len(caught) == 1
 
 

@@ -34,8 +34,12 @@ class Drawing:
         scores = np.exp(np.sin(3 * leaning[:, None] * np.arange(infos["costs"].shape[1])))
         return scores / scores.sum(axis=1, keepdims=True)
 
+    def reset_batch(self, infos, seeds):
+        self.generator = np.random.default_rng(seeds)
+
     def act_batch(self, observations, infos):
-        raise AssertionError("An audit needs no walks.")
+        below = self.act_probabilities(observations, infos).cumsum(axis=1)[:, :-1]
+        return (below <= self.generator.random((len(below), 1))).sum(axis=1)
 
 
 def every_path(chances, menu, prediction, robustness):
@@ -91,7 +95,7 @@ def test_thinning_keeps_each_weight_on_average_and_a_heavy_state_always():
     spent = np.tile([5.0, 1, 3, 2, 4, 3, 9], (1000, 1))
     weights = np.tile([0.03, 0.02, 0.5, 0.04, 0.01, 0.4, 0], (1000, 1))
     thinned = np.zeros(1000, bool)
-    amounts, kept = thin(spent, weights, 3, draws, thinned)
+    amounts, kept = thin(spent, weights, 3, 4, draws, thinned)
     means = [kept[amounts == amount].sum() / 1000 for amount in (1, 2, 3, 4, 5, 9)]
     np.testing.assert_allclose(means, [0.02, 0.04, 0.9, 0.01, 0.03, 0], atol=1e-4)
     np.testing.assert_allclose(np.sort(kept), [[0.05, 0.05, 0.9]] * 1000)
@@ -140,14 +144,99 @@ def test_repeats_that_all_miss_one_state_give_no_confident_figure():
         rough = baselines.certify(GivesUp(), menu, 20, samples=2, seed=seed)
         assert abs(rough.consistency - truth.consistency) < rough.consistency_ci95
         assert abs(rough.robustness - truth.robustness) < rough.robustness_ci95
-        assert not (rough.exact or rough.broken or rough.is_worse_beyond)
+        assert not (rough.exact or rough.broken)
+
+
+class Unlucky(Drawing):
+    """Buys for good on day 21, if the prediction is 21 and luck has made it spend 55."""
+
+    def act_probabilities(self, observations, infos):
+        buys = (infos["day"] == 21) & (infos["spent"] >= 55) & (infos["prediction"] == 21)
+        return np.where(buys[:, None], [0, 0, 0, 1], [0.6, 0.25, 0.15, 0])
+
+
+@pytest.mark.parametrize(("horizon", "exact"), [(60, True), (200, False)])
+def test_a_rare_state_at_one_prediction_counts_in_full(horizon, exact):
+    menu = [(1, 3), (2, 5), (5, 9), ("forever", 3000)]
+    weights = {(0, 0): 1.0}  # by the days covered and the spending
+    paid = 0.0
+    for covered in range(21):
+        for (_, spent), weight in [each for each in weights.items() if each[0][0] == covered]:
+            chances = [0, 0, 0, 1] if covered == 20 and spent >= 55 else [0.6, 0.25, 0.15, 0]
+            for (days, cost), chance in zip(menu, chances, strict=True):
+                paid += weight * chance * cost
+                if days != "forever":
+                    then = covered + days, spent + cost
+                    weights[then] = weights.get(then, 0) + weight * chance
+    certificate = baselines.certify(Unlucky(), menu, horizon)
+    assert certificate.robustness == pytest.approx(paid / (4 * 9 + 3))
+    assert (certificate.worst_prediction, certificate.exact) == (21, exact)
+
+
+class SetsItselfUp(Drawing):
+    """On `ski`, its first day costs 181.5 with a prediction in `trusted`, and otherwise 16.5."""
+
+    deterministic, trusts = False, False
+
+    def __init__(self, trusted):
+        self.trusted = trusted
+
+    def reset_batch(self, infos, seeds):
+        super().reset_batch(infos, seeds)
+        self.trusts = np.isin(infos["prediction"], self.trusted)[:, None]
+
+    def act_probabilities(self, observations, infos):
+        chances = np.where(self.trusts, [0.1, 0, 0, 0.9], [0.9, 0.1, 0, 0])
+        return np.broadcast_to(chances, (len(observations), 4))
+
+
+def test_chances_that_reset_sets_are_audited_as_they_are_played():
+    alone = baselines.audit(SetsItselfUp([30]), "ski", 30, 30)
+    assert (alone.worst, alone.exact) == (pytest.approx(181.5 / 15), True)
+    among_others = baselines.certify(SetsItselfUp([7]), "ski", 9, samples=200)
+    assert abs(among_others.robustness - 181.5 / 15) < among_others.robustness_ci95 < 1.5
+    assert "200 walks, as its play belies the chances that it states" in among_others.method
+
+
+@pytest.mark.parametrize("stated", [[1, 0, 0, 0], [0.8, 0.1, 0.05, 0.05]])
+def test_chances_that_it_does_not_draw_by_are_not_believed(stated):
+    class Boasts:
+        def act_probabilities(self, observations, infos):
+            return np.tile(stated, (len(observations), 1))
+
+        def act_batch(self, observations, infos):
+            return np.full(len(observations), 3)
+
+    audit = baselines.audit(Boasts(), "ski", horizon=9, samples=50)
+    assert (audit.worst, audit.exact) == (pytest.approx(200 / 15), False)
+
+
+def test_a_network_may_give_chances_in_place_of_logits():
+    def audited(row):
+        policy = agents.wrap(lambda seen: np.tile(row, (len(seen), 1)), sample=True)
+        return baselines.audit(policy, "ski", horizon=1).worst
+
+    prices = np.array([15, 30, 90, 200]) / 15
+    for chances in np.array([[0.97, 0.01, 0.01, 0.01], [0, 0.5, 0, 0.5]]):
+        assert audited(chances) == pytest.approx(chances @ prices)
+        assert audited(np.log(chances + 1e-300)) == pytest.approx(chances @ prices)
+
+
+def test_logits_that_once_look_like_chances_are_still_logits():
+    policy = agents.wrap(lambda seen: np.column_stack([seen[:, 1], 1 + seen[:, 1]]), sample=True)
+    dear = np.e / (1 + np.e)  # on day 1 the scores are 0 and 1, and they always differ by 1
+    audit = baselines.audit(policy, [(1, 1), (1, 2)], horizon=3)
+    np.testing.assert_allclose(audit.ratios, 1 + dear, 1e-6)
 
 
 def test_a_certificate_has_every_prediction_and_a_frontier_the_same_audit():
     policy = agents.wrap(leaning(3), sample=True)
     certificate = baselines.certify(policy, FOREVER, 12)
     audits = [baselines.audit(policy, FOREVER, p, 12) for p in (1, 7, 12)]
-    assert certificate.method == "exact: weighted states; all predictions from 1 to 12"
+    assert (
+        certificate.method
+        == "exact: weighted states; all predictions from 1 to 12, and 12 past the horizon"
+    )
     np.testing.assert_allclose(certificate.worsts[[0, 6, 11]], [audit.worst for audit in audits])
     (beside,) = frontier(FOREVER, 7, 12, randomized=False, policies=[policy]).policies
     assert (beside.worst, beside.exact, certificate.exact) == (audits[1].worst, True, True)
@@ -197,7 +286,7 @@ def test_a_subclass_that_acts_otherwise_is_not_audited_by_its_parents_chances():
 def test_what_are_no_chances_are_refused(row):
     class Wrong(Drawing):
         def act_probabilities(self, observations, infos):
-            return [row] * len(observations)
+            return np.array([row] * len(observations))
 
-    with pytest.raises(InputError, match=r"must return chances of shape \(4, 3\)"):
+    with pytest.raises(InputError, match=r"must return chances of shape \(\d+, 3\)"):
         baselines.audit(Wrong(), FINITE)

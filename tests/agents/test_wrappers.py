@@ -1,7 +1,5 @@
 """Whatever stood between the environment and a model, it is played truly, or its result says so."""
 
-import warnings
-
 import gymnasium as gym
 import numpy as np
 import pytest
@@ -127,33 +125,50 @@ def test_all_the_doubts_share_one_warning():
             actions, state = super().predict(*arguments, **keywords)
             return np.minimum(actions, 1), state
 
-    env = vec_env.DummyVecEnv([lambda: Reversed(plain(robustness=3)), plain])
-    cause = "without Reversed or its own predict, and without its copies' shields"
-    doubted(lambda: agents.wrap(Capped("MlpPolicy", env)), cause, "harmless=True.*robustness=")
+    env = vec_env.DummyVecEnv([lambda: Reversed(plain()), plain])
+    cause = "without Reversed or its own predict"
+    doubted(lambda: agents.wrap(Capped("MlpPolicy", env)), cause, "harmless=True")
     assert agents.wrap(Capped("MlpPolicy", plain()), harmless=True).masked
 
 
 @pytest.mark.parametrize("shields", [(3, 6), (6, 3), (None, 3)])
-def test_copies_with_different_shields_give_a_model_none_of_them(shields):
+def test_copies_with_different_shields_are_refused_until_one_is_chosen(shields):
     env = vec_env.DummyVecEnv([lambda r=r: plain(robustness=r) for r in shields])
     model = PPO("MlpPolicy", env, **SHORT).learn(16)
     model.save("model.zip")
     for given, make in (model, agents.wrap), ("model.zip", agents.load):
-        with pytest.warns(UserWarning, match="shields, which differed"):
-            assert make(given).robustness == np.inf
+        with pytest.raises(InputError, match=r"several shields. Choose one with robustness="):
+            make(given)
         assert make(given, robustness=6).robustness == 6
 
 
-def test_a_saved_model_that_saw_other_observations_says_so_under_the_table():
-    PPO("MlpPolicy", wrappers.NormalizeObservation(plain()), **SHORT).learn(16).save("model.zip")
+def test_a_model_that_saw_other_observations_is_refused_until_the_user_vouches_for_it():
+    model = PPO("MlpPolicy", wrappers.NormalizeObservation(plain()), **SHORT).learn(16)
+    model.save("model.zip")
+    with pytest.raises(InputError, match=r"cannot be this environment's.*harmless=True"):
+        agents.wrap(model)
     command = "evaluate --menu transit --horizon 20 --episodes 9 --policy agent:path=model.zip"
-    said = "model.zip was scored without the wrapper that changed its observations"
-    with pytest.warns(UserWarning):
-        agents.load("model.zip")
-    with warnings.catch_warnings(action="ignore"):
-        assert said in CliRunner().invoke(app, command).output
+    assert CliRunner().invoke(app, command).exit_code == 2
     vouched = CliRunner().invoke(app, f"{command},harmless=true")
     assert (vouched.exit_code, "was scored" in vouched.output) == (0, False)
+
+
+@pytest.mark.parametrize(("algorithm", "settings"), [(PPO, SHORT), (DQN, {"buffer_size": 99})])
+def test_a_model_that_has_diverged_is_refused(algorithm, settings):
+    model = algorithm("MlpPolicy", plain(), **settings)
+    wrapped_in_time = agents.wrap(model)
+    next(model.policy.parameters()).data.fill_(np.nan)
+    for attempt in lambda: agents.wrap(model), lambda: ratios(wrapped_in_time):
+        with pytest.raises(InputError, match="NaN"):
+            attempt()
+
+
+@pytest.mark.parametrize("sample", [False, True])
+@pytest.mark.parametrize("algorithm", [PPO, MaskablePPO])
+def test_a_policy_without_its_model_scores_as_the_model(algorithm, sample):
+    model = algorithm("MlpPolicy", plain(), **SHORT)
+    bare, whole = (agents.wrap(given, sample=sample) for given in (model.policy, model))
+    np.testing.assert_array_equal(ratios(bare), ratios(whole))
 
 
 def test_a_model_with_other_spaces_is_refused():
@@ -251,15 +266,15 @@ def test_a_recurrent_model_of_day_steps_refuses_to_miss_days(env_id, scenario):
 
 @pytest.mark.parametrize("step", ["day", "purchase"])
 @pytest.mark.parametrize(("env_id", "scenario"), [(TRIP, "hard"), (PERMITS, "spells")])
-def test_a_recurrent_model_of_unknown_steps_takes_those_of_the_environment(env_id, scenario, step):
+def test_a_recurrent_model_of_unknown_steps_must_be_told_them(env_id, scenario, step):
     terms = {"menu": [(1, 1), (2, 1.8), (3, 2.5), (5, 4)], "horizon": 30, "step": step}
     env = gym.make(env_id, **terms)
     model = recurrent(env)
     model.save("model.zip")
-    with pytest.warns(UserWarning, match="step mode that may not be its own.*step='purchase'"):
-        unsure = agents.load("model.zip")
+    with pytest.raises(InputError, match="Say step='day' or step='purchase'"):
+        agents.load("model.zip")
     expected = [by_hand(model, env, seed=seed) for seed in [0, *[None] * 11]]
-    policies = [unsure, f"agent:path=model.zip,step={step}"]
-    results = baselines.evaluate(policies, 12, scenario=scenario, **terms)
-    np.testing.assert_allclose([result.ratios for result in results], [expected] * 2)
-    assert [bool(result.note) for result in results] == [True, False]
+    (result,) = baselines.evaluate(
+        f"agent:path=model.zip,step={step}", 12, scenario=scenario, **terms
+    )
+    np.testing.assert_allclose(result.ratios, expected)

@@ -15,10 +15,9 @@ def test_one_walk_prices_every_trip(menu, prediction, name):
     pins = ({"days": days, "prediction": prediction} for days in range(1, 31))
     played = [play(env, policy, options=options)[0]["ratio"] for options in pins]
     for audited in (policy, BlackBox(name)):
-        found = baselines.audit(audited, menu, prediction, 30)
+        found = baselines.audit(audited, menu, prediction, 30, samples=3)
         np.testing.assert_allclose(found.ratios, played)
-        claim = "exact" if audited is policy else "assumed deterministic"
-        assert found.method.startswith(f"{claim}: one walk")
+        assert found.exact == (audited is policy) == (found.worst_ci95 == 0)
         assert found.worst == pytest.approx(played[found.worst_days - 1]) == max(played)
         assert found.consistency == (
             pytest.approx(played[prediction - 1]) if prediction <= 30 else None
@@ -76,3 +75,25 @@ def test_the_interval_of_a_worst_case_allows_for_a_purchase_that_no_walk_made():
     )
     missed = next(own for own in found if own.worst == 1)
     assert missed.worst_ci95 == pytest.approx(3 * 0.401)
+
+
+@pytest.mark.parametrize("samples", [32, 1000])
+def test_a_policy_that_declares_nothing_gets_an_interval_that_covers_a_rare_purchase(samples):
+    class Undeclared:
+        def reset_batch(self, infos, seeds):
+            self.buys = (seeds % 50 == 0).astype(int)
+
+        def act_batch(self, observations, infos):
+            return self.buys
+
+    terms = [(1, 1), (None, 300)], 1, 3
+    found = [baselines.audit(Undeclared(), *terms, samples=samples, seed=s) for s in range(20)]
+    assert all(abs(own.worst - (0.98 + 0.02 * 300)) <= own.worst_ci95 for own in found)
+    assert not any(own.exact for own in found)
+
+
+def test_an_upfront_audit_says_what_was_billed_lazily():
+    notes = [baselines.audit(name, "ski", 5, 9, "upfront").note for name in ("minimax", "doubling")]
+    results = baselines.evaluate(["minimax", "doubling"], 5, menu="ski", billing="upfront")
+    assert notes == [result.note for result in results]
+    assert notes == ["was billed lazily, as it buys one option at a time", ""]

@@ -50,3 +50,25 @@ def test_a_subclass_of_our_agent_is_too():
     one, other = baselines.evaluate([mine, ours], menu="transit", **BACKTESTS[0])
     assert sizes == {1}
     np.testing.assert_array_equal(one.ratios, other.ratios)
+
+
+@pytest.mark.parametrize(
+    ("durations", "terms", "horizon"),
+    [
+        ([3, 4], {}, 1000),
+        ([3, 900], {}, 1000),
+        ([3, 1001], {}, 10_000),
+        ([3, 4], {"horizon": 7}, 7),
+        ([3, 4], {"episodes": 2}, 4),  # which draws as the environment does, and is no backtest
+    ],
+)
+def test_a_backtests_horizon_does_not_tell_its_longest_trip(durations, terms, horizon):
+    told = set()
+
+    class Listens:
+        def act_batch(self, observations, infos):
+            told.update(infos["horizon"].tolist())
+            return np.full(len(observations), 3)
+
+    baselines.evaluate(Listens(), menu="ski", durations=durations, **terms)
+    assert told == {horizon}

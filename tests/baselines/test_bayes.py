@@ -82,3 +82,21 @@ def test_it_works_out_each_predictions_belief_once_if_there_is_room(monkeypatch,
     monkeypatch.setattr("baselines.optimal.policies.CACHE_BYTES", cache_bytes)
     baselines.evaluate("bayes", 300)  # each episode has a menu of its own
     assert (len(asked) == len(set(asked))) == (cache_bytes == 2**26)
+
+
+@pytest.mark.parametrize(
+    ("belief", "terms", "is_true"),
+    [
+        ("scenario=paper,sigma=25", {"sigma": 250}, False),
+        ("sigma=25", {"sigma": 250}, False),
+        ("scenario=hard", {}, False),
+        ("scenario=paper", {"durations": [3, 9, 4], "episodes": None}, False),
+        ("scenario=paper,sigma=250", {"sigma": 250}, True),
+        ("scenario=hard", {"scenario": "hard", "horizon": 60}, True),
+        ("sigma=25", {}, True),
+    ],
+)
+def test_only_a_bayes_whose_belief_is_true_is_a_yardstick(belief, terms, is_true):
+    policies = ["best-rate", f"bayes:{belief}"]
+    other, bayes = baselines.evaluate(policies, menu="ski", **{"episodes": 9} | terms)
+    assert (other.gap is not None, "no yardstick" not in bayes.note) == (is_true, is_true)

@@ -1,6 +1,7 @@
 """The paper's pair, over all predictions."""
 
 import json
+import tracemalloc
 
 import cloudpickle
 import numpy as np
@@ -9,6 +10,7 @@ from typer.testing import CliRunner
 
 import baselines
 from baselines.cli import app
+from baselines.registry import BUILT_IN
 from baselines.scoring.terms import AuditTerms
 from baselines.studies.frontier import frontier
 from baselines.trip.auditing import Auditor
@@ -28,18 +30,20 @@ def run(line):
 @pytest.mark.parametrize("menu", [[(1, 2), (4, 5), (11, 9)], [(1, 1), (3, 2.5), (INF, 12)]])
 def test_the_pair_is_that_of_every_trip_with_every_prediction(menu, name, billing):
     days, upfront = range(1, 26), billing == "upfront"
+    told = [*days, 26, 30, 38, 50, 68, 88, 125, 175, 250, 350, 475, 625]
     table = np.array(
-        [[reference.ratio(name, menu, t, p, 0.4, 0, upfront) for t in days] for p in days]
+        [[reference.ratio(name, menu, t, p, 0.4, 0, upfront) for t in days] for p in told]
     )
     policy = f"{name}:lam=0.4"
     for given in [policy] if upfront else [policy, BlackBox(policy)]:
         certificate = baselines.certify(given, menu, horizon=25, billing=billing, samples=2)
         assert certificate.consistency == pytest.approx(table.diagonal().max())
         assert certificate.robustness == pytest.approx(table.max())
-        first = np.argwhere(table > table.max() - 1e-9)[0] + 1
-        assert [certificate.worst_prediction, certificate.worst_days] == first.tolist()
+        row, column = np.argwhere(table > table.max() - 1e-9)[0]
+        assert (certificate.worst_prediction, certificate.worst_days) == (told[row], days[column])
         np.testing.assert_allclose(certificate.worsts, table.max(axis=1))
-        assert (certificate.broken, certificate.robustness_ci95) == ("", 0)
+        assert (certificate.broken, certificate.exact) == ("", given is policy)
+        assert (certificate.robustness_ci95 == 0) == certificate.exact
 
 
 class FailsOnce:
@@ -68,8 +72,11 @@ def test_a_policy_that_fails_at_one_prediction_only_is_found_in_one_batch():
     assert certificate.broken.startswith(
         "With the prediction 17: FailsOnce breaks its stated robustness"
     )
-    assert certificate.method == "exact: one walk; all predictions from 1 to 40"
-    assert set(policy.batches) == {40, 3}  # and those past the horizon
+    assert (
+        certificate.method
+        == "exact: one walk; all predictions from 1 to 40, and 12 past the horizon"
+    )
+    assert min(policy.batches) == 40 + 12
     others = baselines.certify(policy, RENT_OR_BUY, horizon=40, predictions=[18, 3, 16, 90, 3])
     assert (others.robustness, others.broken) == (1.9, "")
     assert others.predictions.tolist() == [3, 16, 18, 90]
@@ -92,8 +99,8 @@ class Tosses:
 
 def test_a_sampled_policy_gets_fewer_predictions_and_says_so():
     certificate = baselines.certify(Tosses(range(1, 101)), RENT_OR_BUY, horizon=100, samples=400)
-    assert certificate.method == "worst found at 21 of 100 predictions; sampled: 400 walks"
-    assert certificate.predictions[[0, 1, 2, -2, -1]].tolist() == [1, 2, 3, 83, 100]
+    assert certificate.method.startswith("worst found at 21 of 100 predictions and 12 past the")
+    assert certificate.predictions[[0, 1, 2, 19, 20]].tolist() == [1, 2, 3, 83, 100]
     # Day 1 costs 1 or 10. The interval is that of one among 21 x 100 means, or among 21.
     error = 4.5 / 400**0.5
     assert abs(certificate.robustness - 5.5) < certificate.robustness_ci95
@@ -103,8 +110,8 @@ def test_a_sampled_policy_gets_fewer_predictions_and_says_so():
 
 def test_no_prediction_is_left_out_if_few_need_sampling_or_they_are_listed():
     rarely = baselines.certify(Tosses([37]), RENT_OR_BUY, horizon=100, samples=40)
-    assert (rarely.worst_prediction, len(rarely.predictions)) == (37, 100)
-    assert rarely.method.startswith("assumed deterministic") and "sampled" in rarely.method
+    assert (rarely.worst_prediction, len(rarely.predictions)) == (37, 100 + 12)
+    assert rarely.method.startswith("sampled: 32 equal walks") and "40 walks" in rarely.method
     listed = baselines.certify(Tosses(range(40)), RENT_OR_BUY, 30, predictions=range(1, 31))
     assert listed.method == "sampled: 1,000 walks; 30 predictions"
 
@@ -153,29 +160,63 @@ class TrustsTooFar(FailsOnce):
         return ((infos["day"] >= 10) | (infos["prediction"] > 150)).astype(int)
 
 
-def test_a_certificate_looks_past_the_horizon_and_keeps_its_pair():
+def test_the_robustness_counts_predictions_past_the_horizon():
     far = baselines.certify(TrustsTooFar(), RENT_OR_BUY, horizon=40)
-    assert (far.robustness, far.beyond, far.beyond_prediction) == (1.9, 10, 200)
-    assert "beyond=10.0, beyond_prediction=200" in repr(far)
+    assert (far.robustness, far.beyond, far.beyond_prediction) == (10, 10, 200)
+    assert (far.consistency, far.worst_prediction) == (1.9, 200)
     assert far.broken.startswith("With the prediction 200")
     assert json.loads(json.dumps(far.as_dict()))["beyond"] == 10
     listed = baselines.certify(TrustsTooFar(), RENT_OR_BUY, 40, predictions=[3])
     assert (listed.beyond, listed.beyond_prediction) == (None, None)
-    assert "beyond" not in repr(baselines.certify("doubling", RENT_OR_BUY, 40))
-    line = "audit --menu day=1,buy=10 --horizon 5 --prediction all --policy"
-    assert "Past the horizon" not in run(f"{line} doubling").stdout
-    printed = run("audit --menu cloud --horizon 400 --prediction all --policy agent:name=paper")
-    assert "with the prediction 2,000, its ratio reaches 209." in printed.stdout
+    assert baselines.certify("agent:name=paper", "cloud", 400).robustness >= 209
 
 
-def test_a_policy_that_fails_past_the_horizon_keeps_its_certificate():
+def test_the_far_predictions_reach_the_longest_option_at_any_horizon():
+    assert baselines.certify("follow", "cloud", 5).robustness == pytest.approx(1173 / 2.88)
+
+
+def test_a_policy_that_fails_past_the_horizon_is_told_how_to_stay_within_it():
     class Tabled(FailsOnce):
         def act_batch(self, observations, infos):
             return np.zeros(41, int)[infos["prediction"]]
 
-    certificate = baselines.certify(Tabled(), RENT_OR_BUY, horizon=40)
-    assert (certificate.robustness, certificate.beyond) == (4, None)
-    assert "past the horizon, as it raised IndexError" in certificate.note
+    with pytest.raises(IndexError) as failure:
+        baselines.certify(Tabled(), RENT_OR_BUY, horizon=40)
+    assert "predictions=range(1, 41)" in failure.value.__notes__[0]
+    assert baselines.certify(Tabled(), RENT_OR_BUY, 40, predictions=range(1, 41)).robustness == 4
+
+
+@pytest.mark.parametrize("name", [n for n, kind in BUILT_IN.items() if not kind.uses_prediction])
+def test_a_policy_that_is_audited_once_does_ignore_the_prediction(name):
+    worsts = [baselines.audit(name, RENT_OR_BUY, days, 30).worst for days in (1, 9, 11, 99)]
+    assert baselines.certify(name, RENT_OR_BUY, 30).worsts.tolist() == worsts[:1] * 42
+    assert len(set(worsts)) == 1
+
+
+@pytest.mark.parametrize(
+    ("policy", "options", "horizon"),
+    [("randomized-pred", 15, 50_000), ("agent:name=balanced", 150, 15_000)],
+)
+def test_the_estimate_of_the_work_counts_the_menu(policy, options, horizon):
+    with pytest.raises(InputError, match="hours"):
+        baselines.certify(policy, [(d, d**0.7) for d in range(1, options + 1)], horizon)
+
+
+def test_weighted_states_on_a_long_menu_come_in_small_batches():
+    class Even:
+        def act_batch(self, observations, infos):
+            return np.random.default_rng(infos["prediction"] * infos["day"]).integers(150, size=1)
+
+        def act_probabilities(self, observations, infos):
+            if infos["day"].min() == 160 and len(observations) > 99:  # all the options wait by now
+                raise MemoryError(tracemalloc.get_traced_memory()[1])
+            return np.full((len(observations), 150), 1 / 150)
+
+    tracemalloc.start()
+    with pytest.raises(MemoryError) as stopped:
+        baselines.certify(Even(), [(d, d**0.7) for d in range(1, 151)], 500)
+    tracemalloc.stop()
+    assert stopped.value.args[0] < 300e6
 
 
 @pytest.mark.parametrize(
@@ -210,4 +251,5 @@ def test_weighted_states_take_few_predictions_where_all_would_be_slow():
             return np.tile([0, 1], (len(observations), 1))
 
     certificate = baselines.certify(Buys(), RENT_OR_BUY, 30_000)
-    assert certificate.method == "worst found at 24 of 30,000 predictions; exact: weighted states"
+    assert certificate.method.startswith("worst found at 24 of 30,000 predictions and 12 past")
+    assert certificate.exact

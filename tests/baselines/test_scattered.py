@@ -284,7 +284,8 @@ class Coin:
 
 def test_only_a_policy_that_declares_itself_deterministic_is_audited_exactly():
     terms = {"menu": [(1, 1), (6, 5)], "horizon": 6, "scenario": "spells", "samples": 400}
-    assert audit(Coin(0), **terms).method == "assumed deterministic: all 63 calendars"
+    undeclared = audit(Coin(0), **terms)
+    assert undeclared.method.startswith("worst found") and undeclared.ci95 > 0
     found = audit(Coin(0.5), **terms)
     assert found.method.startswith("worst found")
     assert abs(found.worst - 3) < 1.5 * found.ci95 < 0.4

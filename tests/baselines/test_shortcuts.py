@@ -91,9 +91,9 @@ def test_a_changed_policy_is_what_gets_scored(kind):
     ours, daily = baselines.evaluate([kind(), "shortest"], 20, menu="ski", horizon=60)
     np.testing.assert_allclose(ours.ratios, daily.ratios)
     assert (ours.gap, ours.note) == (None, "")
-    found = baselines.audit(kind(), "ski")
+    found = baselines.audit(kind(), "ski", samples=9)
     assert (found.worst, found.guarantee.robustness) == (30, math.inf)
-    assert found.method.startswith("assumed deterministic")
+    assert not found.exact
     assert baselines.bounds.play_buttons(kind(), [1, 2], 2).forced
 
 
@@ -147,7 +147,7 @@ def test_only_a_declared_deterministic_policy_is_audited_exactly():
         vars(policy).update(declared)
         return baselines.audit(policy, "ski", horizon=1, samples=2000)
 
-    assert audited().method.startswith("assumed deterministic")
+    assert audited().method == "sampled: 2,000 walks"
     assert audited(deterministic=True).method == "exact: one walk"
     sampled = audited(deterministic=False)
     assert sampled.method == "sampled: 2,000 walks"
@@ -278,9 +278,9 @@ def with_another_helper():
 @pytest.mark.parametrize("kind", [PicksLast, HasOtherData, PassesOn, with_another_helper])
 def test_any_override_voids_the_shortcuts_and_claims(kind):
     (result,) = baselines.evaluate([kind()], menu="ski", durations=[1])
-    found, parent = baselines.audit(kind(), "ski"), baselines.audit(Chooser(), "ski")
+    found, parent = (baselines.audit(each(), "ski", samples=9) for each in (kind, Chooser))
     assert result.mean == found.ratios[0] == pytest.approx(200 / 15)
-    assert (found.method[:7], found.guarantee.robustness) == ("assumed", math.inf)
+    assert (found.exact, found.guarantee.robustness) == (False, math.inf)
     assert (parent.method, parent.guarantee.robustness) == ("exact: one walk", 30)
 
 
@@ -311,7 +311,7 @@ def test_filling_in_an_abstract_method_inherits_no_claim_to_be_deterministic():
         def choose_from(self, game):
             return np.zeros(len(game.state), int)
 
-    assert baselines.audit(Coin(), "ski", horizon=3).method.startswith("assumed")
+    assert baselines.audit(Coin(), "ski", horizon=3).ci95 > 0
 
 
 def test_a_claim_that_a_parents_init_sets_is_the_parents():
@@ -323,8 +323,8 @@ def test_a_claim_that_a_parents_init_sets_is_the_parents():
         def act(self, obs, info):
             return 0
 
-    methods = [baselines.audit(kind(), "ski", horizon=1).method[:5] for kind in (Parent, Child)]
-    assert methods == ["exact", "assum"]
+    exact = [baselines.audit(kind(), "ski", horizon=1).exact for kind in (Parent, Child)]
+    assert exact == [True, False]
 
 
 class Configured(Explores):

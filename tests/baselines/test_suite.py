@@ -22,7 +22,7 @@ from tests.baselines.test_shortcuts import Counts
 from tests.support import ROOT, BlackBox, play
 
 FROZEN = [Path(__file__).parent / f"suite-{version}.json" for version in range(1, VERSION + 1)]
-"""Each file has the scores that its version added."""
+"""Each file has the scores that its version added or moved."""
 
 
 @pytest.fixture(scope="module")
@@ -89,13 +89,13 @@ def test_a_drawn_task_scores_the_episodes_of_its_id(name):
 
 
 def test_the_pair_is_the_mean_over_the_first_ten_menus_of_the_id(rows):
-    env, grid = gym.make("MultiSkiRental-v0"), sorted({round(500 ** (i / 24)) for i in range(25)})
+    env, grid = gym.make("MultiSkiRental-v0"), [*range(1, 502), 12_500]
     infos = [env.reset(seed=None if i else SEED)[1] for i in range(10)]
     pairs = []
     for info in infos:
         menu = list(zip(info["durations"], info["costs"], strict=True))
         audits = [baselines.audit("doubling-pred", menu, days, 500) for days in grid]
-        pairs.append((max(a.consistency for a in audits), max(a.worst for a in audits)))
+        pairs.append((max(a.consistency or 1 for a in audits), max(a.worst for a in audits)))
     scores = {row.task: row.score for row in rows if row.policy == "doubling-pred:lam=0.3"}
     assert [scores["consistency"], scores["robustness"]] == pytest.approx(np.mean(pairs, axis=0))
 
@@ -117,7 +117,7 @@ def test_the_two_tasks_of_the_pair_share_their_walks():
     (consistency,) = TASKS["consistency"].scores(entries)
     batches = policy.batches
     (robustness,) = TASKS["robustness"].scores(entries)
-    assert policy.batches == batches == 10 * 3  # a batch for each menu and seed
+    assert policy.batches == batches == 10 * 2  # on each menu: the walks, and their checks
     assert consistency.value == robustness.value > 5  # it ignores the prediction
 
 

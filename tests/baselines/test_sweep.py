@@ -1,5 +1,6 @@
 """Consistency against robustness, as lam varies."""
 
+import io
 import json
 import sys
 from pathlib import Path
@@ -8,6 +9,7 @@ import gymnasium as gym
 import numpy as np
 import pytest
 import torch
+from matplotlib import rc_context
 from typer.testing import CliRunner
 
 import agents
@@ -24,6 +26,8 @@ SMALL = {"lams": [0.6, 0.2], "menus": MENUS, "horizon": 15}
 
 def test_a_point_is_the_mean_pair_of_every_trip_with_every_prediction():
     swept, days = baselines.sweep(["anand-pred"], **SMALL), range(1, 16)
+    told = swept.points[0].certificates[0].predictions.tolist()
+    assert told[:16] == [*days, 16] and told[-1] == 25 * 15
     assert [(point.policy, point.lam) for point in swept.points] == [
         (name, lam)
         for name in ("anand-pred", "doubling-pred", "randomized-pred")
@@ -32,7 +36,7 @@ def test_a_point_is_the_mean_pair_of_every_trip_with_every_prediction():
     for point in swept.points[:4]:
         tables = [
             np.array(
-                [[reference.ratio(point.policy, m, t, p, point.lam, 0) for t in days] for p in days]
+                [[reference.ratio(point.policy, m, t, p, point.lam, 0) for t in days] for p in told]
             )
             for m in MENUS
         ]
@@ -57,6 +61,19 @@ def test_what_takes_lam_gives_a_curve_and_anything_else_a_point():
     assert points[6].policy == "randomized-pred (yours)"
 
 
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_function_may_set_lam_on_one_shared_policy(jobs):
+    shared = baselines.make("doubling-pred")
+
+    def at(lam):
+        shared.lam = lam
+        return shared
+
+    points = baselines.sweep({"shared": at}, **SMALL, jobs=jobs).points
+    pairs = [(point.lam, point.consistency, point.robustness) for point in points]
+    assert pairs[:2] == pairs[2:4] and pairs[0][1:] != pairs[1][1:]
+
+
 def test_wins_count_the_menus_on_which_both_figures_are_as_good():
     def as_good_on_the_first(lam):
         theirs = baselines.certify(f"randomized-pred:lam={lam}", MENUS[0], 15)
@@ -77,8 +94,17 @@ def test_a_softmax_that_is_all_but_certain_ties():
 def test_each_policy_that_breaks_its_guarantee_is_named():
     liar = baselines.make("follow")
     liar.guarantee = lambda menu: baselines.Guarantee(1, 1.01)
-    blocks = sweep_blocks(baselines.sweep({"a": liar, "b": liar}, **SMALL))
-    assert [b[:10] for b in blocks if "BROKEN" in b] == ["BROKEN (a)", "BROKEN (b)"]
+    blocks = sweep_blocks(baselines.sweep({"a": liar, "b": lambda lam: liar}, **SMALL))
+    named = [block.partition(":")[0] for block in blocks if "BROKEN" in block]
+    assert named == ["BROKEN (a)", "BROKEN (b, lam 0.2)", "BROKEN (b, lam 0.6)"]
+
+
+@pytest.mark.parametrize("label", ["fee $5 vs $9", "from $5_% to $9"])
+def test_a_label_is_drawn_as_it_was_typed(label):
+    figure, drawn = baselines.sweep({label: "follow"}, 0.3, "ski", 5).figure(), io.StringIO()
+    with rc_context({"svg.fonttype": "none"}):
+        figure.savefig(drawn, format="svg")
+    assert f">{label}</text>" in drawn.getvalue()
 
 
 def test_fresh_menus_are_those_that_the_environment_draws():

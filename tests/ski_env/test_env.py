@@ -313,3 +313,19 @@ def test_it_works_where_no_cache_can_be_written(tmp_path):
         done.stderr
     )
     assert not list(tmp_path.rglob("*.nbi"))
+
+
+@pytest.mark.parametrize("env_id", ["MultiSkiRental-v0", PERMITS])
+@pytest.mark.parametrize("name", ["sigma", "robustness", "menu"])
+def test_an_argument_cannot_be_set_later(env_id, name):
+    env, copies = gym.make(env_id), gym.make_vec(env_id, 2, vectorization_mode="sync")
+    for attempt in (
+        lambda: setattr(env.unwrapped, name, 4),
+        lambda: setattr(gym.make_vec(env_id, 2), name, 4),
+        lambda: env.set_wrapper_attr(name, 4),
+        lambda: copies.set_attr(name, 4),
+    ):
+        with pytest.raises(ski_env.InputError, match=f"{name} cannot be set"):
+            attempt()
+    copies.set_attr("label", "mine")
+    assert copies.get_attr("label") == ("mine", "mine")

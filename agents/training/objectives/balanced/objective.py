@@ -17,7 +17,7 @@ from agents.training.recipe import Recipe
 from baselines.algorithms.base import LAM, LAMS
 from baselines.suite.report import sweep_blocks
 from baselines.suite.sweeping import RIVAL, Point, Sweep
-from baselines.suite.tasks import PAIR_MENUS, PAIR_POINTS
+from baselines.suite.tasks import PAIR_MENUS
 from baselines.trip.certifying import log_spaced
 from ski_env.menu import Menu
 
@@ -44,7 +44,7 @@ class Balanced(Objective):
         model.num_timesteps = saved["record"]["history"][-1]["steps"]
 
     def _sweep(self, agent: Callable[[float], Any], lams: Any) -> Sweep:
-        grid, seed = log_spaced(500, PAIR_POINTS), self.recipe.scoring_seed()
+        grid, seed = log_spaced(500, 25), self.recipe.scoring_seed()
         return baselines.sweep({"agent": agent}, lams, PAIR_MENUS, predictions=grid, seed=seed)
 
     def _figures(self, policy: Any, point: Point) -> dict[str, Any]:
