@@ -10,6 +10,7 @@ from baselines.evaluation import evaluate
 from baselines.policy import Guarantee, Policy
 from baselines.registry import make, names
 from baselines.scoring.results import Result
+from baselines.studies.noise import sweep_noise
 from baselines.suite.running import benchmark
 from baselines.suite.sweeping import sweep
 from baselines.trip.auditing import Audit
@@ -34,5 +35,6 @@ __all__ = [
     "make",
     "names",
     "sweep",
+    "sweep_noise",
     "weekly_dates",
 ]

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -16,6 +17,8 @@ from ski_env.plumbing.atomic import atomic_write
 from ski_env.plumbing.checks import InputError
 
 FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+COLUMN = 5
+"""The width in inches of a figure for a paper. At two thirds of that, its words have 6 points."""
 FAR = 4
 """A bar stops at this many times the median bar, so that the others can be seen."""
 
@@ -35,6 +38,27 @@ def check_name(path: Path) -> None:
         raise InputError(f"A plot's name must end in one of {', '.join(FORMATS)}, unlike {path}.")
 
 
+class Picture(Figure):
+    """A figure whose PDF has TrueType fonts, as publishers refuse matplotlib's usual Type 3."""
+
+    def savefig(self, *arguments: Any, **keywords: Any) -> None:
+        with rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
+            super().savefig(*arguments, **keywords)
+
+
+def new_figure(title: str, width: float, height: float) -> Figure:
+    """An empty one. Its size is in inches."""
+    figure = Picture((width, height), layout="constrained")
+    figure.suptitle(title, fontsize=11)
+    return figure
+
+
+def column_figure(title: str, height: float) -> Figure:
+    """A figure that can still be read when it is shrunk to one column of a paper."""
+    lines = (textwrap.fill(line, 58, max_lines=3) for line in title.split("\n"))
+    return new_figure("\n".join(lines), COLUMN, height)
+
+
 def as_typed(figure: Figure) -> Figure:
     """The figure, with the dollar signs in its names and prices kept as they are."""
     for text in figure.findobj(Text):
@@ -45,15 +69,14 @@ def as_typed(figure: Figure) -> Figure:
 def save(figure: Figure, path: Path) -> None:
     """Write a picture."""
     check_name(path)
-    # Publishers refuse a PDF with matplotlib's default fonts, of Type 3. 42 is TrueType.
-    with atomic_write(path) as file, rc_context({"pdf.fonttype": 42}):
-        as_typed(figure).savefig(file, format=path.suffix[1:].lower(), dpi=110)
+    dots = 110 if figure.get_figwidth() > COLUMN else 150  # to the inch
+    with atomic_write(path) as file:
+        as_typed(figure).savefig(file, format=path.suffix[1:].lower(), dpi=dots)
 
 
 def canvas(title: str, x: str, y: str, height: float = 5) -> tuple[Figure, Axes]:
     """A figure with one set of axes."""
-    figure = Figure((9, height), layout="constrained")
-    figure.suptitle(wrapped(title), fontsize=11)
+    figure = new_figure(wrapped(title), 9, height)
     return figure, labelled(figure.subplots(), x, y)
 
 
@@ -82,6 +105,24 @@ def bars(axes: Axes, given: Sequence[Bar]) -> None:
 def legend(axes: Axes, handles: Sequence[Any] | None = None) -> None:
     """A legend to the right of the axes."""
     axes.legend(handles=handles, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
+
+
+def legend_below(figure: Figure, axes: Axes, columns: int) -> None:
+    """The legend of these axes, at the foot of the figure."""
+    handles, labels = axes.get_legend_handles_labels()
+    columns = (
+        columns if max(map(len, labels), default=0) * columns < 13 * figure.get_figwidth() else 1
+    )
+    figure.legend(
+        handles, labels, loc="outside lower center", ncols=columns, frameon=False, fontsize=9
+    )
+
+
+def band(axes: Axes, points: Sequence[tuple[float, float, float]], **look: Any) -> None:
+    """A line through (x, y, half the width of y's interval), with those intervals shaded."""
+    x, y, ci95 = np.transpose(points)
+    (line,) = axes.plot(x, y, **look)
+    axes.fill_between(x, y - ci95, y + ci95, color=line.get_color(), alpha=0.15, linewidth=0)
 
 
 def log_scale(axes: Axes, which: str) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 import baselines
 from baselines.algorithms.base import LAMS
-from baselines.suite.sweeping import RIVAL
+from baselines.suite.entries import RIVAL
 from baselines.suite.tasks import TASKS, Entry, paper_menus
 
 PRICE_LISTS = "ski", "generator", "transit", "cloud", "1 day=1, buy=100"

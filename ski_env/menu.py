@@ -24,6 +24,8 @@ MAX_STEPS = 2**25
 """The most steps of opt(t) that a menu stores. Ordinary menus need a few hundred."""
 
 T = TypeVar("T")
+_KEPT = 2**16
+"""A menu keeps a plan for next time if its purchases, times the plans kept, are fewer."""
 
 
 class Menu:
@@ -90,6 +92,7 @@ class Menu:
         self.months = (0,) * len(self.days)
         self._names = names
         self._steps: optimum.Steps | None = None
+        self._plans: dict[float, tuple[int, ...]] = {}
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -105,13 +108,19 @@ class Menu:
 
         It leaves out an option that shorter ones match in days and cost, as those are paid later.
         """
-        cover = self.solve(optimum.cover, _span(days))
+        span = _span(days)
+        if (known := self._plans.get(span)) is not None:
+            return known
+        cover = self.solve(optimum.cover, span)
         if cover.cost == math.inf:
             raise InputError("No plan lasts forever on a menu without an option that does.")
         parts = self.solve(optimum.contents, cover)
         if sum(count for _, count in parts) > MAX_DAYS:
             raise InputError(f"A plan is limited to {MAX_DAYS:,} purchases.")
-        return tuple(option for option, count in parts for _ in range(int(count)))
+        plan = tuple(option for option, count in parts for _ in range(int(count)))
+        if len(plan) * len(self._plans) < _KEPT:  # an audit asks for the same few again and again
+            self._plans[span] = plan
+        return plan
 
     def opt_for(self, days: Iterable[int]) -> float:
         """The least cost of covering just these days, which count from 1. A repeat counts once.

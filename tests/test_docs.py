@@ -17,7 +17,7 @@ import agents.cli
 import baselines.cli
 import ski_env
 from baselines.suite import sweeping, tasks
-from baselines.trip.certifying import log_spaced
+from baselines.trip.ratio_map import log_spaced
 from tests.support import ROOT
 
 pytestmark = pytest.mark.usefixtures("in_empty_folder")
@@ -29,6 +29,7 @@ SMALLER = {
     "agent": "--steps 512 --copies 16",
     "frontier": "--horizon 100",
     "sweep": "--prediction 30 --lam 0.3",
+    "noise": "--episodes 50",
 }
 
 
@@ -49,11 +50,12 @@ def run(line):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_a_page_runs_and_its_links_lead_somewhere(page, monkeypatch):
     monkeypatch.setattr(sweeping, "paper_menus", lambda *_: MENUS)
+    monkeypatch.setattr(baselines, "sweep", partial(baselines.sweep, predictions=[30]))
+    monkeypatch.setattr(baselines, "sweep_noise", partial(baselines.sweep_noise, episodes=50))
     text, names = page.read_text(encoding="utf-8"), {}
     for language, block in re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL):
         if language == "python":
             small = block.replace("1_000_000", "1000")  # training steps
-            small = re.sub(r"(sweep\(.*)\)", r"\1, predictions=[30])", small)
             exec(small, names)
         for line in block.splitlines() if language == "sh" else ():
             if line.startswith(tuple(APPS)) and "--scheduler" not in line:  # see test_workers.py

@@ -17,8 +17,8 @@ def draw(record: dict[str, Any], panels: Sequence[tuple[str, str, Levels]]) -> F
     """A panel for each (key, label, levels), where the key names a figure of each checkpoint."""
     history = record["history"]
     untrained = ", ".join(f"{history[0][key]:.3f}" for key, _, _ in panels)
-    figure = Figure((9, 3 + 2 * len(panels)), layout="constrained")
-    figure.suptitle(f"Learning curve, from {untrained} untrained. Lower is better.", fontsize=11)
+    title = f"Learning curve, from {untrained} untrained. Lower is better."
+    figure = plotting.new_figure(title, 9, 3 + 2 * len(panels))
     steps = [point["steps"] for point in history]
     for place, (key, label, levels) in enumerate(panels, 1):
         axes = plotting.labelled(figure.add_subplot(len(panels), 1, place), "training steps", label)

@@ -1,5 +1,6 @@
 """A user's algorithm, written as a generator of the plans that it appends."""
 
+import functools
 import inspect
 import itertools
 import math
@@ -21,7 +22,10 @@ MOST_EMPTY = 10_000
 """Empty plans in a row, after which an algorithm counts as stuck."""
 REPEATS, RUNS_TO_REPEAT = 300, 30_000
 """Schedules that must agree, to show that it has no randomness but its draw; fewer if long."""
+ROUGH_SHARE = 30
+"""A rough audit makes only one in so many of those repeats."""
 
+_PLANS = tuple, list, range, np.ndarray
 Bound = float | Callable[..., float]
 
 
@@ -139,11 +143,10 @@ class Written(Scheduled):
 
     def _parts(self, plan: Any, options: int) -> list[tuple[int, int]]:
         """A plan as (option, count) pairs."""
-        if isinstance(plan, tuple | list | range | np.ndarray):
+        if isinstance(plan, _PLANS):
             try:
-                groups = itertools.groupby(map(operator.index, plan))
-                parts = [(option, len(list(group))) for option, group in groups]
-                if all(0 <= option < options for option, _ in parts):
+                parts, lowest, highest = _grouped(tuple(map(operator.index, plan)))
+                if lowest >= 0 and highest < options:
                     return parts
             except TypeError:
                 pass
@@ -153,16 +156,35 @@ class Written(Scheduled):
         )
 
     def payments(self, menu: Menu, prediction: int, horizon: int, upfront: bool) -> Floats:
-        def runs_at(draw: float) -> Floats:
-            return self._schedule(menu, prediction, horizon, draw)
+        return self.bounded_payments(menu, prediction, upfront, np.zeros(horizon), False)[0]
 
+    def bounded_payments(
+        self, menu: Menu, prediction: int, upfront: bool, enough: Floats, rough: bool
+    ) -> tuple[Floats, Floats]:
+        """`payments`, and how far each day's ratio may be off.
+
+        Args:
+            enough: For each day, the ratio up to which no accuracy is needed.
+            rough: Whether to make far fewer checks.
+        """
+        horizon = len(enough)
+        runs_at = functools.partial(self._schedule, menu, prediction, horizon)
         first = runs_at(0.5)
         repeats = min(REPEATS, 2 + RUNS_TO_REPEAT // len(first))
+        if rough:
+            repeats = 2 + repeats // ROUGH_SHARE
         if not all(np.array_equal(first, runs_at(0.5)) for _ in range(repeats)):
             raise InputError(
                 f"The algorithm {self} yields other plans each time. To be audited, it must keep "
                 "no memory, and take all of its randomness from a third argument named draw."
             )
         if not self._draws:
-            return schedule.payments(first, menu, horizon, upfront)
-        return mean_payments(runs_at, menu, horizon, upfront)
+            return schedule.payments(first, menu, horizon, upfront), np.zeros(horizon)
+        return mean_payments(runs_at, menu, upfront, enough, prediction if rough else None)
+
+
+@functools.lru_cache(maxsize=256)
+def _grouped(plan: tuple[int, ...]) -> tuple[list[tuple[int, int]], int, int]:
+    """Its (option, count) pairs, and its lowest and highest option. Audits meet each plan often."""
+    parts = [(option, len(list(group))) for option, group in itertools.groupby(plan)]
+    return parts, min(plan, default=0), max(plan, default=0)

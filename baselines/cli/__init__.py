@@ -8,6 +8,7 @@ app = make_app(
     "Score, audit and plan with policies for the multi-option ski rental problem.",
     suite.benchmark,
     suite.sweep,
+    suite.noise,
     score.evaluate,
     score.audit,
     command.plan,

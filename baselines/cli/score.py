@@ -20,7 +20,7 @@ from baselines.terminal.flags import (
     Files,
     reads_files,
 )
-from baselines.terminal.shell import print_json, say, show, table
+from baselines.terminal.shell import draw, print_json, say, show, table
 from baselines.trip.certifying import certify_trips
 from baselines.trip.report import TripCertificates
 from ski_env.plumbing.checks import InputError
@@ -33,7 +33,7 @@ def evaluate(
     context: Context,
     policy: flags.Policies = None,
     scenario: flags.Scenario = "paper",
-    sigma: flags.Sigma = None,
+    sigma: Annotated[list[float] | None, Option(help="The scenario's prediction noise.")] = None,
     menu: flags.OptionalMenu = None,
     durations: flags.Durations = None,
     calendars: flags.Calendars = None,
@@ -57,10 +57,12 @@ def evaluate(
 
     An episode is one unbroken trip; or, with --scenario spells or --calendars, scattered days.
     """
+    if sigma and len(sigma) > 1:
+        raise InputError("evaluate takes one --sigma. To compare several, use ski-rental noise.")
     source = context.get_parameter_source("scenario")
     given: dict[str, Any] = {
         "scenario": scenario if source and source.name != "DEFAULT" else None,
-        "sigma": sigma,
+        "sigma": sigma[0] if sigma else None,
         "durations": files.trips(durations),
         "menu": None if menu is None else files.menu(menu),
         "calendars": files.calendars(calendars),
@@ -87,10 +89,7 @@ def _print(report: ScoreReport | AuditReport, json: bool, plot: Path | None) -> 
         print_json(report.as_dict())
     else:
         show(report.blocks())
-    if plot:
-        from baselines import plotting
-
-        plotting.save(report.picture(), plot)
+    draw(report.picture, plot)
 
 
 def _plan_command(context: Context, file_flags: list[str]) -> str:

@@ -1,4 +1,4 @@
-"""The commands `benchmark` and `sweep`."""
+"""The commands `benchmark`, `sweep` and `noise`."""
 
 import re
 from pathlib import Path
@@ -6,18 +6,25 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from baselines.algorithms.base import LAMS
-from baselines.scoring.report import Blocks, Table, ratio
+from baselines.algorithms.base import LAM, LAMS
+from baselines.evaluation import EPISODES
+from baselines.scoring.report import Blocks, Table, notes_of, ratio
+from baselines.studies.noise import sweep_noise
 from baselines.suite import running, sweeping, tables
-from baselines.suite.report import sweep_blocks
+from baselines.suite.report import BENCHMARK_SCOPE, benchmark_table, sweep_blocks, sweep_table
 from baselines.suite.rows import Row, four_figures
 from baselines.suite.tasks import SEED, TASKS, VERSION
 from baselines.terminal import flags
-from baselines.terminal.flags import MENU_FLAGS, Files, reads_files
-from baselines.terminal.shell import print_json, say, show
+from baselines.terminal.flags import MENU_FLAGS, TRIP_FLAGS, Files, reads_files
+from baselines.terminal.shell import draw, print_json, say, show
 from ski_env.plumbing.checks import InputError
 
 TITLE = f"Multi Ski Rental benchmark, version {VERSION}. Lower is better, and 1 is perfect."
+TableFlag = Annotated[Path | None, Option(help="Write a table to this .md or .tex file.")]
+SweptPolicies = Annotated[
+    list[str] | None,
+    Option(help="POLICY or LABEL=POLICY, such as agent:name=balanced. Repeat it for more."),
+]
 
 
 def benchmark(
@@ -34,7 +41,7 @@ def benchmark(
     jobs: flags.Jobs = 1,
     scheduler: flags.Scheduler = None,
     json: flags.Json = False,
-    table: Annotated[Path | None, Option(help="Write a table to this .md or .tex file.")] = None,
+    table: TableFlag = None,
     plot: flags.Plot = None,
 ) -> None:
     """Score the reference policies, and your own, on the frozen suite of tasks."""
@@ -57,7 +64,7 @@ def benchmark(
     elif four := four_figures(rows):
         show(_four_tasks(four))
     if table:
-        tables.save(rows, table)
+        tables.save(benchmark_table(rows, gaps=True), BENCHMARK_SCOPE, table)
     if plot:
         from baselines import plotting
         from baselines.suite import picture
@@ -103,9 +110,8 @@ def _one_task(rows: list[Row]) -> Blocks:
 
 
 def _four_tasks(rows: list[Row]) -> Blocks:
-    header, *body = tables.cells(rows, lambda row: ratio(row.score, row.ci95))
     yield "MultiSkiRental-v0, by all four figures:"
-    yield Table(header, body)
+    yield benchmark_table(rows, gaps=False)
     yield (
         "paper and noisy are mean ratios, with good and with poor predictions. consistency is the "
         "worst ratio when the prediction is right, and robustness the worst on any trip. Those "
@@ -123,10 +129,7 @@ def _remarks(rows: list[Row]) -> list[str]:
 @reads_files(MENU_FLAGS)
 def sweep(
     files: Files,
-    policy: Annotated[
-        list[str] | None,
-        Option(help="POLICY or LABEL=POLICY, such as agent:name=balanced. Repeat it for more."),
-    ] = None,
+    policy: SweptPolicies = None,
     lam: Annotated[
         list[float] | None, Option(help="Repeat it for more; by default 0.1, 0.3, 0.5 and 0.7.")
     ] = None,
@@ -138,29 +141,81 @@ def sweep(
     prediction: Annotated[
         list[float] | None, Option(help="Repeat it for more; by default all, with far ones.")
     ] = None,
+    limit: Annotated[
+        bool, Option("--limit", help="Also find the least consistency at each point's robustness.")
+    ] = False,
     samples: flags.Samples = 1000,
     seed: flags.Seed = 0,
     jobs: flags.Jobs = 1,
     scheduler: flags.Scheduler = None,
     json: flags.Json = False,
+    table: TableFlag = None,
     plot: flags.Plot = None,
 ) -> None:
     """Find consistency and robustness as lam varies, beside the paper's two algorithms."""
     if menu and menus is not None:
         raise InputError("Give --menu or --menus, not both.")
-    named = dict(map(_label_and_name, policy or ()))
-    if len(named) < len(set(policy or ())):
-        raise InputError("In a sweep, each --policy needs a label of its own.")
-    chosen = [files.menu(each) for each in menu or ()] or menus
+    if table:
+        tables.check_name(table)
+    named, chosen = _by_label(policy), [files.menu(each) for each in menu or ()] or menus
     how: dict[str, Any] = {"predictions": prediction or None, "samples": samples, "seed": seed}
-    how |= {"jobs": jobs, "scheduler": scheduler, "progress": True}
+    how |= {"limit": limit, "jobs": jobs, "scheduler": scheduler, "progress": True}
     swept = sweeping.sweep(named, lam or LAMS, chosen, horizon, **how)
     if json:
         settings = {"samples": samples, "seed": seed, "policies": named}
         print_json({"format": 1, **swept.as_dict(), "settings": settings})
     else:
         show(sweep_blocks(swept))
-    if plot:
-        from baselines import plotting
+    if table:
+        tables.save(*sweep_table(swept), table)
+    draw(swept.figure, plot)
 
-        plotting.save(swept.figure(), plot)
+
+@reads_files(MENU_FLAGS, TRIP_FLAGS)
+def noise(
+    files: Files,
+    policy: SweptPolicies = None,
+    sigma: Annotated[
+        list[float] | None,
+        Option(help="Repeat it for more; by default from 0 to ten times the scenario's own."),
+    ] = None,
+    lam: Annotated[list[float] | None, Option(help="Repeat it for more; by default 0.3.")] = None,
+    scenario: Annotated[str, Option(help="paper, paper-printed, hard or rent-or-buy.")] = "paper",
+    menu: flags.OptionalMenu = None,
+    durations: flags.Durations = None,
+    episodes: Annotated[int, Option(help="How many to draw for each point.")] = EPISODES,
+    horizon: flags.Horizon = None,
+    robustness: flags.Shield = None,
+    billing: flags.Billing = "lazy",
+    seed: flags.Seed = 0,
+    jobs: flags.Jobs = 1,
+    scheduler: flags.Scheduler = None,
+    json: flags.Json = False,
+    table: TableFlag = None,
+    plot: flags.Plot = None,
+) -> None:
+    """Find the mean ratio as the prediction's noise grows, beside the paper's two algorithms."""
+    if table:
+        tables.check_name(table)
+    named, prices = _by_label(policy), None if menu is None else files.menu(menu)
+    terms: dict[str, Any] = {"scenario": scenario, "horizon": horizon, "robustness": robustness}
+    terms |= {"billing": billing, "episodes": episodes, "seed": seed}
+    how: dict[str, Any] = {"jobs": jobs, "scheduler": scheduler, "progress": True}
+    how |= {"menu": prices, "durations": files.trips(durations)}
+    curves = sweep_noise(named, sigma or None, lam or LAM, **terms, **how)
+    if json:
+        terms |= {"menu": prices and prices.pairs(), "durations": durations and str(durations)}
+        print_json({"format": 1, **curves.as_dict(), "settings": terms | {"policies": named}})
+    else:
+        meaning = f"sigma is in {curves.unit}. 19 trips in 20 pay no more than the 95th percentile."
+        show([curves.scope, curves.table(), meaning, *dict.fromkeys(notes_of(curves.points))])
+    if table:
+        tables.save(curves.table(), f"noise in {curves.unit}. {curves.scope}", table)
+    draw(curves.figure, plot)
+
+
+def _by_label(policies: list[str] | None) -> dict[str, str]:
+    named = dict(map(_label_and_name, policies or ()))
+    if len(named) < len(set(policies or ())):
+        raise InputError("In a sweep, each --policy needs a label of its own.")
+    return named

@@ -36,10 +36,11 @@ def is_true_in(setting: Setting, belief: Belief) -> bool:
     if setting.is_past or (setting.trips is None and setting.has_own_scenario):
         return False
     truth, horizon = belief_in(setting), setting.horizon
-    return all(
-        np.array_equal(*(np.trim_zeros(each(days, horizon), "b") for each in (belief, truth)))
-        for days in (1, horizon // 2 + 1, horizon)
-    )
+    for days in 1, horizon // 2 + 1, horizon:
+        own, true = (np.trim_zeros(each(days, horizon), "b") for each in (belief, truth))
+        if not np.array_equal(own, true):
+            return False
+    return True
 
 
 class Past:

@@ -41,6 +41,11 @@ def ratio(value: float | None, ci95: float | None = None) -> str:
     return f"{value:,.3f} ±{ci95:.3f}" if ci95 else f"{value:,.3f}"
 
 
+def lam_cell(lam: float | None) -> str:
+    """A sweep's lam in a table; a dash if it set none."""
+    return "-" if lam is None else f"{lam:g}"
+
+
 def notes_of(results: Iterable[Any]) -> list[str]:
     """What the policies of these results or audits say of themselves, a line each."""
     return [f"Note: {result.policy} {result.note}." for result in results if result.note]

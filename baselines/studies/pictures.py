@@ -1,6 +1,8 @@
-"""The pictures of the studies: a menu's frontier, the lower bound, and the paper's experiment."""
+"""The pictures of the studies: a menu's frontier, the lower bound, and the prediction's noise."""
 
+import itertools
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,8 +11,21 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from baselines import bounds
-from baselines.plotting import canvas, labelled, legend, log_scale, shown, wrapped
+from baselines.plotting import (
+    as_typed,
+    band,
+    canvas,
+    column_figure,
+    labelled,
+    legend,
+    legend_below,
+    log_scale,
+    new_figure,
+    shown,
+    wrapped,
+)
 from baselines.studies.frontier import ALGORITHMS, Frontier
+from baselines.suite.picture import colours_of
 
 _MARKERS = "os^x"
 _LOOKS = {
@@ -23,10 +38,9 @@ _LOOKS = {
 
 def frontier(found: Frontier) -> Figure:
     """A menu's frontier and the algorithms' audits, beside the bounds proven for all menus."""
-    figure = Figure((11, 5), layout="constrained")
     days = "day" if found.prediction == 1 else "days"
     title = f"Prediction {found.prediction:,} {days}, horizon {found.horizon:,}"
-    figure.suptitle(wrapped(f"{title}. Lower is better on both axes.\n{found.menu}"), fontsize=11)
+    figure = new_figure(wrapped(f"{title}. Lower is better on both axes.\n{found.menu}"), 11, 5)
     labels = "consistency (ratio when the prediction is right)", "robustness (worst ratio)"
     here, anywhere = (labelled(axes, *labels) for axes in figure.subplots(1, 2))
     _audits(here, found)
@@ -107,12 +121,11 @@ def lower_bounds(rows: Sequence[dict[str, Any]]) -> Figure:
 def reproduction(rows: Sequence[dict[str, Any]], experiment: Any) -> Figure:
     """The paper's figure, with a panel for each lam."""
     lams = sorted({row["lam"] for row in rows})
-    figure = Figure((11, 4.6), layout="constrained")
-    figure.suptitle(
+    title = (
         f"Scenario {experiment.scenario}, {experiment.billing} billing, {experiment.instances:,} "
-        "instances a point. Lower is better; bands are 95% intervals.",
-        fontsize=11,
+        "instances a point. Lower is better; bands are 95% intervals."
     )
+    figure = new_figure(title, 11, 4.6)
     panels = figure.subplots(1, max(len(lams), 1), sharey=True, squeeze=False)[0]
     for axes, lam in zip(panels, lams, strict=False):
         labelled(axes, "σ (prediction's noise, days)", "mean ratio" if lam == lams[0] else "")
@@ -120,9 +133,34 @@ def reproduction(rows: Sequence[dict[str, Any]], experiment: Any) -> Figure:
         for name, (color, style, label) in _LOOKS.items():
             line = [row for row in rows if (row["policy"], row["lam"]) == (name, lam)]
             if line:
-                sigma, mean, ci95 = np.transpose([(r["sigma"], r["mean"], r["ci95"]) for r in line])
-                axes.plot(sigma, mean, color=color, linestyle=style, label=label)
-                axes.fill_between(sigma, mean - ci95, mean + ci95, color=color, alpha=0.15, lw=0)
-    keys = panels[0].get_legend_handles_labels()
-    figure.legend(*keys, loc="outside lower center", ncols=len(_LOOKS), frameon=False, fontsize=9)
+                points = [(row["sigma"], row["mean"], row["ci95"]) for row in line]
+                band(axes, points, color=color, linestyle=style, label=label)
+    legend_below(figure, panels[0], len(_LOOKS))
     return figure
+
+
+def noise(points: Sequence[Any], scope: str, unit: str) -> Figure:
+    """The mean ratio and its 95th percentile, against the prediction's noise."""
+    lines = defaultdict(list)
+    for point in points:
+        lines[point.policy, point.lam].append(point)
+    title = f"Lower is better. Bands are 95% intervals.\n{scope}"
+    figure, colours = column_figure(title, 5 + 0.1 * len(lines)), colours_of(points)
+    above, below = figure.subplots(2, sharex=True)
+    labelled(above, "", "mean ratio")
+    labelled(below, f"σ (the prediction's noise, in {unit})", "95th percentile")
+    lams = sorted({lam for _, lam in lines if lam is not None})
+    styles = dict(zip(lams, itertools.cycle(("-", "--", ":", "-."))))
+    markers = dict(zip(colours, itertools.cycle("osD^v<>pPX")))
+    for (policy, lam), line in lines.items():
+        label = shown(policy) if lam is None else f"{shown(policy)}, λ = {lam:g}"
+        look: dict[str, Any] = {
+            "color": colours[policy],
+            "linestyle": styles.get(lam, "-"),
+            "label": label,
+        }
+        look |= {"marker": markers[policy], "markersize": 4}
+        band(above, [(point.sigma, point.mean, point.ci95) for point in line], **look)
+        band(below, [(point.sigma, point.p95, point.p95_ci95) for point in line], **look)
+    legend_below(figure, above, 2)
+    return as_typed(figure)

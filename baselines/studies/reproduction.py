@@ -10,10 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from baselines.algorithms.base import LAMS
-from baselines.evaluation import evaluate
 from baselines.progress import progress_bar
 from baselines.schedule import BILLINGS
 from baselines.scoring import workers
+from baselines.studies import noise
+from baselines.suite.entries import Key
 from ski_env.plumbing.atomic import atomic_write
 from ski_env.plumbing.checks import InputError, number, one_of, whole
 
@@ -49,18 +50,13 @@ class Experiment:
     def measure(self, point: tuple[float, int]) -> list[Row]:
         """A row for each of SERIES. They share the point's instances, which no other point has."""
         lam, sigma = point
-        results = evaluate(
-            [f"{name}:lam={times * lam}" for name, times in SERIES.values()],
-            self.instances,
-            (self.seed * len(LAMS) + LAMS.index(lam)) * (MAX_SIGMA + 1) + sigma,
-            billing=self.billing,
-            scenario=self.scenario,
-            sigma=sigma,
-        )
-        return [
-            dict(zip(COLUMNS, (name, lam, sigma, r.episodes, r.mean, r.ci95, r.worst), strict=True))
-            for name, r in zip(SERIES, results, strict=True)
-        ]
+        policies: dict[Key, str] = {
+            (label, lam): f"{name}:lam={times * lam}" for label, (name, times) in SERIES.items()
+        }
+        seed = (self.seed * len(LAMS) + LAMS.index(lam)) * (MAX_SIGMA + 1) + sigma
+        terms = {"billing": self.billing, "scenario": self.scenario}
+        points = noise.measure(policies, sigma, self.instances, seed, **terms)
+        return [{column: getattr(each, column) for column in COLUMNS} for each in points]
 
 
 def reproduce(

@@ -1,19 +1,54 @@
-"""What the commands say about a sweep."""
+"""What the commands say about the benchmark and a sweep, and their tables for a paper."""
 
-from baselines.scoring.report import Blocks, Table, notes_of, ratio
+from collections.abc import Sequence
+
+from baselines.scoring.report import Blocks, Table, lam_cell, notes_of, ratio
 from baselines.suite import sweeping
+from baselines.suite.entries import RIVAL
+from baselines.suite.rows import Row
+from baselines.suite.tasks import VERSION
+
+BENCHMARK_SCOPE = (
+    f"benchmark version {VERSION}. A gap is to the task's yardstick. Consistency and robustness "
+    "cover every prediction, and are means over ten menus."
+)
+_LIMIT = " limit is the least consistency that any policy has at that robustness."
+
+
+def benchmark_table(rows: Sequence[Row], gaps: bool) -> Table:
+    """A row for each policy and a column for each task; and one for its gaps, if they are asked."""
+    columns: dict[str, dict[str, str]] = {}
+    scored = [row for row in rows if row.score is not None]
+    for row in scored:
+        columns.setdefault(row.task, {})[row.policy] = ratio(row.score, row.ci95)
+        if gaps and row.gap_ci95:
+            columns.setdefault(f"{row.task} gap", {})[row.policy] = row.gap_in_words
+    policies = dict.fromkeys(row.policy for row in scored)
+    body = [(name, *(column.get(name, "") for column in columns.values())) for name in policies]
+    return Table(("policy", *columns), body)
+
+
+def sweep_table(swept: sweeping.Sweep) -> tuple[Table, str]:
+    """A sweep's main columns, and what they cover."""
+    columns = _columns(swept.points)
+    kept = [
+        name for name in columns if name in ("policy", "lam", "consistency", "robustness", "limit")
+    ]
+    scope = f"sweep. {swept.scope}{_LIMIT if 'limit' in columns else ''}"
+    return Table(kept, list(zip(*map(columns.get, kept), strict=True))), scope
 
 
 def sweep_blocks(swept: sweeping.Sweep) -> Blocks:
     """A sweep as text."""
     yield swept.scope
-    pair = "consistency", "worst menu", "robustness", "worst menu", "past the horizon"
-    yield Table(("policy", "lam", *pair, "wins"), map(_point_row, swept.points))
+    columns = _columns(swept.points)
+    yield Table(list(columns), list(zip(*columns.values(), strict=True)))
     yield (
         "consistency is the worst ratio when the prediction is right, and robustness the worst on "
-        "any trip with any prediction. past the horizon is that for the far predictions alone. "
-        f"wins counts the menus on which both figures are at least as good as {sweeping.RIVAL}'s "
-        "at that lam; where none is shown, at the lam that gives the most. Lower ratios are better."
+        "any trip with any prediction. After each comes that of the worst menu. past the horizon "
+        "is the robustness at the far predictions alone. wins counts the menus on which both "
+        f"figures are at least as good as {RIVAL}'s at that lam; where none is shown, at the lam "
+        "that gives the most. Lower ratios are better." + (_LIMIT if "limit" in columns else "")
     )
     remarks = [f"{p.policy}: {p.method}." for p in swept.points if not p.exact]
     for point in swept.points:
@@ -23,15 +58,22 @@ def sweep_blocks(swept: sweeping.Sweep) -> Blocks:
     yield from dict.fromkeys([*remarks, *notes_of(swept.points)])
 
 
-def _point_row(point: sweeping.Point) -> tuple[str, ...]:
-    beyond = [each.beyond for each in point.certificates if each.beyond]
-    return (
-        point.policy,
-        "-" if point.lam is None else f"{point.lam:g}",
-        ratio(point.consistency, point.consistency_ci95),
-        ratio(max(each.consistency or 1 for each in point.certificates)),
-        ratio(point.robustness, point.robustness_ci95),
-        ratio(max(each.robustness for each in point.certificates)),
-        ratio(sum(beyond) / len(beyond) if len(beyond) == len(point.certificates) else None),
-        "-" if point.policy == sweeping.RIVAL else f"{point.wins} of {len(point.certificates)}",
-    )
+def _columns(points: Sequence[sweeping.Point]) -> dict[str, list[str]]:
+    rows = [_row(point) for point in points]
+    return {name: [row.get(name, "-") for row in rows] for name in rows[0]}
+
+
+def _row(point: sweeping.Point) -> dict[str, str]:
+    certificates = point.certificates
+    beyond = [each.beyond for each in certificates if each.beyond]
+    row = {
+        "policy": point.policy,
+        "lam": lam_cell(point.lam),
+        "consistency": ratio(point.consistency, point.consistency_ci95),
+        "worst consistency": ratio(max(each.consistency or 1 for each in certificates)),
+        "robustness": ratio(point.robustness, point.robustness_ci95),
+        "worst robustness": ratio(max(each.robustness for each in certificates)),
+        "past the horizon": ratio(sum(beyond) / len(beyond) if beyond else None),
+        "wins": "-" if point.policy == RIVAL else f"{point.wins} of {len(certificates)}",
+    }
+    return row if point.limit is None else row | {"limit": ratio(point.limit)}

@@ -1,10 +1,11 @@
 """Scoring the reference policies, and a user's own, on the suite."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from baselines.progress import progress_bar
-from baselines.registry import is_policy, resolve
+from baselines.registry import resolve
+from baselines.suite.entries import as_list, labelled
 from baselines.suite.rows import Row, row_of
 from baselines.suite.tasks import TASKS, Entry
 from ski_env.plumbing.checks import InputError, one_of
@@ -48,7 +49,7 @@ def by_task(policies: Any, tasks: Any, progress: bool, **where: Any) -> Iterator
     references = {label: Entry(label) for name in names for label in TASKS[name].references}
     yours = {}
     for label, runs in labelled(policies, references).items():
-        yours[label] = [Entry(resolve(run)[1]) for run in _as_list(runs)]
+        yours[label] = [Entry(resolve(run)[1]) for run in as_list(runs)]
         if not yours[label]:
             raise InputError(f"{label} has no runs: its list is empty.")
     for done, name in enumerate(names):
@@ -64,32 +65,6 @@ def _as_tasks(tasks: Iterable[str] | str | None) -> list[str]:
     if not names:
         raise InputError(f"There is no task to run. Choose from: {', '.join(TASKS)}.")
     return names
-
-
-def labelled(policies: Any, references: Collection[str]) -> dict[str, Any]:
-    """What a user gave, by labels that differ from each other and from those of the references."""
-    if isinstance(policies, Mapping):
-        pairs = [(str(label), given) for label, given in policies.items()]
-    else:
-        pairs = [(_label(given), given) for given in _as_list(policies)]
-    by_label: dict[str, Any] = {}
-    for label, given in pairs:
-        label = f"{label} (yours)" if label in references else label
-        numbered = (f"{label} ({count})" for count in range(2, len(by_label) + 2))
-        by_label[next(name for name in (label, *numbered) if name not in by_label)] = given
-    return by_label
-
-
-def _label(given: Any) -> str:
-    if is_policy(given):
-        return resolve(given)[0]
-    return given if isinstance(given, str) else getattr(given, "__name__", type(given).__name__)
-
-
-def _as_list(given: Any) -> list[Any]:
-    if given is None:
-        return []
-    return [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
 
 
 def _rows(

@@ -1,32 +1,37 @@
 """The paper's main picture: consistency against robustness, as lam varies."""
 
-import contextlib
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import chain, compress
+from itertools import compress
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from baselines.algorithms.base import LAMS
-from baselines.auditing import certify, listed_predictions
+from baselines.auditing import listed_predictions
+from baselines.optimal.limit import SECONDS_A_MENU, least_consistency
 from baselines.progress import progress_bar
-from baselines.registry import is_policy, make, resolve
+from baselines.registry import resolve
 from baselines.scoring import workers
-from baselines.suite.running import labelled
-from baselines.suite.tasks import Entry, mean_over_menus, paper_menus
-from baselines.trip.certifying import Certificate, log_spaced
+from baselines.scoring.terms import AuditTerms
+from baselines.suite.entries import REFERENCES, RIVAL, Key, Lineup, fresh
+from baselines.suite.tasks import mean_over_menus, paper_menus
+from baselines.trip.certifying import (
+    MOST_HOURS,
+    Certificate,
+    certify_trips,
+    hours_to_certify,
+)
+from baselines.trip.ratio_map import log_spaced
 from ski_env.common.given import as_menu
 from ski_env.menu import Menu
-from ski_env.plumbing.checks import ArgumentError, Floats, InputError, number, whole
+from ski_env.plumbing.checks import Floats, InputError, whole
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-REFERENCES = ("doubling-pred", RIVAL := "randomized-pred")
 
 
 @dataclass
@@ -41,6 +46,8 @@ class Point:
         wins: On how many menus it is at least as good on both figures as `randomized-pred` at its
             lam; or if that is None, at the one that gives the most.
         certificates: One for each menu.
+        limit: The least consistency that any policy has at its robustness, found for each menu and
+            then averaged. It is None unless it was asked for, and for the paper's algorithms.
     """
 
     policy: str
@@ -53,6 +60,7 @@ class Point:
     note: str
     wins: int
     certificates: list[Certificate] = field(repr=False)
+    limit: float | None = None
 
     @property
     def exact(self) -> bool:
@@ -90,10 +98,9 @@ class Sweep:
 
     def figure(self) -> "Figure":
         """A matplotlib figure, with a curve for each policy."""
-        from baselines.plotting import as_typed
         from baselines.suite import picture
 
-        return as_typed(picture.curves(self.points, self.scope))
+        return picture.curves(self.points, self.scope)
 
 
 def sweep(
@@ -103,6 +110,7 @@ def sweep(
     horizon: int = 500,
     *,
     predictions: Iterable[float] | None = None,
+    limit: bool = False,
     samples: int = 1000,
     seed: int = 0,
     jobs: int = 1,
@@ -119,6 +127,7 @@ def sweep(
             they are the benchmark's ten.
         horizon: The longest trip.
         predictions: As for `certify`; by default each up to the horizon, and far ones.
+        limit: Whether to find the `limit` of each of your points.
         samples: As for `certify`. Raise it for narrower intervals, where a policy is sampled.
         seed: Fixes those menus, and the draws of an audit that samples.
         jobs, scheduler, progress: As for `evaluate`.
@@ -128,60 +137,67 @@ def sweep(
         >>> point.policy, point.lam, point.consistency, point.robustness
         ('follow', None, 1.0, 10.0)
     """
-    lams = sorted({number("lam", lam, 0, 1) for lam in (lams if np.iterable(lams) else [lams])})
     horizon, seed = whole("horizon", horizon), whole("seed", seed, 0, math.inf)
     menus, listed = _as_menus(menus, seed), listed_predictions(predictions)
-    if not (lams and menus):
-        raise InputError(f"A sweep needs a {'menu' if lams else 'lam'}, but the list is empty.")
+    if not menus:
+        raise InputError("A sweep needs a menu, but the list is empty.")
     if listed and listed[0] > horizon:
         raise InputError(f"A sweep needs a prediction within the horizon of {horizon:,} days.")
-    given = labelled(policies, REFERENCES) | {name: name for name in REFERENCES}
-    functions = {label: each for label, each in given.items() if _is_function(each)}
-    made = {
-        (label, lam): policy
-        for label in given
-        if label not in functions
-        for lam, policy in _by_lam(given[label], lams).items()
-    }
-    # A function may set lam on one shared network. So each of its policies is made in its turn,
-    # and is certified before the next is made.
-    rounds = chain(
-        [made],
-        (
-            {(label, lam): _made_by(label, function, lam)}
-            for label, function in functions.items()
-            for lam in lams
-        ),
-    )
-    terms = {"horizon": horizon, "samples": samples, "seed": seed}
-    distinct, certificates = list(dict.fromkeys(menus)), {}
-    total = (len(made) + len(functions) * len(lams)) * len(distinct)
-    with progress_bar("Sweeping", total, progress) as advance:
-        for policies_now in rounds:
-            done = _certified(policies_now, distinct, listed, terms, jobs, scheduler)
-            for (key, menu, _), certificate in done:
+    lineup, distinct = Lineup(policies, lams), list(dict.fromkeys(menus))
+    terms = AuditTerms(menus[0], 1, horizon=horizon, samples=samples, seed=seed).checked()
+    yours = [key for key in lineup.keys if limit and key[0] not in REFERENCES]
+    where = whole("jobs", jobs, 1, 1024), scheduler
+
+    def hours(group: Mapping[Key, Any]) -> float:
+        each = (hours_to_certify(label, group[label, lam], terms, listed) for label, lam in group)
+        return sum(each) * len(distinct)
+
+    known = hours(lineup.made) + len(yours) * len(distinct) * SECONDS_A_MENU / 3600
+    certificates = {}
+    with progress_bar("Sweeping", len(lineup.keys) * len(distinct), progress) as advance:
+        for group in lineup.rounds():
+            is_new = group.keys() <= lineup.functions.keys()  # then it stands for all such
+            _check_hours(known + (hours(group) * len(lineup.functions) if is_new else 0), *where)
+            for (key, menu, _), certificate in _certified(group, distinct, listed, terms, where):
                 certificates[key, menu] = certificate
                 advance(1)
-    keys = sorted({key for key, _ in certificates}, key=lambda k: (list(given).index(k[0]), k[1]))
-    by_key = {key: [certificates[key, menu] for menu in menus] for key in keys}
-    return Sweep([_point(*key, by_key) for key in keys], menus, horizon, listed)
+    by_key = {key: [certificates[key, menu] for menu in menus] for key in lineup.keys}
+    points = {key: _point(*key, by_key) for key in lineup.keys}
+
+    tasks = list({(each.menu, each.robustness) for key in yours for each in by_key[key]})
+    limits = {}
+    with progress_bar("Finding the limits", len(tasks), progress) as advance:
+        work = partial(_limit, horizon, listed or range(1, horizon + 1))
+        for task, least in workers.run(work, tasks, *where):
+            limits[task] = least
+            advance(1)
+    for key in yours:
+        points[key].limit = float(np.mean([limits[c.menu, c.robustness] for c in by_key[key]]))
+    return Sweep(list(points.values()), menus, horizon, listed)
+
+
+def _check_hours(hours: float, jobs: int, scheduler: str | None) -> None:
+    if scheduler is None and hours / jobs > MOST_HOURS:
+        raise InputError(
+            f"This sweep would take about {hours / jobs:,.0f} hours. Give it fewer menus, lams or "
+            "predictions, a shorter horizon, or more jobs."
+        )
 
 
 def _certified(
-    policies: Mapping[Any, Any],
+    group: Mapping[Key, Any],
     menus: list[Menu],
     listed: list[int] | None,
-    terms: dict[str, Any],
-    jobs: int,
-    scheduler: str | None,
+    terms: AuditTerms,
+    where: tuple[int, str | None],
 ) -> Iterator[tuple[Any, Certificate]]:
     """Each policy on each menu: on the workers, unless it plays otherwise there."""
-    work, shared = partial(_certify, policies, **terms), list(policies)
-    if jobs != 1 or scheduler is not None:
-        figures = partial(_probe, work, shared, menus[0], log_spaced(terms["horizon"], 5))
-        shared = list(compress(shared, workers.same_on_workers(figures, jobs, scheduler)))
-    tasks = [(key, menu, listed) for key in policies for menu in menus]
-    yield from workers.run(work, [task for task in tasks if task[0] in shared], jobs, scheduler)
+    work, shared = partial(_certify, group, terms), list(group)
+    if where != (1, None):
+        figures = partial(_probe, work, shared, menus[0], log_spaced(terms.horizon or 1, 5))
+        shared = list(compress(shared, workers.same_on_workers(figures, *where)))
+    tasks = [(key, menu, listed) for key in group for menu in menus]
+    yield from workers.run(work, [task for task in tasks if task[0] in shared], *where)
     yield from workers.run(work, [task for task in tasks if task[0] not in shared])
 
 
@@ -194,31 +210,13 @@ def _as_menus(menus: Any, seed: int) -> list[Menu]:
     return [as_menu(menu) for menu in (menus if is_list else [menus])]
 
 
-def _is_function(given: Any) -> bool:
-    return callable(given) and not is_policy(given)
+def _certify(group: Mapping[Key, Any], terms: AuditTerms, task: Any) -> Certificate:
+    key, menu, listed = task
+    return certify_trips(*resolve(fresh(group[key])), terms._replace(menu=menu), listed)
 
 
-def _by_lam(given: Any, lams: Sequence[float]) -> dict[float | None, Any]:
-    """A name's policy at each lam; or under None, a policy that takes none."""
-    if isinstance(given, str) and "lam=" not in given.replace(" ", ""):
-        with contextlib.suppress(ArgumentError):
-            return {lam: make(given, lam=lam) for lam in lams}
-    return {None: resolve(given)[1]}
-
-
-def _made_by(label: str, function: Any, lam: float) -> Any:
-    try:
-        return resolve(function(lam))[1]
-    except Exception as error:  # a user's code can fail in any way
-        raise InputError(
-            f"{label} was taken for a function from lam to a policy, and failed: {error!r}. "
-            "If it is a network, agents.wrap makes a policy of it."
-        ) from error
-
-
-def _certify(policies: Mapping[Any, Any], task: Any, **terms: Any) -> Certificate:
-    key, menu, predictions = task
-    return certify(Entry(policies[key]).fresh(), menu, predictions=predictions, **terms)
+def _limit(horizon: int, predictions: Iterable[int], task: tuple[Menu, float]) -> float:
+    return least_consistency(*task, horizon, predictions)
 
 
 def _probe(work: Any, keys: list[Any], menu: Menu, predictions: list[int]) -> Floats:

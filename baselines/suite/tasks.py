@@ -9,10 +9,9 @@ import gymnasium
 import numpy as np
 
 from baselines.evaluation import evaluate
-from baselines.policy import extras
 from baselines.registry import resolve
-from baselines.scoring import workers
 from baselines.scoring.terms import AuditTerms
+from baselines.suite.entries import fresh
 from baselines.trip.auditing import Auditor
 from baselines.trip.certifying import Certificate, certify_trips
 from baselines.trip.contest import Contest, Part
@@ -50,15 +49,6 @@ class Entry:
     certificates: list[Certificate] = field(default_factory=list)
     """Those on the menus of `PairTask`, once either of its two tasks has found them."""
 
-    def fresh(self) -> Any:
-        """A copy, so that a policy which learns as it plays begins every task alike."""
-        if isinstance(self.policy, str) or extras(self.policy).memoryless:
-            return self.policy
-        try:
-            return workers.copied(self.policy)
-        except Exception:  # it holds something that cannot be copied, such as an open file
-            return self.policy
-
 
 @dataclass(frozen=True)
 class Task:
@@ -85,7 +75,7 @@ class Task:
 
     def scores(self, entries: Sequence[Entry], **where: Any) -> list[Score]:
         """A score for each entry. `where` has the jobs or the scheduler for `evaluate`."""
-        policies = [entry.fresh() for entry in entries]
+        policies = [fresh(entry.policy) for entry in entries]
         results = evaluate(policies, self.episodes, SEED, **where, **self.arguments())
         method = f"{results[0].episodes:,} episodes"
         return [Score(r.mean, r.ci95, method, r.ratios, r.note) for r in results]
@@ -106,7 +96,7 @@ class WorstCaseTask(Task):
     """A task that is scored by the highest expected ratio on any of the trips that its id deals."""
 
     def scores(self, entries: Sequence[Entry], **where: Any) -> list[Score]:
-        return [self._score(entry.fresh()) for entry in entries]
+        return [self._score(fresh(entry.policy)) for entry in entries]
 
     def _score(self, policy: Any) -> Score:
         given = self.arguments()
@@ -149,7 +139,7 @@ class PairTask(Task):
         each = [AuditTerms(m, 1, horizon=horizon, samples=PAIR_SAMPLES, seed=SEED) for m in menus]
         for entry in entries:
             if not entry.certificates:
-                named = resolve(entry.fresh())
+                named = resolve(fresh(entry.policy))
                 entry.certificates = [certify_trips(*named, terms, None) for terms in each]
         return [mean_over_menus(entry.certificates, self.measure) for entry in entries]
 

@@ -167,6 +167,14 @@ def show(blocks: Iterable[str | report.Table]) -> None:
             table(*block)
 
 
+def draw(figure: Callable[[], Any], path: Path | None) -> None:
+    """Make a picture and save it, if one was asked for. Only then is matplotlib imported."""
+    if path is not None:
+        from baselines import plotting
+
+        plotting.save(figure(), path)
+
+
 def print_json(content: dict[str, Any]) -> None:
     """Print strict JSON, with null for infinity. It adds the version, and doubts to `notes`."""
 

@@ -45,7 +45,7 @@ class Audit:
     ci95: Floats | None = field(repr=False)
     method: str
     guarantee: Guarantee
-    accuracy: float = field(default=0.0, repr=False)
+    accuracy: Floats | float = field(default=0.0, repr=False)
     note: str = ""
     samples: float = field(default=math.inf, repr=False)
     exact: bool = False
@@ -183,6 +183,12 @@ class Auditor:
         spendings = self.walks.unsampled(predictions, self.samples)
         for prediction, spending in zip(predictions, spendings, strict=True):
             yield spending and self._audit(prediction, spending)
+
+    def bounded(self, prediction: int, pair: Floats, rough: bool) -> Audit:
+        """A written algorithm's audit, accurate where it may pass (robustness, consistency)."""
+        enough = np.full(self.horizon, pair[0])
+        enough[prediction - 1 : prediction] = pair.min()
+        return self._audit(prediction, self.walks.bounded(prediction, enough, rough))
 
     def sampled(self, prediction: int, samples: int, days: int) -> Audit:
         """The audit of trips up to so many days, from so many walks."""

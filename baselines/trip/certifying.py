@@ -1,22 +1,24 @@
 """The paper's measure of a policy: its consistency and its robustness, over all predictions."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from baselines.policy import Guarantee
-from baselines.progress import progress_bar
 from baselines.scoring.results import highest_and_ci95
 from baselines.scoring.terms import AuditTerms
-from baselines.trip.auditing import Audit, Auditor, span_of
+from baselines.trip.auditing import Auditor, span_of
+from baselines.trip.findings import MOST_SAMPLED, Finding, find
+from baselines.trip.ratio_map import RatioMap, log_spaced, ratio_map
 from ski_env.menu import Menu
 from ski_env.plumbing.checks import MAX_DAYS, Floats, InputError, Ints
 
-MOST_SAMPLED = 25
-"""The most predictions at which a policy is sampled, unless they were listed."""
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 FAR = 1.2, 1.5, 2, 2.7, 3.5, 5, 7, 10, 14, 19, 25
 """The predictions past the horizon that are audited too, as multiples of it."""
 MOST_HOURS, MOST_HOURS_WEIGHING = 2, 0.2
@@ -37,12 +39,14 @@ class Certificate:
         consistency_ci95: Half the width of its 95% interval, which is 0 if it is exact.
         robustness_ci95: The same for the robustness. Both allow for their being maxima.
         predictions: Those that were audited, in order.
-        worsts: The highest ratio at each of them.
+        worsts: The highest ratio at each of them. For a written algorithm with a draw, this and
+            `if_right` are rougher where they are not near their maximum.
         if_right: The ratio on the predicted trip at each; NaN past the horizon.
         method, guarantee, broken, doubt, note, exact: As in an `Audit`.
         beyond: The highest ratio with a prediction past the horizon. It is None if the
             predictions were listed.
         beyond_prediction, beyond_ci95: The least prediction at which that is met, and its interval.
+        cells: What `figure` draws.
     """
 
     policy: str
@@ -66,36 +70,27 @@ class Certificate:
     beyond: float | None = field(default=None, repr=False)
     beyond_prediction: int | None = field(default=None, repr=False)
     beyond_ci95: float = field(default=0.0, repr=False)
+    cells: RatioMap | None = field(default=None, repr=False)
+
+    def figure(self) -> "Figure":
+        """A matplotlib figure of the expected ratio by prediction and trip."""
+        from baselines.trip import pictures
+
+        if self.cells is None:
+            raise InputError(
+                "This certificate was saved without its map. Certify the policy again."
+            )
+        return pictures.ratio_map(self)
 
     def as_dict(self, arrays: bool = True) -> dict[str, Any]:
         """The findings as plain data, with or without those for each prediction."""
         plain = {each.name: getattr(self, each.name) for each in fields(self)}
-        del plain["menu"], plain["guarantee"]
+        del plain["menu"], plain["guarantee"], plain["cells"]
         for key in "predictions", "worsts", "if_right":
             values = plain.pop(key).tolist()
             if arrays:
                 plain[key] = [None if np.isnan(value) else value for value in values]
         return plain | {"proven": self.guarantee._asdict()}
-
-
-class _Finding(NamedTuple):
-    """What is kept of an audit, as all their ratios would take horizon squared in memory."""
-
-    prediction: int
-    worst: float
-    worst_margin: float
-    worst_days: int
-    if_right: float
-    right_margin: float
-    method: str
-    exact: bool
-    broken: str
-    doubt: str
-
-
-def log_spaced(longest: int, count: int) -> list[int]:
-    """So many whole days from 1 to `longest`, spread evenly in log days, without the repeats."""
-    return sorted({round(longest ** (i / (count - 1))) for i in range(count)})
 
 
 def far_predictions(menu: Menu, horizon: int) -> list[int]:
@@ -110,10 +105,15 @@ def certify_trips(
 ) -> Certificate:
     """`baselines.certify`, at these predictions, or with None at all."""
     auditor = Auditor(label, policy, terms)
-    far = [] if listed else far_predictions(terms.menu, auditor.horizon)
+    tried, far = _predictions(auditor, listed)
+    if not listed and (hours := _hours(auditor, tried)) > MOST_HOURS:
+        raise InputError(
+            f"To audit {label} at {len(tried):,} predictions would take about {hours:,.0f} hours. "
+            "List some, as in predictions=[7, 30, 365], or give a shorter horizon. On the command "
+            "line, give one --prediction."
+        )
     try:
-        tried = listed or [*_affordable(auditor, len(far)), *far]
-        findings = sorted(_findings(auditor, tried, always=listed or far, shown=terms.progress))
+        findings = find(auditor, tried, always=listed or far, shown=terms.progress)
     except LookupError as error:  # as from a table that ends at the horizon
         if far:
             error.add_note(
@@ -126,6 +126,7 @@ def certify_trips(
     if within := [(f.if_right, f.right_margin) for f in findings if not np.isnan(f.if_right)]:
         consistency, consistency_ci95 = highest_and_ci95(*np.transpose(within))
 
+    predictions = np.array([finding.prediction for finding in findings])
     by_harm = sorted(findings, key=lambda finding: -finding.worst)
     certificate = Certificate(
         policy=label,
@@ -137,7 +138,7 @@ def certify_trips(
         worst_days=worst.worst_days,
         consistency_ci95=consistency_ci95,
         robustness_ci95=robustness_ci95,
-        predictions=np.array([finding.prediction for finding in findings]),
+        predictions=predictions,
         worsts=np.array([finding.worst for finding in findings]),
         if_right=np.array([finding.if_right for finding in findings]),
         method=_method(findings, auditor.horizon, far, listed),
@@ -146,6 +147,7 @@ def certify_trips(
         doubt=next((finding.doubt for finding in by_harm if finding.doubt), ""),
         note=auditor.note,
         exact=all(finding.exact for finding in findings),
+        cells=ratio_map(predictions, [finding.row for finding in findings], auditor.horizon),
     )
     if far:
         worst, certificate.beyond, certificate.beyond_ci95 = _highest(findings[-len(far) :])
@@ -153,67 +155,38 @@ def certify_trips(
     return certificate
 
 
-def _affordable(auditor: Auditor, far: int) -> Sequence[int]:
-    """The predictions within the horizon. The work for them all grows as the horizon squared."""
-
-    def hours(within: Sequence[int]) -> float:
-        return auditor.walks.hours(len(within) + far, MOST_SAMPLED + far, auditor.samples)
-
-    within: Sequence[int] = range(1, auditor.horizon + 1)
-    if auditor.walks.chances and hours(within) > MOST_HOURS_WEIGHING:
-        within = log_spaced(auditor.horizon, MOST_SAMPLED)
-    if hours(within) > MOST_HOURS:
-        raise InputError(
-            f"To audit {auditor.label} at {len(within):,} predictions would take about "
-            f"{hours(within):,.0f} hours. List some, as in predictions=[7, 30, 365], or give a "
-            "shorter horizon. On the command line, give one --prediction."
-        )
-    return within
+def hours_to_certify(
+    label: str, policy: Any, terms: AuditTerms, listed: Sequence[int] | None
+) -> float:
+    """About the time that `certify_trips` takes. It grows as the horizon squared."""
+    auditor = Auditor(label, policy, terms)
+    return _hours(auditor, _predictions(auditor, listed)[0])
 
 
-def _highest(findings: list[_Finding]) -> tuple[_Finding, float, float]:
+def _hours(auditor: Auditor, predictions: Sequence[int]) -> float:
+    sampled = min(len(predictions), MOST_SAMPLED + len(FAR))
+    return auditor.walks.hours(len(predictions), sampled, auditor.samples)
+
+
+def _predictions(auditor: Auditor, listed: Sequence[int] | None) -> tuple[Sequence[int], list[int]]:
+    """Those to audit; and of them, the far ones that were added."""
+    if listed:
+        return listed, []
+    far = far_predictions(auditor.menu, auditor.horizon)
+    every = [*range(1, auditor.horizon + 1), *far]
+    if auditor.walks.chances and _hours(auditor, every) > MOST_HOURS_WEIGHING:
+        return [*log_spaced(auditor.horizon, MOST_SAMPLED), *far], far
+    return every, far
+
+
+def _highest(findings: list[Finding]) -> tuple[Finding, float, float]:
     """The first finding with the highest ratio of all, that ratio, and its interval."""
     ratio, ci95 = highest_and_ci95(*np.transpose([(f.worst, f.worst_margin) for f in findings]))
     return next(f for f in findings if f.worst >= ratio * (1 - 1e-12)), ratio, ci95
 
 
-def _findings(
-    auditor: Auditor, predictions: Sequence[int], always: Sequence[int], shown: bool
-) -> Iterator[_Finding]:
-    """One for each prediction that needs no sampled walks or is in `always`, and for a few more."""
-    left = set()
-    with progress_bar(f"Auditing {auditor.label}", len(predictions), shown) as advance:
-        for prediction, audit in zip(predictions, auditor.unsampled(predictions), strict=True):
-            if audit is None:
-                left.add(prediction)
-            else:
-                yield _finding(audit, len(predictions))
-            advance(1)
-    others = sorted(left.difference(always))
-    if len(others) > MOST_SAMPLED:
-        others = [others[place - 1] for place in log_spaced(len(others), MOST_SAMPLED)]
-    sampled = sorted([*others, *left.intersection(always)])
-    with progress_bar(f"Sampling {auditor.label}", len(sampled), shown) as advance:
-        for prediction in sampled:
-            audit = auditor.sampled(prediction, auditor.samples, auditor.horizon)
-            yield _finding(audit, len(sampled))
-            advance(1)
-
-
-def _finding(audit: Audit, among: int) -> _Finding:
-    """The margins are those of an audit that is one among so many."""
-    worst = highest_and_ci95(audit.ratios, audit.margins(among * audit.horizon))
-    if_right, margin = audit.consistency or np.nan, audit.consistency_margin(among)
-    broken, doubt = (
-        said and f"With the prediction {audit.prediction:,}: {said}"
-        for said in (audit.broken, audit.doubt)
-    )
-    ratios = *worst, audit.worst_days, if_right, margin
-    return _Finding(audit.prediction, *ratios, audit.method, audit.exact, broken, doubt)
-
-
 def _method(
-    findings: list[_Finding], horizon: int, far: list[int], listed: Sequence[int] | None
+    findings: list[Finding], horizon: int, far: list[int], listed: Sequence[int] | None
 ) -> str:
     """The audits' methods, with any that is not exact first; and which predictions they had."""
     how = " or ".join(method for _, method in sorted({(f.exact, f.method) for f in findings}))

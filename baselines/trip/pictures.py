@@ -1,14 +1,25 @@
 """The pictures of audits on trips."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
-from baselines.plotting import canvas, legend, log_scale, shown
+from baselines.plotting import (
+    as_typed,
+    canvas,
+    column_figure,
+    labelled,
+    legend,
+    log_scale,
+    new_figure,
+    shown,
+    wrapped,
+)
 from baselines.trip.auditing import Audit
-from baselines.trip.certifying import Certificate
 
 
 def audits(results: Sequence[Audit], best: dict[str, float]) -> Figure:
@@ -30,10 +41,17 @@ def audits(results: Sequence[Audit], best: dict[str, float]) -> Figure:
     return figure
 
 
-def certificates(results: Sequence[Certificate], best: dict[str, float]) -> Figure:
-    """The worst ratio, and the ratio on the predicted trip, against the prediction."""
+def certificates(results: Sequence[Any], best: dict[str, float]) -> Figure:
+    """The worst ratio, and the ratio on the predicted trip, by prediction; then each map."""
     title = f"The worst trip (solid) and the predicted trip (dotted)\n{results[0].menu}"
-    figure, axes = canvas(title, "prediction (days)", "expected ratio (lower is better)")
+    lines = (len(results) + 1) // 2
+    figure = new_figure(wrapped(title), 9, 4.5 + 3.6 * lines)
+    above, below = figure.subfigures(2, squeeze=False, height_ratios=(4, 3.6 * lines))[:, 0]
+    axes = labelled(above.subplots(), "prediction (days)", "expected ratio (lower is better)")
+    for place, certificate in enumerate(results, 1):
+        panel = below.add_subplot(lines, min(len(results), 2), place)
+        panel.set_title(f"{shown(certificate.policy)}\n{_worst_place(certificate)}", fontsize=9)
+        _map(panel, certificate)
     for found in results:
         pair = f"consistency {found.consistency:.3f}, robustness {found.robustness:.3f}"
         label = f"{shown(found.policy)}\n{pair}"
@@ -41,6 +59,39 @@ def certificates(results: Sequence[Certificate], best: dict[str, float]) -> Figu
         axes.step(found.predictions, found.if_right, ":", where="mid", color=line.get_color())
     _finish(axes, best, max(found.robustness for found in results))
     return figure
+
+
+def ratio_map(certificate: Any) -> Figure:
+    """A certificate's expected ratio by prediction and trip."""
+    figure = column_figure(f"{certificate.policy}\n{_worst_place(certificate)}", 4.3)
+    _map(figure.subplots(), certificate)
+    return as_typed(figure)
+
+
+def _worst_place(certificate: Any) -> str:
+    where = f"prediction {certificate.worst_prediction:,}, T = {certificate.worst_days:,}"
+    return f"Worst (ringed): {certificate.robustness:,.2f}, at {where}"
+
+
+def _map(axes: Any, certificate: Any) -> None:
+    """Day d is drawn from d - 1/2 to d + 1/2. The dotted line is where the prediction is right."""
+    (predictions, trips, highest), horizon = certificate.cells, certificate.horizon
+    across = np.append(predictions, max(certificate.predictions[-1] + 1, 1.1 * predictions[-1]))
+    top = max(float(highest.max()), 1.01)
+    scale = LogNorm(1, top) if top > 8 else Normalize(1, top)
+    up = np.append(trips, horizon + 1)
+    mesh = axes.pcolormesh(across - 0.5, up - 0.5, highest.T, cmap="YlOrRd", norm=scale)
+    mesh.set_rasterized(True)  # a PDF would show a seam around each cell
+    bar = axes.figure.colorbar(mesh, ax=axes, label="expected ratio")
+    if top > 8:
+        log_scale(bar.ax, "y")
+    axes.set(xlabel="prediction (days)", ylabel="trip length T (days)")
+    log_scale(axes, "x")
+    log_scale(axes, "y")
+    axes.autoscale(False)
+    axes.plot([0.5, horizon + 0.5], [0.5, horizon + 0.5], "k:", linewidth=1)
+    worst = certificate.worst_prediction, certificate.worst_days
+    axes.plot(*worst, "o", color="C0", fillstyle="none", markersize=13, mew=2, clip_on=False)
 
 
 def _finish(axes: Axes, best: dict[str, float], highest: float) -> None:

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from baselines import schedule
+from baselines.algorithms.written import Written
 from baselines.claims import is_ours, plays_as_built_in
 from baselines.players import BatchedPlayer, GamePlayer, Player
 from baselines.policy import NotIntegrable, as_key
@@ -40,7 +41,7 @@ class Spending(NamedTuple):
     spent: Floats
     method: str
     ci95: Floats | None = None
-    accuracy: float = 0.0
+    accuracy: Floats | float = 0.0
     samples: float = math.inf
     exact: bool = False
 
@@ -50,6 +51,7 @@ class Walks:
 
     Attributes:
         chances: What to weigh states by; or None, if the policy is not audited so.
+        is_written: Whether it is a written algorithm, which `bounded` can audit.
     """
 
     def __init__(self, player: Player, upfront: bool, seed: int) -> None:
@@ -63,9 +65,11 @@ class Walks:
         self._ignores_prediction = is_shipped and not offers.uses_prediction
         self._first_walks: dict[int, int] = {}  # their hashes, where seeds disagreed
         self._why_walked = ""
+        self._payments = None if self._shielded else offers.payments
+        self.is_written = isinstance(player.policy, Written) and self._payments is not None
         self.chances = None
-        states_payments = (offers.payments and not self._shielded) or self._whole_plans
-        if offers.act_probabilities and isinstance(player, GamePlayer) and not states_payments:
+        is_priced_otherwise = self._payments or self._whole_plans
+        if offers.act_probabilities and isinstance(player, GamePlayer) and not is_priced_otherwise:
             self.chances = Chances(player)
 
     def unsampled(self, predictions: Sequence[int], samples: int) -> Iterator[Spending | None]:
@@ -79,6 +83,8 @@ class Walks:
         if self.chances:
             yield from self._weighed(self.chances, predictions, samples)
             return
+        if self._shielded and claimed and (payments := self.player.offers.payments):
+            payments(self.menu, predictions[0], self.horizon, False)  # which may test that claim
         for start, stop in spans(count, self._batch):
             known = {each: self._stated(each) for each in predictions[start:stop]}
             unknown = [each for each, spending in known.items() if spending is None]
@@ -93,33 +99,45 @@ class Walks:
         # Seconds for each day of a prediction, as measured on one core.
         if self.chances:
             seconds = REPEATS * _few_states(samples, predictions) * options * 7e-8
-        elif offers.payments and not self._shielded:
+        elif self._payments:
             seconds = self._seconds_to_state()
         elif offers.deterministic is False:
             seconds = samples * a_walk * most_sampled / predictions
         else:
             seconds = self._walks_to_agree(samples, predictions) * a_walk
-        return seconds * self.horizon * predictions / 3600
+        return (seconds * self.horizon + 5e-5) * predictions / 3600
 
     def _seconds_to_state(self) -> float:
         offers, options = self.player.offers, len(self.menu)
         if self._ignores_prediction or (self.player.compiled and offers.deterministic):
             return 3e-8
+        if self.is_written:
+            runs = len(self.player.policy.schedule(self.menu, 1, self.horizon, 0))
+            return (3e-8 + 2e-6 * runs / self.horizon) * (4 if offers.deterministic else 300)
         if self.player.compiled:  # it lists a schedule for each value that OPT takes
             return 3e-8 + 1e-5 * len(np.unique(self.menu.opts(self.horizon))) / self.horizon
         return options * (3e-7 if offers.act_probabilities else 4e-8)  # a network, or a solver
 
     def _stated(self, prediction: int) -> Spending | None:
         """The spending that the policy works out itself, if it can and no shield changes it."""
-        offers, shielded = self.player.offers, self._shielded
-        if not offers.payments or (shielded and not offers.deterministic):
+        if not self._payments:
             return None
-        try:  # even under a shield, as this may test the claim to be deterministic
-            spent = offers.payments(self.menu, prediction, self.horizon, self.upfront).cumsum()
+        try:
+            return self._as_stated(
+                self._payments(self.menu, prediction, self.horizon, self.upfront)
+            )
         except NotIntegrable:
             return None
-        if shielded:
-            return None
+
+    def bounded(self, prediction: int, enough: Floats, rough: bool) -> Spending:
+        """A written algorithm's spending. `Written.bounded_payments` describes the arguments."""
+        terms = self.menu, prediction, self.upfront, enough, rough
+        payments, unsure = self.player.policy.bounded_payments(*terms)
+        spending = self._as_stated(payments)
+        return spending._replace(accuracy=np.maximum(unsure, spending.accuracy))
+
+    def _as_stated(self, payments: Floats) -> Spending:
+        offers, spent = self.player.offers, payments.cumsum()
         if offers.accuracy:
             method = f"integrated over the draw, to {offers.accuracy:g}"
             return Spending(spent, method, accuracy=offers.accuracy)

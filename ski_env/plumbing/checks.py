@@ -57,6 +57,8 @@ def known_arguments(kind: str, given: Iterable[str], known: Collection[str]) -> 
 
 def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
     """`value` as a float in [low, high]. NaN, text and booleans are refused."""
+    if type(value) in (int, float) and low <= value <= high and abs(value) < MAX_COST:
+        return float(value)  # the usual case, which the checks below would make slow
     if isinstance(value, np.ndarray | np.generic) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, Real) or value != value:

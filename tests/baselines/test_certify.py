@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from typer.testing import CliRunner
 
+import agents
 import baselines
 from baselines.cli import app
 from baselines.registry import BUILT_IN
@@ -171,6 +172,23 @@ def test_the_robustness_counts_predictions_past_the_horizon():
     assert baselines.certify("agent:name=paper", "cloud", 400).robustness >= 209
 
 
+def test_the_map_holds_the_highest_ratio_of_each_cell_at_any_horizon():
+    certificate = baselines.certify("doubling-pred", "transit", 300)
+    (predictions, trips, highest), told = certificate.cells, certificate.predictions
+    table = np.array([baselines.audit("doubling-pred", "transit", p, 300).ratios for p in told])
+    expected = np.zeros(highest.shape)
+    rows, columns = (
+        predictions.searchsorted(told, "right"),
+        trips.searchsorted(range(1, 301), "right"),
+    )
+    np.maximum.at(expected, np.ix_(rows - 1, columns - 1), table)
+    np.testing.assert_allclose(highest, expected, 1e-6)
+    axes = certificate.figure().axes[0]
+    assert axes.lines[-1].get_xydata().tolist() == [[23, 6]]
+    assert axes.get_xscale() == axes.get_yscale() == "log"
+    assert baselines.certify("doubling", "ski", 3000).cells.highest.size <= 120 * 120
+
+
 def test_the_far_predictions_reach_the_longest_option_at_any_horizon():
     assert baselines.certify("follow", "cloud", 5).robustness == pytest.approx(1173 / 2.88)
 
@@ -203,20 +221,16 @@ def test_the_estimate_of_the_work_counts_the_menu(policy, options, horizon):
 
 
 def test_weighted_states_on_a_long_menu_come_in_small_batches():
-    class Even:
-        def act_batch(self, observations, infos):
-            return np.random.default_rng(infos["prediction"] * infos["day"]).integers(150, size=1)
-
-        def act_probabilities(self, observations, infos):
-            if infos["day"].min() == 160 and len(observations) > 99:  # all the options wait by now
-                raise MemoryError(tracemalloc.get_traced_memory()[1])
-            return np.full((len(observations), 150), 1 / 150)
+    def even(rows):
+        if rows[0, 1] > np.log(160):  # by this day, the weight of every option is waiting
+            raise MemoryError(tracemalloc.get_traced_memory()[1])
+        return np.zeros((len(rows), 150))
 
     tracemalloc.start()
-    with pytest.raises(MemoryError) as stopped:
-        baselines.certify(Even(), [(d, d**0.7) for d in range(1, 151)], 500)
+    with pytest.raises(InputError) as stopped:
+        baselines.certify(agents.wrap(even, sample=True), [(d, d**0.7) for d in range(1, 151)], 500)
     tracemalloc.stop()
-    assert stopped.value.args[0] < 300e6
+    assert stopped.value.__cause__.args[0] < 300e6
 
 
 @pytest.mark.parametrize(

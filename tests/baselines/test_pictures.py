@@ -3,6 +3,7 @@
 import pytest
 from matplotlib.markers import CARETRIGHT, CARETUP
 
+import baselines
 from baselines import plotting
 from baselines.plotting import Bar
 from baselines.studies import pictures
@@ -11,8 +12,16 @@ from baselines.suite.rows import Row
 from baselines.suite.tasks import FOUR
 
 
-def test_a_pdf_has_truetype_fonts(tmp_path):
-    plotting.save(plotting.canvas("λ", "σ", "y")[0], tmp_path / "a.pdf")
+@pytest.mark.parametrize(
+    "result",
+    [
+        lambda: baselines.sweep(lams=0.3, menus="ski", horizon=5),
+        lambda: baselines.sweep_noise(episodes=5),
+        lambda: baselines.certify("follow", "ski", 5),
+    ],
+)
+def test_a_pdf_has_truetype_fonts(result, tmp_path):
+    result().figure().savefig(tmp_path / "a.pdf")
     content = (tmp_path / "a.pdf").read_bytes()
     assert b"/FontFile2" in content and b"/Type3" not in content
 

@@ -85,6 +85,28 @@ def test_wins_count_the_menus_on_which_both_figures_are_as_good():
     assert points[2].consistency == 1 and points[3].robustness < points[-1].robustness
 
 
+@pytest.mark.parametrize("predictions", [None, [2, 7, 99]])
+def test_the_limit_is_that_of_one_program_at_every_prediction(predictions):
+    swept = baselines.sweep("anand-pred", **SMALL, predictions=predictions, limit=True)
+    for point in swept.points[:2]:
+        limits = []
+        for each in point.certificates:
+            best = baselines.make("pareto", robustness=each.robustness, randomized=True)
+            limits.append(
+                baselines.certify(best, each.menu, 15, predictions=predictions).consistency
+            )
+        assert point.limit == pytest.approx(np.mean(limits), abs=2e-6)
+        assert point.limit <= point.consistency + 1e-6
+    assert [point.limit for point in swept.points[2:]] == [None] * 4
+    (dashed,) = (line for line in swept.figure().axes[0].lines if line.get_linestyle() == "--")
+    assert sorted(dashed.get_xdata()) == sorted(point.limit for point in swept.points[:2])
+
+
+def test_the_limit_of_rent_or_buy_at_its_least_robustness_is_karlins_bound():
+    point = baselines.sweep("karlin", 0.3, "day=1,buy=6", 20, limit=True).points[0]
+    assert point.limit == pytest.approx(1 / (1 - (5 / 6) ** 6), abs=1e-5)
+
+
 def test_a_softmax_that_is_all_but_certain_ties():
     agent, _, rival = baselines.sweep("agent:name=balanced", 0.3, "ski", 20, predictions=[5]).points
     assert 1e-9 < agent.consistency - rival.consistency < 1e-6
@@ -137,6 +159,7 @@ def test_workers_change_nothing_even_for_weights_that_they_lack(tmp_path, monkey
         ({"menus": 0}, "menus must be"),
         ({"predictions": [501]}, "within the horizon of 500"),
         ({"menus": []}, "needs a menu"),
+        ({"menus": 100, "horizon": 5000}, "would take about .* hours"),
     ],
 )
 def test_bad_arguments(arguments, cause):
@@ -150,11 +173,14 @@ def test_the_command_prints_and_draws_the_points():
         line = f"sweep --policy mine=follow --menu day=1,buy=10 --horizon 20 --lam 0.5 {flags}"
         return CliRunner().invoke(app, line, catch_exceptions=False)
 
-    printed = json.loads(run("--menu day=1,buy=4 --json --plot sweep.png").stdout)
+    printed = json.loads(
+        run("--menu day=1,buy=4 --json --plot sweep.png --limit --table s.md").stdout
+    )
     mine = printed["points"][0]
     assert (mine["policy"], mine["consistency"], mine["robustness"]) == ("mine", 1, 7.5)
     assert [each["robustness"] for each in mine["certificates"]] == [10, 5]
     assert Path("sweep.png").read_bytes().startswith(b"\x89PNG")
+    assert f"| mine | - | 1.000 | 7.500 | {mine['limit']:.3f} |" in Path("s.md").read_text()
     text = " ".join(run("--menu day=1,buy=4").stdout.split())
     assert "mine - 1.000 1.000 7.500 10.000 7.000 0 of 2" in text
     assert "mine - 1.000 1.000 2.000 2.000 - 0 of 1" in " ".join(

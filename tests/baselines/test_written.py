@@ -244,3 +244,54 @@ def test_the_draw_may_be_a_keyword():
         yield (2 * (draw < 0.5),)
 
     assert baselines.audit(coin, "ski", horizon=1).worst == pytest.approx(3.5, abs=1e-3)
+
+
+@baselines.algorithm
+def anchored(menu, prediction, draw):
+    """The same as `randomized-pred` at lam 1."""
+    budget = menu.opt(prediction) * math.e ** (draw - 9)
+    while True:
+        yield menu.plan(menu.reach(budget))
+        budget *= math.e
+
+
+@pytest.mark.parametrize("billing", ["lazy", "upfront"])
+def test_its_pair_is_found_to_a_thousandth(billing):
+    menu = [(1, 2), (4, 5), (11, 9), (INF, 31)]
+    ours, exact = (
+        baselines.certify(p, menu, 20, billing) for p in (anchored, "randomized-pred:lam=1")
+    )
+    assert ours.method.startswith("integrated over the draw, to 0.001; all predictions")
+    assert ours.consistency == pytest.approx(exact.consistency, abs=1e-3)
+    assert ours.robustness == pytest.approx(exact.robustness, abs=1e-3)
+    assert max(ours.consistency_ci95, ours.robustness_ci95) < 1.01e-3
+    np.testing.assert_allclose(ours.worsts, exact.worsts, atol=0.02)
+
+
+def failing_at_17(buys_at_once):
+    @baselines.algorithm(robustness=1.9)
+    def breaks_even(menu, prediction, draw):
+        if not (prediction == 17 and buys_at_once(draw)):
+            yield (0,) * 9
+        yield (1,)
+
+    return baselines.certify(breaks_even, [(1, 1), (INF, 10)], 20)
+
+
+@pytest.mark.parametrize("chance", [1, 0.2])
+def test_a_fault_at_one_prediction_alone_is_found(chance):
+    certificate = failing_at_17(lambda draw: (draw + 0.3) % 1 < chance)
+    assert certificate.robustness == pytest.approx(1 + 9 * chance, abs=1e-3)
+    assert certificate.broken.startswith("With the prediction 17")
+
+
+def test_a_draw_that_seeds_a_generator_at_one_prediction_alone_is_sampled_there():
+    certificate = failing_at_17(lambda draw: random.Random(draw).random() < 0.3)
+    assert abs(certificate.robustness - 3.7) < certificate.robustness_ci95
+    assert "sampled: 1,000 walks" in certificate.method
+
+
+def test_randomness_outside_the_draw_at_one_prediction_alone_is_refused():
+    rng = random.Random(0)
+    with pytest.raises(InputError, match="other plans each time"):
+        failing_at_17(lambda draw: rng.random() < 0.5)
