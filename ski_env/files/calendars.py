@@ -88,6 +88,8 @@ def read_calendars(
         doubts.doubt_ends(columns, [end], start)
         end = start
     first, last = read_spans(columns, Layout(length, start, end), date_order)
+    if who is not None and id_column is None and marks.ticks_every_day(columns, who, first):
+        who = None
     source = table.label(start) + ("" if end == start else f" to {table.label(end)}")
     source += "" if length is None else f", each for the days in {table.label(length)}"
     source += "" if who is None else f", and ids from {table.label(who)}"

@@ -41,8 +41,10 @@ def decode(source: str, data: bytes, encoding: str | None) -> tuple[str, str]:
             raise InputError(f"{source} is {kind}. Save it as CSV or as a plain .xlsx workbook.")
     if not data.strip(b"\xef\xbb\xbf\xfe\xff"):  # at most a byte-order mark
         raise InputError(f"{source} is empty.")
+    # With no mark, UTF-16 shows in the zero byte beside each plain letter.
+    usual = {0: "utf-16-be", 1: "utf-16-le"}.get(data.find(0), "utf-8")
     # Any bytes are Latin-1, so nothing is left to whichever detector happens to be installed.
-    first = str(encoding or "utf-8")
+    first = str(encoding or usual)
     read = UnicodeDammit(data, user_encodings=[first, "cp1252", "latin-1"])
     content, used = read.unicode_markup or "", read.original_encoding or ""
     marked, head = used == read.detector.sniffed_encoding, content[:2000]

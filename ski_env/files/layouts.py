@@ -13,6 +13,9 @@ from ski_env.files.table import Table, continued, same_name
 from ski_env.plumbing.checks import InputError
 
 _NOT_PRICES = {"id", "sku", "code", "no", "number", "qty", "quantity", "stock", "size", "deposit"}
+_ASIDES = {"includes", "included", "guest", "guests", "free", "bonus", "perks", "benefits"}
+_ASIDES |= {"extras", "staffed", "reception", "support"}
+"""Under such a word, "2 visits" or "Mon-Fri" tells what comes with an option, and not its days."""
 _GROUP = f"(?i:{AUDIENCE}|{ZONE})"
 
 
@@ -60,6 +63,7 @@ def down(
     rows, group = _of_item(table, rows, items + others, item, several(rows))
     rows, _ = _of_item(table, rows, items, None, several(rows))  # a group may have several items
     signs, offers = names.CURRENCY.columns(header), []
+    others = [i for i in others if _ASIDES.isdisjoint(names.words(header[i]))]
     for (place, cells), cost in product(rows, costs):
         context = " ".join([*(text(cells[i]) for i in signs), header[cost]])
         label = "" if name is None else text(cells[name])
@@ -158,6 +162,18 @@ def across(table: Table, rows: list[Row], item: Name, name: Name = None) -> list
     return of_group(table, offers, group)
 
 
+def under_headings(table: Table, rows: list[Row]) -> list[Row]:
+    """The rows, with a new column for the groups if rows such as "Adults" head the others."""
+    filled = {place: list(filter(None, map(text, cells))) for place, cells in rows}
+    lone = {place: cells[0] for place, cells in filled.items() if len(cells) == 1}
+    headings = {place: cell for place, cell in lone.items() if _is_price_of_group(cell)}
+    if rows[0][0] not in headings or len(headings) == len(rows):
+        return rows
+    table.header = [*table.header, ""]
+    widened = ((place, [*cells, headings.get(place, "")]) for place, cells in rows)
+    return [row for row in continued(widened, [len(table.header) - 1]) if row[0] not in headings]
+
+
 def _unmerged(table: Table, rows: list[Row], others: list[int], periods: list[int]) -> list[Row]:
     """The rows, each with its item and group, though the table may name these only once."""
     labels, first = [], next((row for _, row in rows if any(map(is_priced, row))), rows[0][1])
@@ -180,8 +196,16 @@ def _of_item(
 ) -> tuple[list[Row], Name]:
     """The rows of the item that one of the `columns` names, and the group in "skis, adult"."""
 
+    def named(part: str | int) -> set[Cell]:
+        """The cells that say so; or else those of that group, as "Children (5-12)" for "child"."""
+        cells = {row[i] for _, row in rows for i in columns}
+        groups = (cell for cell in cells if re.fullmatch(rf"{_GROUP} ?(\(.*\))?", text(cell)))
+        exact = {cell for cell in cells if same_name(cell, part)}
+        return exact or {cell for cell in groups if same_name(_group_in(cell), part)}
+
     def having(*parts: str | int) -> list[Row]:
-        return [r for r in rows if all(any(same_name(r[1][i], p) for i in columns) for p in parts)]
+        wanted = list(map(named, parts))
+        return [r for r in rows if all(any(r[1][i] in cells for i in columns) for cells in wanted)]
 
     def matching(name: Name) -> list[Row]:
         found = having(name or "") or having(*str(name).split(","))

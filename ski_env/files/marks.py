@@ -13,7 +13,7 @@ from ski_env.files.columns import Columns
 from ski_env.files.log_columns import pick
 from ski_env.files.table import Table, same_name
 from ski_env.files.windows import lists_every_weekday
-from ski_env.plumbing.checks import InputError, Ints
+from ski_env.plumbing.checks import Floats, InputError, Ints
 
 TICKS = dict.fromkeys([*names.YES, *"✓✔☑✅", "ja", "oui"], 1)
 TICKS |= dict.fromkeys([*names.NO, *"-\u2013\u2014✗✘☐❌", "", "nein", "non", "n/a"], 0)
@@ -91,6 +91,15 @@ def found_marks(columns: Columns, unused: list[int], rows: Ints, who: Ints, on: 
             f"To leave them out, name the column with {flag('needed_column')}."
         )
     return None
+
+
+def ticks_every_day(columns: Columns, column: int, days: Floats) -> bool:
+    """Whether a column that is named like ids, as "Car" is, has a 0 or a 1 for every weekday."""
+    cells, title = set(map(text, columns.distinct[column])), columns.table.header[column]
+    if cells not in ({"0", "1"}, {"", "1"}) or "id" in names.words(title):
+        return False
+    on = days[columns.usable()].astype(np.int64)
+    return len(np.unique(on)) == len(on) > 0 and lists_every_weekday(np.zeros_like(on), on)
 
 
 def _used(columns: Columns, column: int, rows: Ints, day: Ints) -> np.ndarray:

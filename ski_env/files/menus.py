@@ -81,6 +81,7 @@ def read_menu(
     rows = _priced_rows(table, rows)
     if not rows:
         return build_menu(table, [], decimal)
+    rows = layouts.under_headings(table, rows)
     wide = sum(map(layouts.is_price_of_period, table.header)) > 1
     if wide and days_column is None and cost_column is None:
         offers = layouts.across(table, rows, item, name_column)

@@ -197,7 +197,7 @@ def read_table(
         rows, hidden = sheet_rows(source, data, sheet, sheet_flag)
         table = Table(source, [], (), "row")
         if hidden:
-            table.warn(f"left out {hidden:,} hidden row(s). To count them, show them in the sheet.")
+            table.warn(f"left out {' and '.join(hidden)}. To count them, show them in the sheet.")
         return _fill(table, iter(rows), score, max((len(cells) for _, cells in rows), default=0))
     if sheet is not None:
         raise InputError(f"{source} is not a workbook, so {sheet_flag} does not apply.")

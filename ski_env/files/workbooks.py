@@ -7,7 +7,7 @@ import zipfile
 from collections.abc import Iterator
 from datetime import datetime
 from functools import lru_cache
-from itertools import islice
+from itertools import islice, product
 from typing import Any
 
 from ski_env.files.amounts import SIGN, is_amount
@@ -20,10 +20,11 @@ MAX_SHEET_ROWS = 2**20
 
 def sheet_rows(
     source: str, data: bytes, sheet: str | int | None, fix: str
-) -> tuple[list[Row], int]:
+) -> tuple[list[Row], list[str]]:
     """The filled rows of `sheet`, a name or a number from 1, or else of the only one with data.
 
-    Hidden rows are only counted. `fix` names the option that chooses a sheet.
+    What is hidden is left out, and the second result says what that was. `fix` names the option
+    that chooses a sheet.
     """
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -36,9 +37,7 @@ def sheet_rows(
             # These concern styles and extensions that openpyxl would lose on saving.
             warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
             page = _choose(source, data, sheet, fix)
-            rows, hidden = list(_rows(data, page)), _hidden(page)
-            shown = [row for row in rows if row[0] not in hidden]
-            return shown, len(rows) - len(shown)
+            return _shown(list(_rows(data, page)), page)
     except InputError:
         raise
     except Exception as error:  # damage surfaces as any error of zip, zlib, XML or openpyxl
@@ -82,11 +81,20 @@ def _has_values(data: bytes, page: Any) -> bool:
     return any(is_amount(cell) or text(cell)[:1].isdigit() for cell in head)
 
 
-def _hidden(page: Any) -> set[int]:
-    """The places of the hidden rows, which openpyxl tells only if it holds the whole workbook."""
-    with page._get_source() as xml:
-        tags = re.findall(rb"""<(?:\w+:)?row\s[^>]*\bhidden=["'][1t][^>]*>""", xml.read())
-    return {int(place) for place in re.findall(rb"""\sr=["'](\d+)""", b"".join(tags))}
+def _shown(rows: list[Row], page: Any) -> tuple[list[Row], list[str]]:
+    """The rows that show, with hidden columns emptied; and how many of each are left out."""
+    with page._get_source() as file:  # openpyxl tells what is hidden only if it holds the workbook
+        tags = re.findall(rb"""<(?:\w+:)?(?:row|col)\s[^>]*\bhidden=["'][1t][^>]*>""", file.read())
+    hidden = [dict(re.findall(r"""\s(r|min|max)=["'](\d+)""", tag.decode())) for tag in tags]
+    places = {int(tag["r"]) for tag in hidden if "r" in tag}
+    spans = [slice(int(tag["min"]) - 1, int(tag["max"])) for tag in hidden if "min" in tag]
+    shown, columns = [row for row in rows if row[0] not in places], set()
+    for (_, cells), span in product(shown, spans):
+        columns |= {i for i, cell in enumerate(cells[span], span.start) if text(cell)}
+        cells[span] = [""] * len(cells[span])
+    counts = {"row": len(rows) - len(shown), "column": len(columns)}
+    left_out = [f"{count:,} hidden {what}(s)" for what, count in counts.items() if count]
+    return [row for row in shown if any(map(text, row[1]))], left_out
 
 
 def _rows(data: bytes, page: Any) -> Iterator[Row]:

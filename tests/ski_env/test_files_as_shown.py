@@ -48,6 +48,12 @@ TWO_LEVELS += " | Board,Adult,Day,33 | ,,Week,160 | ,Child,Day,8 | ,,Week,30"
         ("Area,Pass,Price | North,Day,8 | ,Week,30 | South,Day,9 | ,Week,40", "north"),
         ("Group,Pass,Price | ,,(EUR) | Adult,Day,8 | ,Week,30 | Child,Day,4 | ,Week,9", "adult"),
         (TWO_LEVELS, "board, child"),
+        ("Group,Pass,Price | Adults,Day,12 | Children,Day,8 | ,Week,30", "child"),
+        ("Group,Pass,Price | Adult (65+),Day,6 | Adult,Day,8 | ,Week,30", "adult"),
+        ("Pass,Price | Adults, | Day,8 | Week,30 | Children, | Day,4 | Week,15", "adult"),
+        ("Pass,Price | Adults, | Day,9 | Week,40 | Child (5-12), | Day,8 | Week,30", "child"),
+        ("Group,Pass,Price | Adult,, | ,Day,9 | Child,, | ,Day,8 | ,Week,30", "child"),
+        ("Item,Day,Week | Adults,, | Skis,9,40 | Juniors,, | Skis,8,30", "skis, junior"),
         ("Item,Group,Day,Week | Skis,Adult,30,150 | ,Child,8,30 | Sled,Child,2,9", "skis, child"),
         ("Pass,Group,Price | Day,Student,8 | Day,,12 | Week,Student,30 | Week,,50", "student"),
     ],
@@ -111,6 +117,15 @@ def test_hidden_rows_are_left_out(book):
         assert read_trips(path).days.tolist() == [2, 19]
     with pytest.warns(FileWarning, match="2 hidden row"):
         assert [day.day for day in read_calendars(path, date_column="Date").dates()] == [2, 19]
+
+
+def test_hidden_columns_are_left_out(book):
+    path = book([["Item", "Day", "3 days", "Week", "Month"], ["Drill", 8, 9, 10, 90]])
+    sheet = openpyxl.load_workbook(path).active
+    sheet.column_dimensions.group("C", "D", hidden=True)
+    sheet.parent.save(path)
+    with pytest.warns(FileWarning, match="2 hidden column"):
+        assert read_menu(path).pairs() == [(1, 8), (30, 90)]
 
 
 @pytest.mark.parametrize("dash", ["-", "\u2013", "\u2014", "--"])

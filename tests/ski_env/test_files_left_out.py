@@ -59,6 +59,15 @@ def test_it_is_left_out_of_every_form_of_price_list(saved, lines):
         assert read_menu(saved(*lines)).pairs() == [(7, 210), (30, 600)]
 
 
+@pytest.mark.parametrize(
+    ("column", "cell"),
+    [("Guest passes", "2 visits"), ("Includes", "4 classes"), ("Staffed hours", "Mon-Fri 9-5")],
+)
+def test_what_comes_with_an_option_does_not_rule_it_out(saved, column, cell):
+    path = saved(f"Pass,Price,{column}", "Week,50,", f"Month,150,{cell}")
+    assert read_menu(path).pairs() == [(7, 50), (30, 150)]
+
+
 def test_an_option_is_kept_by_words_of_its_line_and_an_accessory_may_be_the_item():
     typed = "skis per week=210, helmet per day=6, helmet per week=20, strip of 10 days=290"
     with warnings.catch_warnings(action="ignore"):

@@ -32,7 +32,7 @@ def read(tmp_path):
             for marks in [("x", ""), ("2", "-1"), ("TRUE", "FALSE"), ("✓", "-")]
         ),
         *(("Date,Gym", *marks) for marks in [("12.5", "0"), ("08:30", ""), ("-2.40", "")]),
-        ("Date,Car", "Y", "N"),
+        *(("Date,Car", *marks) for marks in [("Y", "N"), ("1", "0"), ("1", "")]),
         ("", "x", ""),
         ("Date,Day,Week,Gym", "{0:%a},{0:%W},1", "{0:%a},{0:%W},0"),
         ("Date,Gym,Minutes", "x,45", ",0"),
@@ -94,3 +94,9 @@ def test_ticks_among_other_details_get_a_warning(read):
 def test_each_id_has_its_own_marks_and_a_day_needs_one_of_its_rows(read):
     assert read("Date,Name,In", "Al,x\n{0},Bo,", "Al,\n{0},Bo,x", id="al") == USED
     assert read("Date,Hour,kWh", "0,0\n{0},1,3", "0,0\n{0},1,0") == USED
+
+
+@pytest.mark.parametrize(("header", "days"), [("Date,Car id", MONTH), ("Date,Car", MONTH[::2])])
+def test_0_and_1_are_ids_unless_they_tick_every_day(read, tmp_path, header, days):
+    read(header, "1", "0", days)
+    assert sorted(read_calendars(tmp_path / "days.csv").ids) == ["0", "1"]

@@ -32,7 +32,9 @@ def delimited(rows, separator=",", end="\n"):
     return stream.getvalue()
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "utf-32", "cp1252"]
+)
 def test_encodings_separators_line_ends_and_cases_change_nothing(tmp_path, encoding):
     path = tmp_path / "copy.txt"
     forms = itertools.product(",;\t|", ("\n", "\r\n", "\r"), (str, str.upper, str.lower))
@@ -61,7 +63,7 @@ def test_date_spellings_change_nothing(tmp_path, spelling):
 
 @pytest.mark.parametrize(
     ("encoding", "name", "currency"),
-    [("cp1250", "Źródło", "zł"), ("cp1251", "Катание", "лв"), ("utf-16-be", "Week", "kr")],
+    [("cp1250", "Źródło", "zł"), ("cp1251", "Катание", "лв")],
 )
 def test_any_other_encoding_is_asked_for(tmp_path, encoding, name, currency):
     path = tmp_path / "copy.csv"
