@@ -39,7 +39,7 @@ def test_no_import_runs_in_a_circle():
 
 def test_the_packages_and_folders_stack_in_the_order_that_pyproject_gives():
     done = python("from importlinter import cli; cli.lint_imports(no_cache=True)", cwd=ROOT)
-    assert "Contracts: 4 kept, 0 broken." in done.stdout, done.stdout + done.stderr
+    assert "Contracts: 5 kept, 0 broken." in done.stdout, done.stdout + done.stderr
 
 
 def test_the_file_readers_are_imported_only_for_a_file_or_text():

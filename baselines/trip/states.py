@@ -74,15 +74,14 @@ def intervals(spent: Floats) -> Floats:
 @kernel
 def thin(
     spent: Floats, weights: Floats, few: int, many: int, draws: Floats, thinned: np.ndarray
-) -> tuple[Floats, Floats]:
-    """The states that each run keeps, each of which has its old weight in expectation.
+) -> Floats:
+    """The amounts and the weights that each run keeps. In expectation, no weight changes.
 
     A run with over `many` states is marked in `thinned`, and a marked run keeps only `few`. In
     order of spending, the weight is cut into equal slices, and one state is drawn from each. A
     state that is heavier than a slice stays as it is, which leaves finer slices for the rare ones.
     """
-    kept_spent, kept_weights = np.zeros((len(spent), many)), np.zeros((len(spent), many))
-    widest = 0
+    states, widest = np.zeros((2, len(spent), many)), 0
     for run in range(len(spent)):
         amounts, shares = _merged(spent[run], weights[run])
         thinned[run] |= len(shares) > many
@@ -94,10 +93,10 @@ def thin(
         for i in range(len(shares)):
             position += shares[i] / max(shares[i], width)
             if position >= 1 and kept < most:
-                kept_spent[run, kept], kept_weights[run, kept] = amounts[i], max(shares[i], width)
+                states[0, run, kept], states[1, run, kept] = amounts[i], max(shares[i], width)
                 kept, position = kept + 1, position - 1
         widest = max(widest, kept)
-    return kept_spent[:, :widest], kept_weights[:, :widest]
+    return states[:, :, :widest]  # in a tuple of arrays, numba would turn Ctrl-C into a SystemError
 
 
 @kernel
