@@ -58,10 +58,8 @@ class ScheduledPlayer(Player):
     """Lists a trip's purchases in advance, so no game is played."""
 
     def spend(self, episodes: Any, seeds: Ints) -> Floats:
-        terms = self.rules.menu, episodes, self.rules.horizon, seeds
-        if self.offers.spend:
-            return self.offers.spend(*terms)
-        return spend_by_schedule(self.policy, *terms, upfront=False)
+        rules = self.rules
+        return spend_by_schedule(self.policy, rules.menu, episodes, rules.horizon, seeds, False)
 
 
 class GamePlayer(Player):

@@ -15,7 +15,6 @@ from ski_env.common.setting import BaseSetting
 from ski_env.menu import Menu
 from ski_env.plumbing.checks import Floats, InputError, Ints, whole
 from ski_env.problems import IN_WORDS, problem_of_info
-from ski_env.trip.setting import Episodes
 
 Info = dict[str, Any]
 
@@ -73,11 +72,9 @@ class Extras:
     run_batch: Callable[[Callable[[], Any]], Any] | None = None
     """Given a function that plays one batch, it calls that once or more, for its result."""
     schedule: Callable[[Menu, float, float, int], Floats] | None = None
-    """See `Scheduled.schedule`. Like `spend`, it counts only beside `payments`."""
+    """See `Scheduled.schedule`. It counts only beside `payments`."""
     payments: Callable[[Menu, int, int, bool], Floats] | None = None
     """See `Scheduled.payments`."""
-    spend: Callable[[Menu | None, Episodes, int, Ints], Floats] | None = None
-    """From (a shared menu or None, episodes, horizon, seeds), what it pays lazily in each."""
 
     # Claims, which nobody checks before relying on them.
     deterministic: bool | None = None
@@ -96,7 +93,7 @@ class Extras:
 
 
 _ABOUT_ITS_PLAY = (
-    *("schedule", "payments", "spend", "act_probabilities"),
+    *("schedule", "payments", "act_probabilities"),
     *("deterministic", "memoryless", "skips_covered_days", "yardstick", "guarantee"),
 )
 
@@ -130,7 +127,7 @@ def joined_notes(*notes: str) -> str:
 
 def _is_extra(policy: Any, name: str, value: Any) -> bool:
     """Whether an attribute has the form of the extra whose name it has."""
-    if name in ("payments", "schedule", "spend"):  # these count only beside `payments`
+    if name in ("payments", "schedule"):  # a schedule counts only beside `payments`
         return all(takes(policy, each, None, None, None, None) for each in {name, "payments"})
     if name in ("fitted", "run_batch"):
         return takes(policy, name, None)
