@@ -8,15 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from agents.extra import require
-from agents.forecast.features import Column, Feature, StartDate, barred_columns, is_date
+from agents.forecast.features import Column, Feature, StartDate, barred_columns
 from agents.forecast.model import walk_forward
 from agents.forecast.writing import write_log
 from baselines.progress import progress_bar
-from ski_env.files.cells import FilePath, Row, flag, text
+from ski_env.files.cells import FilePath, flag
 from ski_env.files.columns import Columns
-from ski_env.files.dates import day_number
+from ski_env.files.dates import day, day_number
 from ski_env.files.log_columns import Layout, date_columns, find_layout, open_log, settle_order
-from ski_env.files.table import Table
+from ski_env.files.table import Table, continued
 from ski_env.files.trips import OPTIONS, read_log
 from ski_env.plumbing.checks import InputError, Ints, known_arguments
 from ski_env.records import Trips
@@ -79,7 +79,7 @@ def forecast(
 
     Args:
         path: A log of trips, with dates or oldest first.
-        out: Where to write: a workbook if the name ends in .xlsx, and otherwise CSV.
+        out: Where to write: TSV if the name ends in .tsv, and otherwise CSV.
         ignore: Columns not to learn from, such as those not yet known when a trip starts.
         overwrite: Whether `out` may exist already.
         progress: Whether to show a progress bar.
@@ -88,8 +88,8 @@ def forecast(
     require("sklearn")
     known_arguments("option", options, OPTIONS)
     target = Path(out).expanduser()
-    if target.suffix.lower() in (".json", ".jsonl", ".xls"):
-        raise InputError(f"The forecast is written as .csv, .tsv or .xlsx, not {target.suffix}.")
+    if target.suffix.lower() in (".json", ".jsonl", ".xls", ".xlsx"):
+        raise InputError(f"The forecast is written as .csv or .tsv, not {target.suffix}.")
     if target.exists() and not overwrite:
         raise InputError(f"{out} exists. Replace it with {flag('overwrite')}.")
     given = [options.get(f"{role}_column") for role in ("days", "prediction", "start", "end")]
@@ -111,9 +111,9 @@ def forecast(
     barred = barred_columns(table, layout, ends, prediction_name, ignore)
     start = layout.start
     if start is None:
-        dated = [i for i in starts if i not in barred and is_date(rows[0][1][i], serial=True)]
+        dated = [i for i in starts if i not in barred and any(day(rows[0][1][i]))]
         start = table.only(dated, "the start dates", flag("start_column"))
-    begun = None if start is None else _start_days(table, rows, start, layout, order)
+    begun = None if start is None else _start_days(table, start, layout, order)
     features: dict[int, Feature] = {
         i: StartDate(begun) if i == start and begun is not None else Column(rows, i, decimal)
         for i in range(len(table.header))
@@ -123,7 +123,8 @@ def forecast(
         predictions, unused = walk_forward(days, begun, features, advance)
     trips = Trips(days, predictions, tuple(dict.fromkeys(table.notes)))
 
-    trips.notes += write_log(target, table, rows, layout, trips)
+    hard = any((days_name, start_name, end_name, order, decimal))
+    trips.notes += tuple(write_log(target, table, layout, trips, hard))
     titles = [name or f"column {i + 1}" for i, name in enumerate(table.header)]
     return Forecast(
         trips,
@@ -134,16 +135,10 @@ def forecast(
     )
 
 
-def _start_days(
-    table: Table, rows: list[Row], column: int, layout: Layout, order: str | None
-) -> Ints:
+def _start_days(table: Table, column: int, layout: Layout, order: str | None) -> Ints:
     """Each trip's first day. A row without one takes that of the row above."""
-    filled, latest = [], rows[0][1]
-    for place, cells in rows:
-        latest = cells if text(cells[column]) else latest
-        filled.append((place, latest))
     dated = [column] if layout.end is None else [column, layout.end]
-    columns = Columns(replace(table, rows=filled), (), dated)
+    columns = Columns(replace(table, rows=continued(table.rows, [column])), (), dated)
     order = settle_order(columns, dated, order)
     begun = columns.parse(column, "start date", lambda cell: day_number(cell, order))
     columns.check()

@@ -42,11 +42,6 @@ def barred_columns(
     return barred
 
 
-def is_date(cell: Cell, *, serial: bool = False) -> bool:
-    """Whether a cell is a date. With `serial`, a number such as 46023 or 20260131 may be one."""
-    return (serial or not is_amount(cell)) and any(dates.day(cell))
-
-
 class Unusable(Exception):
     """Why a model cannot learn from a column."""
 
@@ -87,7 +82,8 @@ class Column:
         if len(np.unique(self.codes[known])) < 2 or not len(codes):
             raise Unusable("it does not vary")
         latest = (text(self.cells[code]).upper() for code in codes[-20:])
-        if np.mean([is_date(cell, serial=len(cell) == len("20260131")) for cell in latest]) > 0.5:
+        # A number is a date if it is written as 20260131 is, but not as the serial 46023.
+        if np.mean([any(dates.day(c)) and (len(c) == 8 or not is_amount(c)) for c in latest]) > 0.5:
             raise Unusable("it is a date other than the start, and may tell the end")
         # The decimal mark is the one under which more cells are numbers.
         pointed, commaed = (np.isfinite(each[codes]).sum() for each in (self.point, self.comma))

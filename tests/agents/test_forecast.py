@@ -2,7 +2,6 @@ import csv
 from datetime import date, timedelta
 
 import numpy as np
-import openpyxl
 import pytest
 
 from agents.forecast import Errors, Forecast, forecast
@@ -106,16 +105,9 @@ def test_formulas_are_written_as_text(run, tmp_path):
     written = cells(tmp_path / "out.csv")
     assert [row[1] for row in written] == ["'=note", "'=1+1", "'@A1", "'-2+3"]
     assert [row[2] for row in written[1:]] == ["-4", "-2.5", "007"]
-    run("days,=note,balance", rows, out="out.xlsx")
-    sheet = openpyxl.load_workbook(tmp_path / "out.xlsx").active
-    assert [(cell.value, cell.data_type) for cell in sheet["B"][:2]] == [
-        ("=note", "s"),
-        ("=1+1", "s"),
-    ]
-    assert [cell.value for cell in sheet["C"][1:]] == [-4, -2.5, "007"]
 
 
-@pytest.mark.parametrize("out", ["out.csv", "out.tsv", "out.xlsx"])
+@pytest.mark.parametrize("out", ["out.csv", "out.tsv"])
 @pytest.mark.parametrize(
     ("header", "rows", "options", "days"),
     [
@@ -123,6 +115,7 @@ def test_formulas_are_written_as_text(run, tmp_path):
         ("Our stays", [["nights", "who"], [4, "Ada"], [2, "Ben"]], {}, [4, 2]),
         ("kept,who", [[4, "Ada"], [2, "Ben"]], {"days_column": "kept"}, [4, 2]),
         ("start,end", [["01/02/2024", "03/02/2024"]], {"date_order": "dmy"}, [3]),
+        ("duration (weeks),who", [[2, "Ada"], [1, "Ben"]], {}, [14, 7]),
         ("days,who", [["1.200", "Ada"]], {"decimal": ","}, [1200]),
     ],
 )
@@ -141,6 +134,8 @@ def test_refusals_leave_the_output_alone(run, tmp_path):
         run("days", [[3]], ignore=["colour"])
     with pytest.raises(InputError, match="tally"):
         run("days,count", [[2, 40], [9, 3]])
+    with pytest.raises(InputError, match=r"not \.xlsx"):
+        run("days", [[3]], out="out.xlsx")
     assert (tmp_path / "out.csv").read_text() == "mine"
 
 
