@@ -52,10 +52,11 @@ def for_aim(
     return moved_up(strategy, last_day, outlook, cap)
 
 
-def aimed_advice(
-    asked: Question, planner: Planner, aim: Aim | None, cap: float | None, exact: bool
-) -> tuple[Advice, Strategy]:
-    """The advice for the aim, and the strategy that it describes."""
+def planned(asked: Question, aim: Aim | None, exact: bool, capped: bool) -> tuple[Advice, Strategy]:
+    """The advice for the aim, and its strategy. `capped` is whether the user chose a robustness."""
+    planner, cap = planner_for(asked), asked.cap
+    if not capped and isinstance(aim, Span) and asked.single:
+        cap = as_cap(MARGIN * planner.safest.worst.ratio)
     strategy = for_aim(planner, aim, asked.outlook, cap, exact)
     if exact and aim is None and planner.floor < strategy.worst.ratio * (1 - GAIN):
         asked.notes.append(
@@ -75,11 +76,12 @@ def aimed_advice(
 
     strategy = _ended(strategy, asked.horizon)
     others = {name: _ended(other, asked.horizon) for name, other in others.items()}
-    words = _in_words(aim, asked, cap)
-    return replace(described(strategy, aim, others), aim=words, cap=cap), strategy
+    advice = replace(described(strategy, aim, others), aim=_in_words(aim, asked, cap), cap=cap)
+    advice.cheapest = None if exact else _cheapest_advice(asked, planner, aim)
+    return advice, strategy
 
 
-def cheapest_advice(asked: Question, planner: Planner, aim: Aim | None) -> Advice | None:
+def _cheapest_advice(asked: Question, planner: Planner, aim: Aim | None) -> Advice | None:
     """The advice that is cheapest on average, if the cap allows any. The aim only scores it."""
     strategy = cheapest(planner, asked.outlook, asked.cap)
     if strategy is None:

@@ -86,9 +86,7 @@ class Decision:
         """
         if not self.recent:
             return self.dates[-1], self.purchase.first
-        long = [
-            (end, start) for end, start in pairwise(self.dates) if (start - end).days > YEAR + 1
-        ]
+        long = [(a, b) for a, b in pairwise(self.dates) if (b - a).days > YEAR + 1]
         return long[-1] if long else None
 
 

@@ -123,7 +123,8 @@ class Graph:
     def last_lines(self, most: Floats, weights: Floats, endings: Ints) -> Floats:
         """Layer 0 of `search.balances`, if only these columns may end a strategy."""
         layer = np.full((self.nodes, len(self.days)), -np.inf)
-        renewed = search.renewals(self.days[endings], self.costs[endings], most, weights)
+        later = np.full(len(most), -np.inf)  # each is renewed until it passes the last node
+        renewed = search.fill(self.days[endings], self.costs[endings], most, weights, np.inf, later)
         layer[:, endings] = renewed[: self.nodes]
         return layer
 

@@ -12,15 +12,8 @@ from baselines.optimal.beliefs import Past
 from ski_env.common.given import as_menu, as_robustness, as_trips
 from ski_env.menu import period
 from ski_env.optima.prices import at_most
-from ski_env.plumbing.checks import (
-    MAX_COST,
-    MAX_DAYS,
-    Floats,
-    InputError,
-    as_prediction,
-    number,
-    whole,
-)
+from ski_env.plumbing import checks
+from ski_env.plumbing.checks import MAX_DAYS, Floats, InputError, number, whole
 from ski_env.records import Trips
 
 
@@ -62,9 +55,8 @@ class Question:
                     f"Check that: at these prices, {period(self.covered)} cost at least "
                     f"{self.menu.price(least)}. So a ratio here can be below 1."
                 )
-        self.guess = 1 if self.trips is None else self.trips.median()
-        if self.expected is not None:
-            self.guess = self.expected[1]
+        usual = 1 if self.trips is None else self.trips.median()
+        self.guess = usual if self.expected is None else self.expected[1]
         self.longest_past = 0 if self.trips is None else int(self.trips.days.max())
         if self.horizon is not None:
             self._check_within(self.horizon)
@@ -143,7 +135,7 @@ def _lengths(prediction: Any) -> tuple[int, int]:
         )
     if (least := min(number("The prediction", end) for end in ends)) <= 0:
         raise InputError(f"The prediction must be a positive number of days, not {least:g}.")
-    shortest, longest = as_prediction(ends[0]), as_prediction(ends[-1])
+    shortest, longest = checks.as_prediction(ends[0]), checks.as_prediction(ends[-1])
     if shortest > longest:
         raise InputError(f"Write the prediction with its shorter end first: {longest}-{shortest}.")
     return shortest, longest
@@ -175,7 +167,7 @@ def _so_far(covered: int | None, spent: float | None) -> tuple[int, float]:
             "counted from its first day) and `spent` (all that they cost)."
         )
     days = 0 if covered is None else whole("covered", covered, 0, MAX_DAYS)
-    money = 0.0 if spent is None else number("spent", spent, 0, MAX_COST)
+    money = 0.0 if spent is None else number("spent", spent, 0, checks.MAX_COST)
     if money and not days:
         raise InputError(
             "Money is spent, but no day is covered. Give the days that it paid for as `covered`."

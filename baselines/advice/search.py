@@ -48,17 +48,12 @@ def balances(
     for below, layer in itertools.pairwise(table):
         for column in below.T:  # several times faster than a maximum along short rows
             np.maximum(later, column, out=later)
-        layer[:] = _fill(days, costs, most, weights, -np.inf, later)
+        layer[:] = fill(days, costs, most, weights, -np.inf, later)
     return table
 
 
-def renewals(days: Ints, costs: Floats, most: Floats, weights: Floats) -> Floats:
-    """Layer 0 of `balances`: each option is renewed until it passes the last node."""
-    return _fill(days, costs, most, weights, np.inf, np.full(len(most), -np.inf))
-
-
 @kernel
-def _fill(
+def fill(
     days: Ints, costs: Floats, most: Floats, weights: Floats, beyond: float, later: Floats
 ) -> Floats:
     """One layer.

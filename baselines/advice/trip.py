@@ -7,17 +7,10 @@ from typing import Any
 import numpy as np
 
 from baselines.advice.answer import Advice, described
-from baselines.advice.choosing import (
-    MARGIN,
-    aimed_advice,
-    as_cap,
-    cheapest_advice,
-    planner_for,
-    within,
-)
+from baselines.advice.choosing import planned, within
 from baselines.advice.following import checked, followed, player_for
 from baselines.advice.learners import CheapestLearner, Learner
-from baselines.advice.pricing import Span, Strategy
+from baselines.advice.pricing import Strategy
 from baselines.advice.question import Question
 from baselines.auditing import audit
 from baselines.evaluation import evaluate
@@ -59,7 +52,7 @@ def advise(
             as (10, 30) or "2-3 weeks".
         trips: Past trips: a `Trips`, a list of days, or a file.
         robustness: A cap on the worst case of both plans. With a single prediction, the plan for
-            the aim has one by default; see `MARGIN`.
+            the aim has one by default; see `choosing.MARGIN`.
         horizon: The longest that the trip can last. Without it, the plan is for any length.
         policy: A policy to follow, or its name, in place of the best plan.
         seed: Fixes the draw of a random policy.
@@ -81,12 +74,7 @@ def advise(
     key, aim, days = as_key(seed), asked.aim(), _walked_days(asked)
     method: Any = None  # what the backtest scores
     if policy is None:
-        planner, cap = planner_for(asked), asked.cap
-        if robustness is None and isinstance(aim, Span) and asked.single:
-            cap = as_cap(MARGIN * planner.safest.worst.ratio)
-        advice, strategy = aimed_advice(asked, planner, aim, cap, exact)
-        if not exact and (cheapest := cheapest_advice(asked, planner, aim)):
-            advice.cheapest = replace(cheapest, horizon=days)
+        advice, strategy = planned(asked, aim, exact, capped=robustness is not None)
     else:
         label, method = checked(policy, asked, exact)
         strategy = followed(label, method, asked, days, key)
@@ -95,6 +83,8 @@ def advise(
             words += f" (one random draw, from seed {seed})"
         advice = replace(described(strategy, aim, {}), aim=words, cap=asked.cap)
     advice.horizon, advice.notes = days, asked.notes
+    if advice.cheapest is not None:
+        advice.cheapest.horizon = days
     if asked.covered:
         return advice
 

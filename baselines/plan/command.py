@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -20,59 +21,43 @@ from baselines.terminal.flags import CALENDAR_FLAGS, MENU_FLAGS, TRIP_FLAGS, Fil
 from baselines.terminal.shell import print_json
 from ski_env.plumbing.checks import InputError
 
-_TRIP, _DATES, _HISTORY = "One trip", "Known dates", "A history of use"
-_FLAGS = {
-    "--dates": (),
-    "--weekdays": ("--from", "--to"),
-    "--history": ("--today", "--horizon"),
-    "": (
-        *("--prediction", "--durations", "--robustness", "--horizon"),
-        *("--covered", "--spent", "--exact", "--policy"),
-    ),
-}
+_TRIP = ("prediction", "durations", "robustness", "horizon", "covered", "spent", "exact", "policy")
+_FLAGS = {"dates": (), "weekdays": ("from", "to"), "history": ("today", "horizon"), "": _TRIP}
 """Each flag that chooses a situation, with those that go with it. One trip is the default."""
 
 
-def _flag(panel: str | None, text: str, *names: str, metavar: str | None = None) -> Any:
-    return Option(*names, help=text, metavar=metavar, rich_help_panel=panel, show_default=False)
+def _flag(panel: str | None, value: str | None, text: str, *names: str) -> Any:
+    return Option(*names, help=text, metavar=value, rich_help_panel=panel, show_default=False)
 
 
-_Prediction = _flag(_TRIP, 'How long you expect: 14, "1 year", or a range: 10-30.', metavar="DAYS")
-_Durations = _flag(_TRIP, "A file of past trips, with dates or oldest first.", metavar="FILE")
-_Robustness = _flag(
-    _TRIP,
+_trip, _known = partial(_flag, "One trip"), partial(_flag, "Known dates")
+_past, _other = partial(_flag, "A history of use"), partial(_flag, None)
+_Prediction = _trip("DAYS", 'How long you expect: 14, "1 year", or a range: 10-30.')
+_Durations = _trip("FILE", "A file of past trips, with dates or oldest first.")
+_Robustness = _trip(
+    "TIMES",
     "A cap: never pay over this many times what you would have, had you known the trip's length. "
     "With a single --prediction, the safer plan has one by default; inf removes it.",
-    metavar="TIMES",
 )
-_Horizon = _flag(
-    _TRIP,
-    "The trip cannot last longer than this. With --history: how long your use may go on.",
-    metavar="DAYS",
+_Horizon = _trip(
+    "DAYS", "The trip cannot last longer than this. With --history: how long your use may go on."
 )
-_Covered = _flag(_TRIP, "For a trip under way: its days that are paid for.", metavar="DAYS")
-_Spent = _flag(_TRIP, "With --covered: what you paid for them.", metavar="MONEY")
-_Exact = _flag(_TRIP, "Give only the very best plan by the safer aim, however long.", "--exact")
-_Dates = _flag(_DATES, "A file of the dates that you will need.", metavar="FILE")
-_Weekdays = _flag(
-    _DATES, "The days that you need each week: mon,tue,thu or mon-fri.", metavar="DAYS"
-)
-_From = _flag(
-    _DATES, "With --weekdays: the first date, as in 2026-03-02.", "--from", metavar="DATE"
-)
-_To = _flag(_DATES, "With --weekdays: the last date.", "--to", metavar="DATE")
-_History = _flag(_HISTORY, "A file of the past dates that you needed.", metavar="FILE")
-_Today = _flag(
-    _HISTORY,
+_Covered = _trip("DAYS", "For a trip under way: its days that are paid for.")
+_Spent = _trip("MONEY", "With --covered: what you paid for them.")
+_Exact = _trip(None, "Give only the very best plan by the safer aim, however long.", "--exact")
+_Dates = _known("FILE", "A file of the dates that you will need.")
+_Weekdays = _known("DAYS", "The days that you need each week: mon,tue,thu or mon-fri.")
+_From = _known("DATE", "With --weekdays: the first date, as in 2026-03-02.", "--from")
+_To = _known("DATE", "With --weekdays: the last date.", "--to")
+_History = _past("FILE", "A file of the past dates that you needed.")
+_Today = _past(
+    "DATE",
     "The day to decide for: a date, or the word today. By default, the day after the file's last.",
-    metavar="DATE",
 )
-_Policy = _flag(
-    None,
-    "Give only the plan of this algorithm or trained agent. ski-rental policies lists them.",
-    metavar="NAME",
+_Policy = _other(
+    "NAME", "Give only the plan of this algorithm or trained agent. ski-rental policies lists them."
 )
-_All = _flag(None, "Add every table and comparison.", "--all")
+_All = _other(None, "Add every table and comparison.", "--all")
 
 
 @reads_files(MENU_FLAGS, TRIP_FLAGS, CALENDAR_FLAGS)
@@ -110,45 +95,36 @@ def plan(
     3. A history of use: days with gaps, of which you know only the past ones.
          ski-rental plan --menu transit --history past.csv
     """
-    given = {"--dates": dates, "--weekdays": weekdays, "--history": history}
-    _check_together(
-        given
-        | {"--prediction": prediction, "--durations": durations, "--robustness": robustness}
-        | {"--horizon": horizon, "--covered": covered, "--spent": spent, "--exact": exact or None}
-        | {"--from": first, "--to": last, "--today": today, "--policy": policy}
-    )
+    trip: dict[str, Any] = {"robustness": robustness, "horizon": horizon, "policy": policy}
+    trip |= {"seed": seed, "exact": exact, "covered": covered, "spent": spent}
+    known = {"dates": dates and str(dates), "weekdays": weekdays, "from": first, "to": last}
+    past: dict[str, Any] = {"history": history and str(history), "today": today, "horizon": horizon}
+    expected = {"prediction": _as_given(prediction), "durations": durations and str(durations)}
+    _check_together(known | past | expected | trip)
     prices = files.menu(menu)
     calendars = files.calendars(dates or history, split="never")
     # The last note says where the calendars start and end, but a plan takes only their dates.
     notes = () if calendars is None else calendars.notes[:-1]
-    settings: dict[str, Any] = {"menu": prices.pairs()}
     if history is not None:
         with _naming_flags():
             decision = advise_history(prices, calendars, files.date(today, "--today"), horizon)
         if not json:
             return print_decision(decision, prices, notes, today is not None, everything)
-        content = decision_as_dict(decision, prices)
-        settings |= {"history": str(history), "today": today, "horizon": horizon}
+        content, settings = decision_as_dict(decision, prices), past
     elif dates is not None or weekdays is not None:
         needed = calendars if weekdays is None else _weekly(files, weekdays, first, last)
-        with _naming_flags():
-            passes = advise_dates(prices, needed)
+        passes = advise_dates(prices, needed)
         if not json:
             return print_passes(passes, prices, notes, everything)
-        content = passes_as_dict(passes, prices)
-        settings |= {"dates": dates and str(dates), "weekdays": weekdays, "from": first, "to": last}
+        content, settings = passes_as_dict(passes, prices), known
     else:
         trips = files.trips(durations)
-        asked: dict[str, Any] = {"robustness": robustness, "horizon": horizon, "policy": policy}
-        asked |= {"seed": seed, "exact": exact, "covered": covered, "spent": spent}
         with _naming_flags(capped=robustness is not None):
-            advice = advise(prices, prediction, trips, **asked, audits=json, progress=True)
+            advice = advise(prices, prediction, trips, **trip, audits=json, progress=True)
         if not json:
             return print_advice(advice, prices, trips, bool(prediction), everything)
-        content = advice_as_dict(advice, prices)
-        settings |= {"prediction": _as_given(prediction), "durations": durations and str(durations)}
-        settings |= asked
-    print_json({"format": 1} | content | {"settings": settings})
+        content, settings = advice_as_dict(advice, prices), expected | trip
+    print_json({"format": 1} | content | {"settings": {"menu": prices.pairs()} | settings})
 
 
 @contextmanager
@@ -186,17 +162,17 @@ def _as_given(prediction: str | None) -> float | str | None:
 
 def _check_together(values: dict[str, Any]) -> None:
     """Refuse a flag that would have no effect in the situation that the others choose."""
-    given = [flag for flag, value in values.items() if value is not None]
+    given = [flag for flag, value in values.items() if value is not None and value is not False]
     chosen = next((flag for flag in _FLAGS if flag in given), "")
     for flag in given:
-        if flag == chosen or flag in _FLAGS[chosen]:
+        if flag in (chosen, "seed", *_FLAGS[chosen]):
             continue
         if flag in _FLAGS:
-            raise InputError(f"Give {chosen} or {flag}, not both: each says which days you need.")
-        if flag in _FLAGS[""]:
+            raise InputError(f"Give --{chosen} or --{flag}, not both: each names your days.")
+        if flag in _TRIP:
             raise InputError(
-                f"{flag} is for one trip of consecutive days whose end is unknown, and does not "
-                f"go with {chosen}. Leave one of them out."
+                f"--{flag} is for one trip of consecutive days whose end is unknown, and does not "
+                f"go with --{chosen}. Leave one of them out."
             )
         owner = next(owner for owner, own in _FLAGS.items() if flag in own)
-        raise InputError(f"{flag} goes only with {owner}.")
+        raise InputError(f"--{flag} goes only with --{owner}.")

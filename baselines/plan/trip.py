@@ -164,14 +164,10 @@ def _as_expected(expected: tuple[int, int], risk: Risk, menu: Menu) -> str:
 
 def _assumed(advice: Advice, trips: Trips | None, predicted: bool) -> str:
     """What the answers take the trip to be."""
+    length = "of any length" if advice.any_length else f"up to {period(advice.horizon or 0)} long"
     if advice.worst_from > 1:
         length = f"which goes on past day {advice.worst_from - 1:,}"
-        if not advice.any_length:
-            length += f" and ends by day {advice.horizon:,}"
-    else:
-        length = (
-            "of any length" if advice.any_length else f"up to {period(advice.horizon or 0)} long"
-        )
+        length += "" if advice.any_length else f" and ends by day {advice.horizon:,}"
     trip = f"one trip of consecutive days, {length}."
     if advice.cheapest is None:
         return trip

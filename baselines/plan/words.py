@@ -50,18 +50,14 @@ def break_evens(menu: Menu, first: date | None, everything: bool) -> list[str]:
 
     `first` is the first date of use, or None for a trip.
     """
-    paying: list[str] = []
-    never: list[str] = []
-    for option, days in list(enumerate(break_even(menu, first)))[1:]:
-        name = named(menu, option)
-        if days is None:
-            never.append(f"{name} never pays off")
-        elif paying:
-            paying.append(f"{name} from {days:,}")
-        else:
-            paying.append(f"{name} pays off from {period(days)} of use")
-    if not paying and not never:
+    if len(menu) == 1:
         return []
+    needs = [(named(menu, i), days) for i, days in enumerate(break_even(menu, first)) if i]
+    paying = [
+        f"{name} from {days:,}" if i else f"{name} pays off from {period(days)} of use"
+        for i, (name, days) in enumerate((name, days) for name, days in needs if days)
+    ]
+    never = [f"{name} never pays off" for name, days in needs if days is None]
     basis = f"against {named(menu, 0)}" if first and menu.days[0] == 1 else "for days in a row"
     return [f"Break-even, {basis}: {'; '.join(_first(paying + never, everything))}."]
 

@@ -1,11 +1,11 @@
 """The flags that several commands have."""
 
 import functools
-import inspect
 import os
 import warnings
 from collections.abc import Callable
 from datetime import date
+from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -58,7 +58,6 @@ Scheduler = Annotated[str | None, Option(help="A Dask scheduler's address, to us
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Plot = Annotated[Path | None, Option(help="Draw it in this file.", callback=_plot_name)]
 
-_PANEL = "Reading files"
 SHARED_FLAGS = {
     "decimal": '"." or ",", where the numbers do not show it.',
     "encoding": "The text's encoding, where it is not recognised.",
@@ -93,20 +92,25 @@ CALENDAR_FLAGS = {
 }
 SPLIT_FLAG = {"split": "year, or never to keep each id's years in one calendar."}
 
+# The flags that each kind of input is read with.
+_FOR_TYPED_MENUS = {"menu_item", "decimal", "skip_bad_rows", "keep"}
+_FOR_MENUS, _FOR_TRIPS = {*MENU_FLAGS, *SHARED_FLAGS}, {*TRIP_FLAGS, *SHARED_FLAGS}
+_FOR_CALENDARS = {*CALENDAR_FLAGS, *SPLIT_FLAG, *SHARED_FLAGS} - {"decimal"}
+
 
 class Files:
     """Reads a command's files as its flags say."""
 
     def __init__(self, given: dict[str, Any]) -> None:
         self._given = given
-        self.trip_options = self._options(*TRIP_FLAGS, *SHARED_FLAGS)
+        self.trip_options = self._options(_FOR_TRIPS)
 
-    def _options(self, *names: str) -> dict[str, Any]:
+    def _options(self, names: set[str]) -> dict[str, Any]:
         return {k.removeprefix("menu_"): v for k, v in self._given.items() if k in names}
 
     def menu(self, value: str) -> Menu:
         """The menu that --menu names."""
-        return load_menu(value, **self._options(*MENU_FLAGS, *SHARED_FLAGS))
+        return load_menu(value, **self._options(_FOR_MENUS))
 
     def trips(self, path: Path | None) -> records.Trips | None:
         """The trips in --durations, if it is given."""
@@ -114,8 +118,8 @@ class Files:
 
     def calendars(self, path: Path | None, **fixed: Any) -> records.Calendars | None:
         """The calendars in a file, if one is given. `fixed` are more options of the reader."""
-        options = self._options(*CALENDAR_FLAGS, *SPLIT_FLAG, "encoding", "skip_bad_rows", "keep")
-        return None if path is None else read_calendars(path, **options | fixed)
+        options = self._options(_FOR_CALENDARS) | fixed
+        return None if path is None else read_calendars(path, **options)
 
     def date(self, value: str | None, flag: str) -> date | None:
         """The date in a flag such as --today, if it is given."""
@@ -126,24 +130,18 @@ def _used(given: dict[str, Any], arguments: dict[str, Any]) -> set[str]:
     """The flags that a command's files call for. `arguments` are its other ones that are set."""
     used = {"date_order"} if "weekdays" in arguments else set()
     if arguments.keys() & {"durations", "file"}:
-        used |= {*TRIP_FLAGS, *SHARED_FLAGS}
+        used |= _FOR_TRIPS
     if "durations" in arguments and "days_column" in given:
         used -= {"start_column", "end_column"}
     if arguments.keys() & {"calendars", "dates", "history"}:
-        used |= {*CALENDAR_FLAGS, *SPLIT_FLAG, "encoding", "skip_bad_rows", "keep"}
+        used |= _FOR_CALENDARS
         if "end_column" in given:
             used.remove("days_column")
     menus = arguments.get("menu", [])
     for menu in [menus] if isinstance(menus, str) else menus:
         if menu.strip().lower() not in PRICE_LISTS:
-            used |= {
-                "menu_item",
-                "decimal",
-                "skip_bad_rows",
-                "keep",
-            }  # these serve typed options too
-            if os.path.exists(os.path.expanduser(menu)):  # noqa: PTH110, PTH111
-                used |= {*MENU_FLAGS, *SHARED_FLAGS}
+            is_file = os.path.exists(os.path.expanduser(menu))  # noqa: PTH110, PTH111
+            used |= _FOR_MENUS if is_file else _FOR_TYPED_MENUS
     return used
 
 
@@ -159,10 +157,11 @@ def _check_used(given: dict[str, Any], arguments: dict[str, Any]) -> None:
         warnings.warn(f"{flag} is not used with these files and flags.", FileWarning, stacklevel=2)
 
 
-def _annotation(name: str, text: str) -> Any:
-    if name == "skip_bad_rows":
-        return Annotated[bool, Option("--skip-bad-rows", help=text, rich_help_panel=_PANEL)]
-    return Annotated[str | None, Option(help=text, rich_help_panel=_PANEL)]
+def _parameter(name: str, text: str) -> Parameter:
+    kind, default = (bool, False) if name == "skip_bad_rows" else (str | None, None)
+    option = Option(f"--{name.replace('_', '-')}", help=text, rich_help_panel="Reading files")
+    annotation = Annotated[kind, option]  # type: ignore[valid-type]
+    return Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
 
 
 def reads_files(*groups: dict[str, str]) -> Callable[[Callable[..., None]], Callable[..., None]]:
@@ -182,18 +181,10 @@ def reads_files(*groups: dict[str, str]) -> Callable[[Callable[..., None]], Call
                 COMMAND_LINE.reset(before)
 
         # typer reads a command's flags from its signature.
-        kept = [p for p in inspect.signature(command).parameters.values() if p.name != "files"]
-        added = [
-            inspect.Parameter(
-                name,
-                inspect.Parameter.KEYWORD_ONLY,
-                default=False if name == "skip_bad_rows" else None,
-                annotation=_annotation(name, text),
-            )
-            for name, text in flags.items()
-        ]
-        with_files.__signature__ = inspect.Signature(kept + added)  # type: ignore[attr-defined]
-        with_files.__annotations__ = {p.name: p.annotation for p in kept + added}
+        shown = [p for p in signature(command).parameters.values() if p.name != "files"]
+        shown += [_parameter(name, text) for name, text in flags.items()]
+        with_files.__signature__ = Signature(shown)  # type: ignore[attr-defined]
+        with_files.__annotations__ = {p.name: p.annotation for p in shown}
         return with_files
 
     return decorate

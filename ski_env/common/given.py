@@ -39,13 +39,9 @@ def as_trips(durations: Any, predictions: Any) -> Trips:
 
         predictions = read_predictions(predictions)
     if isinstance(durations, str | os.PathLike):
-        from ski_env.files.trips import read_trips, with_predictions
+        from ski_env.files.trips import read_with
 
-        return (
-            read_trips(durations)
-            if predictions is None
-            else with_predictions(durations, predictions)
-        )
+        return read_with(durations, predictions)
     if not isinstance(durations, Trips):
         return Trips(durations, predictions)
     return durations if predictions is None else Trips(durations.days, predictions, durations.notes)

@@ -5,8 +5,8 @@ left out, or can be read but looks wrong, is a `FileWarning`.
 """
 
 from ski_env.files.calendars import read_calendars, read_date
-from ski_env.files.cells import FileWarning
 from ski_env.files.menus import load_menu, read_menu
+from ski_env.files.table import FileWarning
 from ski_env.files.trips import read_trips
 
 __all__ = ["FileWarning", "load_menu", "read_calendars", "read_date", "read_menu", "read_trips"]

@@ -13,7 +13,7 @@ from ski_env.files.cells import BadCell, Cell, FilePath, Name, Undecided, flag, 
 from ski_env.files.columns import Columns
 from ski_env.files.dates import is_dated, may_be_date
 from ski_env.files.log_columns import Layout, date_columns, only_range, pick, read_spans
-from ski_env.files.table import HEAD_ROWS, Table, continued, count_chosen, read_table, same_name
+from ski_env.files.table import HEAD_ROWS, Table, continued, read_table
 from ski_env.files.windows import cut
 from ski_env.plumbing.checks import InputError, one_of
 from ski_env.records import Calendars
@@ -158,9 +158,9 @@ def _open(path: FilePath, given: tuple[Name, ...], encoding: str | None, sheet: 
 
     def score(cells: list[Cell]) -> int:
         known = sum(any(role.fits(cell) for role in _ROLES) for cell in cells)
-        return 0 if any(map(is_dated, cells)) else known + 10 * count_chosen(cells, given)
+        return 0 if any(map(is_dated, cells)) else known + 10 * names.count_chosen(cells, given)
 
-    table = read_table(path, score=score, encoding=encoding, sheet=sheet)
+    table = read_table(path, score, encoding, sheet)
     head = table.content[:5000].splitlines()[:HEAD_ROWS]
     head = [_unbulleted(line) for line in head if not _is_title(line)]
     several = any(line.count(",") > 1 and all(map(is_dated, line.split(","))) for line in head)
@@ -189,7 +189,7 @@ def _unbulleted(line: str) -> str:
 
 def _date_columns(table: Table, day: Name, start: Name, end: Name) -> tuple[int, int]:
     """The columns of first and of last days, which may be one. One with no date ends no range."""
-    if day is not None and start is not None and not same_name(day, start):
+    if day is not None and start is not None and not names.same_name(day, start):
         raise InputError(f"Give {flag('date_column')} or {flag('start_column')}, not both.")
     if day is not None and end is not None:
         day, start = None, day

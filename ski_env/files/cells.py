@@ -13,8 +13,6 @@ Row = tuple[int, list[Cell]]
 """A row's place in its file, from 1, and its cells."""
 Name = str | int | None
 """A column, sheet or item as the user chose it: by name, by number from 1, or not at all."""
-Problem = tuple[int, str]
-"""A row's place, and what is wrong there."""
 
 MAX_SHOWN = 10
 COMMAND_LINE = ContextVar("command_line", default=False)
@@ -27,10 +25,6 @@ class BadCell(ValueError):
 
 class Undecided(BadCell):
     """A cell that reads two ways. An option settles it, so its row is never left out."""
-
-
-class FileWarning(UserWarning):
-    """A file was read, but something in it was left out or speaks against the reading."""
 
 
 def text(cell: Cell) -> str:
@@ -63,10 +57,3 @@ def flag(argument: str, prefix: str = "") -> str:
 def complaint(what: str, cell: Cell, error: BadCell) -> str:
     """What is wrong with a cell that should hold a `what`."""
     return f"the {what} {quote(cell)} {error}" if text(cell) else f"there is no {what}"
-
-
-def itemised(unit: str, problems: Sequence[Problem]) -> str:
-    """The first problems, a line each, and a count of the rest."""
-    lines = [f"\n  {unit} {place}: {cause}" for place, cause in sorted(problems)[:MAX_SHOWN]]
-    rest = len(problems) - len(lines)
-    return "".join(lines) + (f"\n  and {rest:,} more" if rest else "")

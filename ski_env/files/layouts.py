@@ -9,7 +9,7 @@ from ski_env.files.cells import Cell, Name, Row, flag, listing, quote, text
 from ski_env.files.extras import ACCESSORY, without_extras
 from ski_env.files.offers import Offer, rate_days, split_price
 from ski_env.files.periods import AUDIENCE, ZONE, is_worded_period, named_days
-from ski_env.files.table import Table, continued, same_name
+from ski_env.files.table import Table, continued
 from ski_env.plumbing.checks import InputError
 
 _NOT_PRICES = {"id", "sku", "code", "no", "number", "qty", "quantity", "stock", "size", "deposit"}
@@ -87,14 +87,14 @@ def _columns(
     if cost is None:
         named = [i for i, title in enumerate(header) if is_price(title)]
         whole = [i for i in named if i in priced and not rate_days(header[i])]
-        totals = [i for i in priced if same_name(header[i], "total")]
+        totals = [i for i in priced if names.same_name(header[i], "total")]
         found = whole or totals or [i for i in named if i in priced] or named
         cost = table.only(found, "the prices", cost_flag)
     if days is None:
         others = [i for i in filled if i != cost]
         counts = {i: sum(map(is_worded_period, filled[i])) for i in others}
         worded = [i for i in others if counts[i] == max(counts.values()) > 0]
-        plain = [i for i in worded if not same_name(header[i], "description")]
+        plain = [i for i in worded if not names.same_name(header[i], "description")]
         bare_pair = not any(header) and len(filled) == 2
         found = (
             [i for i in names.PERIOD.columns(header) if i != cost]
@@ -127,7 +127,7 @@ def _name_column(table: Table, others: list[int], days: int, name: Name) -> int 
     if name is not None:
         return table.find(name, flag("name_column", "menu-"))
     found = [i for i in others if names.NAME.fits(table.header[i])]
-    plain = [i for i in found if not same_name(table.header[i], "description")]
+    plain = [i for i in found if not names.same_name(table.header[i], "description")]
     return next(iter(plain if plain or names.NAME.fits(table.header[days]) else found), None)
 
 
@@ -200,8 +200,8 @@ def _of_item(
         """The cells that say so; or else those of that group, as "Children (5-12)" for "child"."""
         cells = {row[i] for _, row in rows for i in columns}
         groups = (cell for cell in cells if re.fullmatch(rf"{_GROUP} ?(\(.*\))?", text(cell)))
-        exact = {cell for cell in cells if same_name(cell, part)}
-        return exact or {cell for cell in groups if same_name(_group_in(cell), part)}
+        exact = {cell for cell in cells if names.same_name(cell, part)}
+        return exact or {cell for cell in groups if names.same_name(_group_in(cell), part)}
 
     def having(*parts: str | int) -> list[Row]:
         wanted = list(map(named, parts))

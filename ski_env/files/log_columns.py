@@ -8,7 +8,7 @@ from ski_env.files.amounts import amount, currency_in
 from ski_env.files.cells import Cell, FilePath, Name, flag, listing, text
 from ski_env.files.columns import Columns
 from ski_env.files.periods import period_days
-from ski_env.files.table import Table, count_chosen, read_table, same_name
+from ski_env.files.table import Table, read_table
 from ski_env.plumbing.checks import Floats, InputError
 
 _ROLES = (names.DAYS, names.LENGTH, names.PREDICTION, names.START, names.END, names.DEPARTURE)
@@ -28,13 +28,13 @@ def open_log(path: FilePath, given: Iterable[Name], encoding: str | None, sheet:
 
     def score(cells: list[Cell]) -> int:
         known = sum(any(role.fits(cell) for role in _ROLES) for cell in cells)
-        chosen = count_chosen(cells, given)
+        chosen = names.count_chosen(cells, given)
         if any(text(cell)[:1].isdigit() for cell in cells):
             # Most likely a row of data, or a detail such as "From, 2026-01-01".
             return chosen + any(map(names.DAYS.fits, cells))
         return 2 * known + 20 * chosen
 
-    return read_table(path, score=score, encoding=encoding, sheet=sheet)
+    return read_table(path, score, encoding, sheet)
 
 
 def pick(table: Table, role: str, name: Name, found: list[int]) -> int | None:
@@ -44,9 +44,9 @@ def pick(table: Table, role: str, name: Name, found: list[int]) -> int | None:
     """
     fix = flag(f"{role}_column")
     if name is not None:
-        unwanted = role in ("id", "count", "needed", "prediction") and same_name("none", name)
+        unwanted = role in ("id", "count", "needed", "prediction") and names.same_name("none", name)
         return None if unwanted else table.find(name, fix)
-    exact = [i for i in found if same_name(table.header[i], role)]
+    exact = [i for i in found if names.same_name(table.header[i], role)]
     if len(exact) == 1 and (others := [table.header[i] for i in found if i not in exact]):
         table.notes.append(f"Not used as the {role} column: {listing(others)}.")
     return table.only(exact or found, f"the {role} column", fix)

@@ -11,7 +11,7 @@ from ski_env.files.amounts import amount, is_amount
 from ski_env.files.cells import Cell, Name, flag, listing, text
 from ski_env.files.columns import Columns
 from ski_env.files.log_columns import pick
-from ski_env.files.table import Table, same_name
+from ski_env.files.table import Table
 from ski_env.files.windows import lists_every_weekday
 from ski_env.plumbing.checks import Floats, InputError, Ints
 
@@ -25,7 +25,7 @@ def named_marks(table: Table, name: Name, rest: list[int]) -> tuple[int | None, 
     title, equals, words = str(name).partition("=")
     if equals:
         return table.find(title, flag("needed_column")), words
-    is_column = title.isdecimal() or any(same_name(title, n) for n in (*table.header, "none"))
+    is_column = title.isdecimal() or any(names.same_name(title, n) for n in (*table.header, "none"))
     holding = [i for i in rest if title.casefold() in (text(c).casefold() for c in table.top[i])]
     if holding and not is_column:
         return pick(table, "needed", None, holding), title

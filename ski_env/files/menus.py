@@ -7,10 +7,10 @@ from typing import Any
 
 from ski_env.files import layouts, names
 from ski_env.files.amounts import SIGN, amount, is_amount
-from ski_env.files.cells import Cell, FilePath, Name, Row, flag, quote, text
+from ski_env.files.cells import Cell, FilePath, Name, Row, quote, text
 from ski_env.files.offers import build_menu, too_long
 from ski_env.files.periods import is_worded_period, names_an_option
-from ski_env.files.table import Table, count_chosen, read_table
+from ski_env.files.table import Table, read_table
 from ski_env.files.typed import is_typed, typed_offers
 from ski_env.menu import Menu
 from ski_env.plumbing.checks import MAX_OPTIONS, InputError, known_arguments, unknown
@@ -53,7 +53,7 @@ def read_menu(
 
     def score(cells: list[Cell]) -> int:
         """How much a row looks like the header."""
-        chosen = count_chosen(cells, given)
+        chosen = names.count_chosen(cells, given)
         filled = [cell for cell in cells if text(cell)]
         priced = any(layouts.is_priced(c) or re.match(rf"(?:{SIGN})\d", text(c)) for c in filled)
         if len(filled) < 2 or (priced and not chosen):
@@ -66,8 +66,7 @@ def read_menu(
             known = 0  # an option whose price is broken
         return 10 * chosen + max(known, periods if periods > 1 else 0)
 
-    fix = flag("sheet", "menu-")
-    table = read_table(path, score=score, encoding=encoding, sheet=sheet, sheet_flag=fix)
+    table = read_table(path, score, encoding, sheet, "menu-")
     table.skip, table.keep = skip_bad_rows, keep
     rows = list(islice(table.rows, MAX_OPTIONS + 1))
     if len(rows) > MAX_OPTIONS:

@@ -6,10 +6,11 @@ nothing. So "Length of stay" holds durations, while "lead days" and "price per d
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
-from ski_env.files.cells import Cell, text
+from ski_env.files.cells import Cell, Name, text
 
 UNIT_HOURS = {"hours": 1, "hrs": 1, "h": 1, "minutes": 1 / 60, "min": 1 / 60, "mins": 1 / 60}
 UNIT_HOURS |= {"seconds": 1 / 3600, "weeks": 7 * 24, "months": 30 * 24, "years": 365 * 24}
@@ -35,6 +36,17 @@ def words(name: Cell) -> tuple[str, ...]:
     plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", lower))
     joined = re.sub(r"(check|pick|drop|top)[\W_]+(in|out|up|off)", r"\1\2", plain)
     return tuple(re.findall(r"[^\W_]+", joined))
+
+
+def same_name(title: Cell, name: str | int) -> bool:
+    """Whether two column names differ only in case, accents and punctuation."""
+    return text(title) == text(name) != "" or words(title) == words(name) != ()
+
+
+def count_chosen(cells: list[Cell], given: Iterable[Name]) -> int:
+    """How many of the column names that the user gave are in a row."""
+    named = [name for name in given if isinstance(name, str) and not name.isdecimal()]
+    return sum(same_name(cell, name) for cell in cells for name in named if name != "none")
 
 
 def are_weekdays(cells: set[str]) -> bool:

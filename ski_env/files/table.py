@@ -12,24 +12,11 @@ from itertools import chain, islice
 from typing import Any
 
 from ski_env.files.amounts import SIGN, is_amount
-from ski_env.files.cells import (
-    MAX_SHOWN,
-    Cell,
-    FilePath,
-    FileWarning,
-    Name,
-    Problem,
-    Row,
-    flag,
-    itemised,
-    listing,
-    quote,
-    text,
-)
+from ski_env.files.cells import MAX_SHOWN, Cell, FilePath, Row, flag, listing, quote, text
 from ski_env.files.dates import day
 from ski_env.files.decoding import decode, read_bytes
 from ski_env.files.json_rows import json_rows
-from ski_env.files.names import words
+from ski_env.files.names import same_name, words
 from ski_env.files.workbooks import sheet_rows
 from ski_env.plumbing.checks import InputError
 
@@ -43,6 +30,12 @@ _JSON = r'(?:\s+|(?://|#).*|/\*(?s:.*?)\*/)*+(?=\{|\[\s*(?:[]["{\d-]|null))'
 
 Score = Callable[[list[Cell]], int]
 """How many of the column names that a reader looks for are in a row."""
+Problem = tuple[int, str]
+"""A row's place, and what is wrong there."""
+
+
+class FileWarning(UserWarning):
+    """A file was read, but something in it was left out or speaks against the reading."""
 
 
 @dataclass
@@ -139,11 +132,11 @@ class Table:
         """Warn of the rows that were left out. Raise the problems so far, or warn of them too."""
         if self.left_out:
             fix = f"To count one, give words of it with {flag('keep')}."
-            self.warn(f"these are left out. {fix}{itemised(self.unit, self.left_out)}")
+            self.warn(f"these are left out. {fix}{self._itemised(self.left_out)}")
             self.left_out.clear()
         if not self.problems:
             return
-        listed = itemised(self.unit, self.problems)
+        listed = self._itemised(self.problems)
         if self.undecided:
             raise InputError(f"Cannot use {self.source}:{listed}")
         if not self.skip:
@@ -155,20 +148,16 @@ class Table:
         self.warn(f"left out {len(places):,} {self.unit}(s) that cannot be used:{listed}")
         self.problems.clear()
 
+    def _itemised(self, problems: list[Problem]) -> str:
+        """The first problems, a line each, and a count of the rest."""
+        lines = [f"\n  {self.unit} {at}: {cause}" for at, cause in sorted(problems)[:MAX_SHOWN]]
+        rest = len(problems) - len(lines)
+        return "".join(lines) + (f"\n  and {rest:,} more" if rest else "")
+
     def warn(self, doubt: str) -> None:
         """Say what was left out, or speaks against the reading."""
-        warnings.warn(f"In {self.source}, {doubt}", FileWarning, stacklevel=2)
-
-
-def same_name(title: Cell, name: str | int) -> bool:
-    """Whether two column names differ only in case, accents and punctuation."""
-    return text(title) == text(name) != "" or words(title) == words(name) != ()
-
-
-def count_chosen(cells: list[Cell], given: Iterable[Name]) -> int:
-    """How many of the column names that the user gave are in a row."""
-    named = [name for name in given if isinstance(name, str) and not name.isdecimal()]
-    return sum(same_name(cell, name) for cell in cells for name in named if name != "none")
+        # The stack is not this deep, so Python quotes no line of code under the message.
+        warnings.warn(f"In {self.source}, {doubt}", FileWarning, stacklevel=1000)
 
 
 def continued(rows: Iterable[Row], columns: list[int]) -> Iterator[Row]:
@@ -180,19 +169,14 @@ def continued(rows: Iterable[Row], columns: list[int]) -> Iterator[Row]:
 
 
 def read_table(
-    path: FilePath,
-    *,
-    score: Score = lambda cells: 0,
-    encoding: str | None = None,
-    sheet: str | int | None = None,
-    sheet_flag: str = "",
+    path: FilePath, score: Score, encoding: str | None, sheet: str | int | None, prefix: str = ""
 ) -> Table:
     """Open CSV, TSV, JSON or an .xlsx workbook, whichever the content shows it to be.
 
     The header is the first row with the best `score`. If no row scores, it is the last row of
-    words above the data, if that is as wide as they are.
+    words above the data, if that is as wide as they are. `prefix` starts the flag for the sheet.
     """
-    source, data, sheet_flag = str(path), read_bytes(path), sheet_flag or flag("sheet")
+    source, data, sheet_flag = str(path), read_bytes(path), flag("sheet", prefix)
     if data.startswith(b"PK\x03\x04"):
         rows, hidden = sheet_rows(source, data, sheet, sheet_flag)
         table = Table(source, [], (), "row")
@@ -254,7 +238,7 @@ def _delimited(source: str, data: bytes, separator: str, *, strict: bool) -> Ite
             place = reader.line_num + 1
     except csv.Error as error:
         cause = f"a quotation mark is misplaced or never closed, or a cell is too long ({error})"
-        raise InputError(f"Cannot use {source}:{itemised('line', [(place, cause)])}") from None
+        raise InputError(f"Cannot use {source}:\n  line {place}: {cause}") from None
 
 
 def _fit(data: bytes, separator: str, score: Score) -> tuple[int, bool, int]:

@@ -62,8 +62,10 @@ def read_trips(
 OPTIONS = tuple(read_trips.__kwdefaults__ or ())
 
 
-def with_predictions(path: FilePath, predictions: Any) -> Trips:
-    """The trips in a file, with predictions that are given apart, in the order of its rows."""
+def read_with(path: FilePath, predictions: Any) -> Trips:
+    """The trips in a file, with any predictions that are given apart, in the order of its rows."""
+    if predictions is None:
+        return read_trips(path)
     table = open_log(path, (), None, None)
     trips, places = read_log(table, find_layout(table), None)
     by_row = np.asarray(Trips(trips.days, predictions).predictions)
