@@ -10,7 +10,8 @@ from ski_env.files.periods import PACK, PART_WEEK, PERIOD, named_days, plain_nam
 from ski_env.files.table import Table
 
 ACCESSORY = (
-    r"(?:helmet|lock|locker|goggle|pole|boot|glove|towel|basket|pannier|lesson|gps|insurance"
+    r"(?:helmet|lock|locker|goggle|pole|boot|glove|basket|pannier|lesson|insurance"
+    r"|towel(?: service)?|gps(?: tracker| unit)?"
     r"|(?:damage )?waiver|(?:child|baby|booster) seat|roof (?:rack|box)|snow chain)s?"
 )
 _WHOSE = rf"\b(?:(?:ski|snowboard|bike|cycle|optional|child|kids?|junior) )+(?={ACCESSORY}\b)"

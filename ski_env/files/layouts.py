@@ -51,7 +51,9 @@ def down(
     thing = items[:1]
     rows = _unmerged(table, rows, others, [days])
     periods = [text(cells[days]).lower() for _, cells in rows]
-    for i in others:  # a column that tells apart the rows of one period
+    # A row that still has no group is for everyone, so `of_group` must choose among such groups.
+    labels = [i for i in others if not _has_some_groups([c[i] for _, c in rows if text(c[days])])]
+    for i in labels:  # a column that tells apart the rows of one period
         column = [cells[i] for _, cells in rows]
         if len(set(column)) < len(set(zip(column, periods, strict=True))) == len(rows):
             items.append(i)
@@ -60,7 +62,7 @@ def down(
         things = {tuple(cells[i] for i in items) for _, cells in rows if not _is_short(cells[days])}
         return len(things) > 1 and len({text(c[days]).lower() for _, c in rows}) < len(rows)
 
-    rows, group = _of_item(table, rows, items + others, item, several(rows))
+    rows, group = _of_item(table, rows, items + labels, item, several(rows))
     rows, _ = _of_item(table, rows, items, None, several(rows))  # a group may have several items
     signs, offers = names.CURRENCY.columns(header), []
     others = [i for i in others if _ASIDES.isdisjoint(names.words(header[i]))]
@@ -240,6 +242,12 @@ def _is_price_of_group(name: str) -> bool:
     return plain and bool(_group_in(name))
 
 
+def _has_some_groups(column: list[Cell]) -> bool:
+    """Whether a column is empty in some rows, and names a group in all the others."""
+    cells = set(map(text, column))
+    return "" in cells and all(re.fullmatch(_GROUP, cell) for cell in cells - {""})
+
+
 def _is_short(period: Cell) -> bool:
     """Whether an offer is for less than a day. It is left out, so it calls for no choice."""
     return 0 < named_days(period) < 1
@@ -269,7 +277,9 @@ def of_group(table: Table, offers: list[Offer], choice: Name) -> list[Offer]:
     wanted = set(names.words(choice))
     chosen = {group for group, _, _ in marked if set(group.split()) == wanted}
     if chosen or ("" in examples and wanted in ({"standard"}, {"adult"})):
-        return [offer for group, _, offer in marked if group == "" or group in chosen]
+        # The group's own price for a period replaces everyone's.
+        own = {offer.period for group, _, offer in marked if group in chosen}
+        return [o for group, _, o in marked if group in chosen or not (group or o.period in own)]
     if found := [offer for _, title, offer in marked if wanted <= set(names.words(title))]:
         return found
     titles = listing([title for _, title, _ in marked])

@@ -120,7 +120,8 @@ EVENT = Role("action activity exercise journey workout", "name type")
 NOTES = Role("note notes comment comments remark remarks")
 NO_MARKS = {"remote", "wfh", "home", "holiday", "leave", "vacation", "sick", "absent", "off"}
 NO_MARKS |= {"rest", "closed", "late", "delay", "overtime", "paid", "tip", "discount", "snow"}
-NO_MARKS |= {"temp", "temperature", "balance", "remaining", "left"}
+NO_MARKS |= {"temp", "temperature", "balance", "remaining", "left", "rain", "holidays"}
+NO_MARKS |= {"skip", "skipped", "missed", "away", "pto", "ooo", "absence", "not", "unused"}
 """In a column with such a word, a tick or a number need not mean that the day was needed."""
 ID = Role(
     "id ids calendar season who user customer client member person employee rider skier driver"

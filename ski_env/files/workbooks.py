@@ -68,7 +68,8 @@ def _choose(source: str, data: bytes, sheet: str | int | None, fix: str) -> Any:
         return named[0]
     filled = [page for page in pages if next(_rows(data, page), None)]
     if len(filled) > 1:
-        filled = [page for page in filled if _has_values(data, page)] or filled
+        visible = [page for page in filled if page.sheet_state == "visible"]
+        filled = [page for page in visible if _has_values(data, page)] or filled
     if len(filled) > 1:
         titles = listing([page.title for page in filled])
         raise InputError(f"{source} has several sheets with data: {titles}. Choose one with {fix}.")

@@ -70,6 +70,12 @@ def test_an_item_alone_or_a_group_alone_is_no_full_choice(read, item, rest):
         read(TWO_LEVELS, item=item)
 
 
+def test_a_row_that_continues_no_group_is_for_everyone(read):
+    rows = "Pass,Price,Group | Day,10, | Day,6,Student | Week,40,"
+    assert read(rows, item="standard") == [(1, 10), (7, 40)]
+    assert read(rows, item="student") == [(1, 6), (7, 40)]
+
+
 def test_a_merged_cell_stands_in_all_its_rows(book):
     rows = [["Group", "Pass", "Price"], ["Adult", "Day", 12], [None, "Month", 150]]
     path = book([*rows, ["Child", "Day", 6], [None, "Month", 75]], merged=["A2:A3", "A4:A5"])
@@ -117,6 +123,15 @@ def test_hidden_rows_are_left_out(book):
         assert read_trips(path).days.tolist() == [2, 19]
     with pytest.warns(FileWarning, match="2 hidden row"):
         assert [day.day for day in read_calendars(path, date_column="Date").dates()] == [2, 19]
+
+
+def test_a_hidden_sheet_is_read_only_by_name(book):
+    path = book([["Day", 5]])
+    sheets = openpyxl.load_workbook(path)
+    sheets.create_sheet("Old", 0).append(["Day", 4])
+    sheets["Old"].sheet_state, sheets.active = "hidden", 1
+    sheets.save(path)
+    assert [read_menu(path, sheet=name).costs[0] for name in (None, "Old")] == [5, 4]
 
 
 def test_hidden_columns_are_left_out(book):

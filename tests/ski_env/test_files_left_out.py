@@ -17,7 +17,7 @@ def saved(tmp_path):
 
 
 ACCESSORIES = "Helmet per day", "Helmet", "Kids ski helmet", "Child seat per day", "Insurance daily"
-ACCESSORIES += "Boots and poles, day", "Locker weekly", "Roof rack per day"
+ACCESSORIES += "Boots and poles, day", "Locker weekly", "Roof rack per day", "Towel service daily"
 EXTENSIONS = "Extra day", "Extra day (1 day)", "Each additional rental day", "2nd day", "+1 day"
 EXTENSIONS += "Day extension", "Top-up day", "Day after the first week"
 PACKS = "Strip of 10 days", "Card of 6 days", "A block of six days", "Booklet of 6 full days"
@@ -66,6 +66,11 @@ def test_it_is_left_out_of_every_form_of_price_list(saved, lines):
 def test_what_comes_with_an_option_does_not_rule_it_out(saved, column, cell):
     path = saved(f"Pass,Price,{column}", "Week,50,", f"Month,150,{cell}")
     assert read_menu(path).pairs() == [(7, 50), (30, 150)]
+
+
+def test_any_days_in_a_row_are_no_pack(saved):
+    with pytest.warns(FileWarning, match="read as days in a row"):
+        assert len(read_menu(saved("Pass,Price", "Day,9", "Any 7 days in a row,40"))) == 2
 
 
 def test_an_option_is_kept_by_words_of_its_line_and_an_accessory_may_be_the_item():

@@ -50,7 +50,7 @@ def test_plain_marks_are_read(read, grid, days):
         (("Date,Status", "Office", "Remote", MONTH[2:12:6] + USED[2:] + MONTH[:1]), "office"),
         (("Date,Did", "Gym", ""), "2=gym"),
         (("Date,Gym", "✓", "x"), "Gym=✓"),
-        (("Date,Holiday", "", "x"), "Holiday="),
+        *(((f"Date,{name}", "", "x"), f"{name}=") for name in ("Holiday", "Skipped", "PTO")),
         (("Date,Gym,Pool", "x,", ",x"), "Gym"),
         (("Date,Fare,Gym", "2.40,yes", "2.40,no"), "Gym"),
         (("Date,Gym", "yes", "no", [*USED, MONTH[0]]), "Gym"),
