@@ -30,12 +30,13 @@ class WrappedAgent(SamplingAgent):
     Attributes:
         mixes_rows: Whether a row's answer was found to depend on the rest of its batch.
         varies: Whether the same question was found to get different answers.
-        gives_logits: Whether any scores that it was to draw by were no chances. Until then they
-            are taken for chances, which logits look like only by a rare accident.
+        gives_chances: Whether the scores that it draws by are chances, and not logits. Its first
+            answer decides that.
     """
 
     memoryless = True
-    sample = mixes_rows = varies = gives_logits = _gave_chances = _recurrent = False
+    sample = mixes_rows = varies = _recurrent = False
+    gives_chances: bool | None = None
     note = ""
 
     def __init__(self, name: str, robustness: float | None, masked: bool, network: Any) -> None:
@@ -49,12 +50,8 @@ class WrappedAgent(SamplingAgent):
         A module's mode is set once for all of it, as that is slow on every day.
         """
         with not_training(self.network) if is_module(self.network) else contextlib.nullcontext():
-            faults, result = self._faults(), play()
-            return result if self._faults() == faults else play()
-
-    def _faults(self) -> tuple[bool, bool]:
-        """Whether it was wrong to ask about many rows at once, and to read scores as chances."""
-        return self.mixes_rows, self._gave_chances and self.gives_logits
+            mixed, result = self.mixes_rows, play()
+            return result if self.mixes_rows == mixed else play()
 
     @abstractmethod
     def _ask(self, observations: Observations, masks: Masks) -> np.ndarray:
@@ -77,12 +74,16 @@ class WrappedAgent(SamplingAgent):
 
     def _chances(self, observations: Observations, masks: Masks) -> Floats:
         scores = self._answer(observations, masks)
-        if not self.gives_logits and are_chances(scores):
-            self._gave_chances = True
+        if self.gives_chances is None:
+            self.gives_chances = bool(are_chances(scores).mean() > 0.5)
+        if self.gives_chances:
+            if not are_chances(scores).all():
+                raise InputError(
+                    f"{self.name} returns chances in some states, and other scores in others. "
+                    "Return chances in all; or if they are logits, subtract each row's highest."
+                )
             with np.errstate(divide="ignore"):
-                scores = np.log(scores)
-        else:
-            self.gives_logits = True
+                scores = np.log(scores.clip(0))
         return softmax(self._allowed(scores, masks))
 
     def _allowed(self, scores: Floats, masks: Masks) -> Floats:

@@ -68,7 +68,7 @@ class ModelAgent(WrappedAgent):
                 "softmax of a DQN's values, say wrap(model.q_net, sample=True)."
             )
         if sample:
-            self.sample, self.gives_logits, self.deterministic = True, True, False
+            self.sample, self.gives_chances, self.deterministic = True, False, False
         noted = getattr(model, "robustness", None)  # our own checkpoints note their shield
         masked = "action_masks" in inspect.signature(model.policy.predict).parameters
         if robustness := robustness or noted:

@@ -22,7 +22,7 @@ MOST_EMPTY = 10_000
 """Empty plans in a row, after which an algorithm counts as stuck."""
 REPEATS, RUNS_TO_REPEAT = 300, 30_000
 """Schedules that must agree, to show that it has no randomness but its draw; fewer if long."""
-ROUGH_SHARE = 30
+ROUGH_SHARE = 6
 """A rough audit makes only one in so many of those repeats."""
 
 _PLANS = tuple, list, range, np.ndarray
@@ -112,24 +112,28 @@ class Written(Scheduled):
         return Guarantee(min(consistency, robustness), robustness)
 
     def schedule(self, menu: Menu, prediction: float, horizon: float, seed: int) -> Floats:
-        return self._schedule(menu, prediction, horizon, uniform(seed, 0))
+        return self._schedule(self._plans(menu, prediction, uniform(seed, 0)), menu, horizon)[0]
 
-    def _schedule(self, menu: Menu, prediction: float, horizon: float, draw: float) -> Floats:
+    def _plans(self, menu: Menu, prediction: float, draw: float) -> Iterator[Any]:
         drawn = {"draw": draw} if self._draws else {}
         plans = self._function(menu, int(prediction), **self._given(), **drawn)
         if not isinstance(plans, Iterator):
             raise InputError(
                 f"The algorithm {self} must yield its plans, not return {plans!r:.60}."
             )
+        return plans
+
+    def _schedule(self, plans: Iterator[Any], menu: Menu, horizon: float) -> tuple[Floats, int]:
+        """The runs up to the horizon, and how many plans they took."""
         runs: list[tuple[float, ...]] = []
         days, covered, empty = menu.days.tolist(), 0.0, 0
-        for plan in plans:
+        for taken, plan in enumerate(plans, 1):
             appended_at, before = covered, len(runs)
             for option, count in self._parts(plan, len(days)):
                 runs.append((covered, option, count, appended_at))
                 covered += count * days[option]
             if covered >= horizon:
-                return np.array(runs, float)
+                return np.array(runs, float), taken
             empty = empty + 1 if len(runs) == before else 0
             if empty == MOST_EMPTY:
                 raise InputError(
@@ -167,13 +171,15 @@ class Written(Scheduled):
             enough: For each day, the ratio up to which no accuracy is needed.
             rough: Whether to make far fewer checks.
         """
-        horizon = len(enough)
-        runs_at = functools.partial(self._schedule, menu, prediction, horizon)
-        first = runs_at(0.5)
-        repeats = min(REPEATS, 2 + RUNS_TO_REPEAT // len(first))
-        if rough:
-            repeats = 2 + repeats // ROUGH_SHARE
-        if not all(np.array_equal(first, runs_at(0.5)) for _ in range(repeats)):
+        horizon, plans_at = len(enough), functools.partial(self._plans, menu, prediction)
+
+        def runs_at(draw: float) -> Floats:
+            return self._schedule(plans_at(draw), menu, horizon)[0]
+
+        first, taken = self._schedule(plans_at(0.5), menu, horizon)
+        repeats = min(REPEATS, RUNS_TO_REPEAT // taken) // (ROUGH_SHARE if rough else 1)
+        tries = (map(tuple, itertools.islice(plans_at(0.5), taken)) for _ in range(2 + repeats))
+        if len(set(map(tuple, tries))) > 1 or not np.array_equal(first, runs_at(0.5)):
             raise InputError(
                 f"The algorithm {self} yields other plans each time. To be audited, it must keep "
                 "no memory, and take all of its randomness from a third argument named draw."

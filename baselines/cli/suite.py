@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Option
+from typer import BadParameter, Option
 
 from baselines.algorithms.base import LAM, LAMS
 from baselines.evaluation import EPISODES
@@ -20,7 +20,17 @@ from baselines.terminal.shell import draw, print_json, say, show
 from ski_env.plumbing.checks import InputError
 
 TITLE = f"Multi Ski Rental benchmark, version {VERSION}. Lower is better, and 1 is perfect."
-TableFlag = Annotated[Path | None, Option(help="Write a table to this .md or .tex file.")]
+
+
+def _table_name(path: Path | None) -> Path | None:
+    if path is not None and path.suffix.lower() not in tables.FORMATS:
+        raise BadParameter("A table's name must end in .md or .tex.")
+    return path
+
+
+TableFlag = Annotated[
+    Path | None, Option(help="Write a table to this .md or .tex file.", callback=_table_name)
+]
 SweptPolicies = Annotated[
     list[str] | None,
     Option(help="POLICY or LABEL=POLICY, such as agent:name=balanced. Repeat it for more."),
@@ -45,8 +55,6 @@ def benchmark(
     plot: flags.Plot = None,
 ) -> None:
     """Score the reference policies, and your own, on the frozen suite of tasks."""
-    if table:
-        tables.check_name(table)
     methods: dict[str, list[str]] = {}
     for label, name in map(_label_and_name, policy or ()):
         methods.setdefault(label, []).append(name)
@@ -155,8 +163,6 @@ def sweep(
     """Find consistency and robustness as lam varies, beside the paper's two algorithms."""
     if menu and menus is not None:
         raise InputError("Give --menu or --menus, not both.")
-    if table:
-        tables.check_name(table)
     named, chosen = _by_label(policy), [files.menu(each) for each in menu or ()] or menus
     how: dict[str, Any] = {"predictions": prediction or None, "samples": samples, "seed": seed}
     how |= {"limit": limit, "jobs": jobs, "scheduler": scheduler, "progress": True}
@@ -195,22 +201,23 @@ def noise(
     plot: flags.Plot = None,
 ) -> None:
     """Find the mean ratio as the prediction's noise grows, beside the paper's two algorithms."""
-    if table:
-        tables.check_name(table)
     named, prices = _by_label(policy), None if menu is None else files.menu(menu)
     terms: dict[str, Any] = {"scenario": scenario, "horizon": horizon, "robustness": robustness}
     terms |= {"billing": billing, "episodes": episodes, "seed": seed}
     how: dict[str, Any] = {"jobs": jobs, "scheduler": scheduler, "progress": True}
     how |= {"menu": prices, "durations": files.trips(durations)}
     curves = sweep_noise(named, sigma or None, lam or LAM, **terms, **how)
+    notes = notes_of(curves.points)
     if json:
         terms |= {"menu": prices and prices.pairs(), "durations": durations and str(durations)}
         print_json({"format": 1, **curves.as_dict(), "settings": terms | {"policies": named}})
     else:
         meaning = f"sigma is in {curves.unit}. 19 trips in 20 pay no more than the 95th percentile."
-        show([curves.scope, curves.table(), meaning, *dict.fromkeys(notes_of(curves.points))])
+        show([curves.scope, curves.table(), meaning, *notes])
     if table:
-        tables.save(curves.table(), f"noise in {curves.unit}. {curves.scope}", table)
+        tables.save(
+            curves.table(), f"noise in {curves.unit}. {curves.scope} {' '.join(notes)}", table
+        )
     draw(curves.figure, plot)
 
 

@@ -9,8 +9,8 @@ from ski_env.menu import Menu
 from ski_env.trip import scenarios
 
 CLOSE_ENOUGH = 1e-6
-SECONDS_A_MENU = 1
-"""About the time that it takes on a menu of `paper`."""
+SECONDS_A_DAY = 0.03
+"""About the time that it takes, for each day of the menu's longest option."""
 
 
 def least_consistency(

@@ -48,7 +48,7 @@ def lam_cell(lam: float | None) -> str:
 
 def notes_of(results: Iterable[Any]) -> list[str]:
     """What the policies of these results or audits say of themselves, a line each."""
-    return [f"Note: {result.policy} {result.note}." for result in results if result.note]
+    return list(dict.fromkeys(f"Note: {each.policy} {each.note}." for each in results if each.note))
 
 
 @dataclass

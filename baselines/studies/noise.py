@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 TIMES_SIGMA = 0, 0.4, 1, 2, 4, 10
 """The default sigmas, as multiples of the scenario's own."""
+BILLED = {"lazy": "lazy billing", "upfront": "upfront billing of policies with plans"}
 MOST_EPISODES = 10**8
 """The most that episodes times points may be, for each process. A network would take hours."""
 
@@ -33,7 +34,7 @@ class NoisePoint:
     Attributes:
         mean, ci95, worst, note: As in a `Result`.
         p95: The ratio that 19 trips in 20 do not pass.
-        p95_ci95: Half the width of its 95% interval.
+        p95_ci95: Half the width of its 95% interval, which is infinite with few episodes.
     """
 
     policy: str
@@ -157,9 +158,9 @@ def measure(
 def _p95(ratios: Floats) -> tuple[float, float]:
     """The 95th percentile, and its interval: the share of episodes below the truth is binomial."""
     doubt = 1.96 * math.sqrt(0.95 * 0.05 / len(ratios))
-    shares = 0.95 - doubt, 0.95, min(0.95 + doubt, 1)
+    shares = np.clip([0.95 - doubt, 0.95, 0.95 + doubt], 0, 1)
     low, middle, high = np.quantile(ratios, shares, method="inverted_cdf").tolist()
-    return middle, max(middle - low, high - middle)
+    return middle, max(middle - low, high - middle) if shares[-1] < 1 else math.inf
 
 
 def _scope(setting: Setting, episodes: int, seed: int, billing: str) -> str:
@@ -170,5 +171,5 @@ def _scope(setting: Setting, episodes: int, seed: int, billing: str) -> str:
         parts.append("one menu")
     if setting.robustness is not None:
         parts.append(f"shielded at {setting.robustness:g}")
-    parts += [f"horizon {setting.horizon:,}", f"{billing} billing"]
+    parts += [f"horizon {setting.horizon:,}", BILLED[billing]]
     return f"{', '.join(parts)}: {episodes:,} episodes a point, from seed {seed}."

@@ -35,6 +35,7 @@ def sweep_table(swept: sweeping.Sweep) -> tuple[Table, str]:
         name for name in columns if name in ("policy", "lam", "consistency", "robustness", "limit")
     ]
     scope = f"sweep. {swept.scope}{_LIMIT if 'limit' in columns else ''}"
+    scope = " ".join([scope, *notes_of(swept.points)])
     return Table(kept, list(zip(*map(columns.get, kept), strict=True))), scope
 
 
@@ -55,6 +56,7 @@ def sweep_blocks(swept: sweeping.Sweep) -> Blocks:
         label = point.policy if point.lam is None else f"{point.policy}, lam {point.lam:g}"
         if broken := [each.broken for each in point.certificates if each.broken]:
             remarks.append(f"BROKEN ({label}): {broken[0]}")
+        remarks += [each.doubt for each in point.certificates if each.doubt][:1]
     yield from dict.fromkeys([*remarks, *notes_of(swept.points)])
 
 

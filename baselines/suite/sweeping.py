@@ -12,13 +12,14 @@ import numpy as np
 
 from baselines.algorithms.base import LAMS
 from baselines.auditing import listed_predictions
-from baselines.optimal.limit import SECONDS_A_MENU, least_consistency
+from baselines.optimal.limit import SECONDS_A_DAY, least_consistency
 from baselines.progress import progress_bar
 from baselines.registry import resolve
 from baselines.scoring import workers
 from baselines.scoring.terms import AuditTerms
 from baselines.suite.entries import REFERENCES, RIVAL, Key, Lineup, fresh
 from baselines.suite.tasks import mean_over_menus, paper_menus
+from baselines.trip.auditing import span_of
 from baselines.trip.certifying import (
     MOST_HOURS,
     Certificate,
@@ -146,13 +147,18 @@ def sweep(
     lineup, distinct = Lineup(policies, lams), list(dict.fromkeys(menus))
     terms = AuditTerms(menus[0], 1, horizon=horizon, samples=samples, seed=seed).checked()
     yours = [key for key in lineup.keys if limit and key[0] not in REFERENCES]
+    if limit and not yours:
+        raise InputError("The limit is found at the robustness of your own policies. Name one.")
     where = whole("jobs", jobs, 1, 1024), scheduler
 
     def hours(group: Mapping[Key, Any]) -> float:
         each = (hours_to_certify(label, group[label, lam], terms, listed) for label, lam in group)
         return sum(each) * len(distinct)
 
-    known = hours(lineup.made) + len(yours) * len(distinct) * SECONDS_A_MENU / 3600
+    known = (
+        hours(lineup.made)
+        + len(yours) * sum(min(span_of(m), horizon) for m in distinct) * SECONDS_A_DAY / 3600
+    )
     certificates = {}
     with progress_bar("Sweeping", len(lineup.keys) * len(distinct), progress) as advance:
         for group in lineup.rounds():

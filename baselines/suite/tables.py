@@ -6,7 +6,6 @@ from pathlib import Path
 from baselines.scoring.report import Table
 from ski_env import __version__
 from ski_env.plumbing.atomic import atomic_write
-from ski_env.plumbing.checks import InputError
 
 _IN_LATEX = {
     "\\": r"\textbackslash{}",
@@ -53,15 +52,8 @@ def latex(table: Table, caption: str) -> str:
 FORMATS = {".md": markdown, ".tex": latex}
 
 
-def check_name(path: Path) -> None:
-    """Refuse a name that says neither format."""
-    if path.suffix.lower() not in FORMATS:
-        raise InputError(f"A table's name must end in .md or .tex, unlike {path}.")
-
-
 def save(table: Table, scope: str, path: Path) -> None:
     """Write it in the format that the name's ending says. `scope` is what its figures cover."""
-    check_name(path)
     caption = f"Multi Ski Rental {__version__}, {scope} Lower is better; 95% intervals."
     with atomic_write(path) as file:
         file.write(FORMATS[path.suffix.lower()](table, " ".join(caption.split())).encode())

@@ -10,7 +10,7 @@ import numpy as np
 from baselines.policy import Guarantee
 from baselines.scoring.results import highest_and_ci95
 from baselines.scoring.terms import AuditTerms
-from baselines.trip.auditing import Auditor, span_of
+from baselines.trip.auditing import Auditor, default_horizon
 from baselines.trip.findings import MOST_SAMPLED, Finding, find
 from baselines.trip.ratio_map import RatioMap, log_spaced, ratio_map
 from ski_env.menu import Menu
@@ -94,9 +94,9 @@ class Certificate:
 
 
 def far_predictions(menu: Menu, horizon: int) -> list[int]:
-    """A dozen past the horizon, spread in log days; and one more, if the menu reaches further."""
+    """A dozen past the horizon, spread in log days. A short horizon gets up to three more."""
     far = [horizon + 1, *(times * horizon for times in FAR)]
-    far.append(max(far[-1], 2 * span_of(menu)))
+    far += [max(far[-1], times * default_horizon(menu, 1)) for times in (1, 5, 25)]
     return sorted({math.ceil(min(days, MAX_DAYS)) for days in far} - {horizon})
 
 
@@ -115,12 +115,13 @@ def certify_trips(
     try:
         findings = find(auditor, tried, always=listed or far, shown=terms.progress)
     except LookupError as error:  # as from a table that ends at the horizon
-        if far:
-            error.add_note(
-                f"certify gives predictions of up to {far[-1]:,} days. To stay within the horizon, "
-                f"say predictions=range(1, {auditor.horizon + 1})."
-            )
-        raise
+        if not far:
+            raise
+        raise InputError(
+            f"{label} raised {error!r}, and was given predictions of up to {far[-1]:,} days. If it "
+            f"takes none past the horizon, list the others: predictions=range(1, "
+            f"{auditor.horizon + 1}), or on the command line, sweep's --prediction."
+        ) from error
     worst, robustness, robustness_ci95 = _highest(findings)
     consistency, consistency_ci95 = None, 0.0
     if within := [(f.if_right, f.right_margin) for f in findings if not np.isnan(f.if_right)]:

@@ -12,7 +12,7 @@ from ski_env.trip.game import Game
 FEWEST_EPISODES, LONG_EPISODES, LONGEST = 64, 8, 1000
 """The check plays at least so many episodes. So many of them last to the horizon, or for so many
 days, and the later ones are ever shorter."""
-DEVIATIONS = 6
+DEVIATIONS = 4.5
 """How far an option's purchases may be from their expected number, in standard deviations."""
 
 
@@ -32,11 +32,12 @@ class Chances:
         allowed = infos["action_mask"].copy()
         stated = self.player.policy.act_probabilities(game.observations[:rows].copy(), infos)
         stated = np.asarray(stated, float)
-        if stated.shape != allowed.shape or not are_chances(stated):
+        if stated.shape != allowed.shape or not are_chances(stated).all():
             raise InputError(
                 f"act_probabilities must return chances of shape {allowed.shape}: a row for each "
                 f"observation, which sums to 1. It returned {np.array2string(stated, threshold=8)}."
             )
+        stated = stated.clip(0)
         return as_bought(stated / stated.sum(axis=1, keepdims=True), allowed)
 
     def _game_of(self, rows: int) -> Game:
@@ -49,18 +50,18 @@ class Chances:
         return self._game
 
 
-def are_chances(rows: Floats) -> bool:
-    """Whether no row has a negative number, and each sums to 1, if only in half precision."""
-    return bool(rows.min() >= 0 and abs(rows.sum(axis=1) - 1).max() < 0.01)
+def are_chances(rows: Floats) -> np.ndarray:
+    """For each row, whether it sums to 1 with no negative number, up to any network's rounding."""
+    return (rows.min(axis=1) > -1e-3) & (abs(rows.sum(axis=1) - 1) < 0.01)
 
 
-def plays_by_them(chances: Chances, predictions: Ints, key: int) -> bool:
-    """Whether real episodes, with at least one at each prediction, bear out the stated chances.
+def plays_by_them(chances: Chances, predictions: Ints, samples: int, key: int) -> bool:
+    """Whether so many real episodes, and one at each prediction, bear out the stated chances.
 
     An episode's chances must stay the same once other episodes have been played, as they do not
     if `reset` sets them. And the purchases must look drawn from them.
     """
-    count, longest = max(len(predictions), FEWEST_EPISODES), chances.player.rules.horizon
+    count, longest = max(len(predictions), samples, FEWEST_EPISODES), chances.player.rules.horizon
     shuffled = np.resize(np.random.default_rng(key).permutation(predictions), count)
     shares = np.minimum(LONG_EPISODES / np.arange(1, count + 1), 1)
     trips = np.ceil(shares * min(longest, LONGEST)).astype(int)

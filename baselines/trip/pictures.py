@@ -74,13 +74,15 @@ def _worst_place(certificate: Any) -> str:
 
 
 def _map(axes: Any, certificate: Any) -> None:
-    """Day d is drawn from d - 1/2 to d + 1/2. The dotted line is where the prediction is right."""
+    """The dotted line is where the prediction is right."""
     (predictions, trips, highest), horizon = certificate.cells, certificate.horizon
-    across = np.append(predictions, max(certificate.predictions[-1] + 1, 1.1 * predictions[-1]))
+    # A column reaches halfway to the next prediction that was audited, in log days.
+    ends = np.array([predictions[0] / 2, *predictions, 1.3 * predictions[-1]])
+    across = np.sqrt(ends[:-1] * ends[1:])
     top = max(float(highest.max()), 1.01)
     scale = LogNorm(1, top) if top > 8 else Normalize(1, top)
     up = np.append(trips, horizon + 1)
-    mesh = axes.pcolormesh(across - 0.5, up - 0.5, highest.T, cmap="YlOrRd", norm=scale)
+    mesh = axes.pcolormesh(across, up - 0.5, highest.T, cmap="YlOrRd", norm=scale)
     mesh.set_rasterized(True)  # a PDF would show a seam around each cell
     bar = axes.figure.colorbar(mesh, ax=axes, label="expected ratio")
     if top > 8:

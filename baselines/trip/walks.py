@@ -79,7 +79,10 @@ class Walks:
             yield from [*self.unsampled(predictions[:1], samples)] * count
             return
         if self.chances and not self._is_built_in:
-            self._check_chances(self.chances, predictions)
+            check = partial(plays_by_them, self.chances, np.array(predictions), samples, self._key)
+            if not self.player.batch(check):
+                self.chances = None
+                self._why_walked = ", as its play belies the chances that it states"
         if self.chances:
             yield from self._weighed(self.chances, predictions, samples)
             return
@@ -143,10 +146,6 @@ class Walks:
             return Spending(spent, method, accuracy=offers.accuracy)
         method = "exact: one walk" if offers.deterministic else "exact: integrated"
         return Spending(spent, method, exact=True)
-
-    def _check_chances(self, chances: Chances, predictions: Sequence[int]) -> None:
-        if not self.player.batch(partial(plays_by_them, chances, np.array(predictions), self._key)):
-            self.chances, self._why_walked = None, ", as its play belies the chances that it states"
 
     def _weighed(
         self, chances: Chances, predictions: Sequence[int], samples: int

@@ -211,22 +211,41 @@ def test_chances_that_it_does_not_draw_by_are_not_believed(stated):
     assert (audit.worst, audit.exact) == (pytest.approx(200 / 15), False)
 
 
+def test_a_small_difference_between_the_stated_chances_and_the_play_is_found():
+    class Warmer(Drawing):
+        def act_probabilities(self, observations, infos):
+            return np.tile([0.45, 0.45, 0.1], (len(observations), 1))
+
+        def act_batch(self, observations, infos):
+            return self.generator.choice(3, len(observations), p=[0.4, 0.4, 0.2])
+
+    audit = baselines.audit(Warmer(), [(1, 1), (7, 5), ("forever", 100)], horizon=10)
+    assert abs(audit.worst - 22.4) < audit.worst_ci95
+
+
 def test_a_network_may_give_chances_in_place_of_logits():
     def audited(row):
         policy = agents.wrap(lambda seen: np.tile(row, (len(seen), 1)), sample=True)
         return baselines.audit(policy, "ski", horizon=1).worst
 
     prices = np.array([15, 30, 90, 200]) / 15
-    for chances in np.array([[0.97, 0.01, 0.01, 0.01], [0, 0.5, 0, 0.5]]):
+    for chances in np.array(
+        [[0.97, 0.01, 0.01, 0.01], [0, 0.5, 0, 0.5], [0.8, 0.2, 1 - 0.8 - 0.2, 0]]
+    ):
         assert audited(chances) == pytest.approx(chances @ prices)
-        assert audited(np.log(chances + 1e-300)) == pytest.approx(chances @ prices)
+        assert audited(np.log(chances.clip(1e-300))) == pytest.approx(chances @ prices)
 
 
-def test_logits_that_once_look_like_chances_are_still_logits():
-    policy = agents.wrap(lambda seen: np.column_stack([seen[:, 1], 1 + seen[:, 1]]), sample=True)
-    dear = np.e / (1 + np.e)  # on day 1 the scores are 0 and 1, and they always differ by 1
-    audit = baselines.audit(policy, [(1, 1), (1, 2)], horizon=3)
-    np.testing.assert_allclose(audit.ratios, 1 + dear, 1e-6)
+def test_scores_that_are_chances_in_some_states_only_are_refused_unless_they_begin_as_logits():
+    def audited(on_day_1):  # the two scores always differ by 1
+        def scores(seen):
+            return np.add.outer(seen[:, 1] + on_day_1, [0, 1])
+
+        return baselines.audit(agents.wrap(scores, sample=True), [(1, 1), (1, 2)], horizon=3)
+
+    with pytest.raises(InputError, match="chances in some states"):
+        audited(0)
+    np.testing.assert_allclose(audited(-np.log(2)).ratios, 1 + np.e / (1 + np.e), 1e-6)
 
 
 def test_a_certificate_has_every_prediction_and_a_frontier_the_same_audit():
@@ -235,7 +254,7 @@ def test_a_certificate_has_every_prediction_and_a_frontier_the_same_audit():
     audits = [baselines.audit(policy, FOREVER, p, 12) for p in (1, 7, 12)]
     assert (
         certificate.method
-        == "exact: weighted states; all predictions from 1 to 12, and 12 past the horizon"
+        == "exact: weighted states; all predictions from 1 to 12, and 15 past the horizon"
     )
     np.testing.assert_allclose(certificate.worsts[[0, 6, 11]], [audit.worst for audit in audits])
     (beside,) = frontier(FOREVER, 7, 12, randomized=False, policies=[policy]).policies

@@ -31,7 +31,7 @@ def run(line):
 @pytest.mark.parametrize("menu", [[(1, 2), (4, 5), (11, 9)], [(1, 1), (3, 2.5), (INF, 12)]])
 def test_the_pair_is_that_of_every_trip_with_every_prediction(menu, name, billing):
     days, upfront = range(1, 26), billing == "upfront"
-    told = [*days, 26, 30, 38, 50, 68, 88, 125, 175, 250, 350, 475, 625]
+    told = [*days, 26, 30, 38, 50, 68, 88, 125, 175, 250, 350, 475, 625, 2000, 10_000]
     table = np.array(
         [[reference.ratio(name, menu, t, p, 0.4, 0, upfront) for t in days] for p in told]
     )
@@ -75,9 +75,9 @@ def test_a_policy_that_fails_at_one_prediction_only_is_found_in_one_batch():
     )
     assert (
         certificate.method
-        == "exact: one walk; all predictions from 1 to 40, and 12 past the horizon"
+        == "exact: one walk; all predictions from 1 to 40, and 14 past the horizon"
     )
-    assert min(policy.batches) == 40 + 12
+    assert min(policy.batches) == 40 + 14
     others = baselines.certify(policy, RENT_OR_BUY, horizon=40, predictions=[18, 3, 16, 90, 3])
     assert (others.robustness, others.broken) == (1.9, "")
     assert others.predictions.tolist() == [3, 16, 18, 90]
@@ -100,7 +100,7 @@ class Tosses:
 
 def test_a_sampled_policy_gets_fewer_predictions_and_says_so():
     certificate = baselines.certify(Tosses(range(1, 101)), RENT_OR_BUY, horizon=100, samples=400)
-    assert certificate.method.startswith("worst found at 21 of 100 predictions and 12 past the")
+    assert certificate.method.startswith("worst found at 21 of 100 predictions and 13 past the")
     assert certificate.predictions[[0, 1, 2, 19, 20]].tolist() == [1, 2, 3, 83, 100]
     # Day 1 costs 1 or 10. The interval is that of one among 21 x 100 means, or among 21.
     error = 4.5 / 400**0.5
@@ -111,7 +111,7 @@ def test_a_sampled_policy_gets_fewer_predictions_and_says_so():
 
 def test_no_prediction_is_left_out_if_few_need_sampling_or_they_are_listed():
     rarely = baselines.certify(Tosses([37]), RENT_OR_BUY, horizon=100, samples=40)
-    assert (rarely.worst_prediction, len(rarely.predictions)) == (37, 100 + 12)
+    assert (rarely.worst_prediction, len(rarely.predictions)) == (37, 100 + 13)
     assert rarely.method.startswith("sampled: 32 equal walks") and "40 walks" in rarely.method
     listed = baselines.certify(Tosses(range(40)), RENT_OR_BUY, 30, predictions=range(1, 31))
     assert listed.method == "sampled: 1,000 walks; 30 predictions"
@@ -189,7 +189,13 @@ def test_the_map_holds_the_highest_ratio_of_each_cell_at_any_horizon():
     assert baselines.certify("doubling", "ski", 3000).cells.highest.size <= 120 * 120
 
 
-def test_the_far_predictions_reach_the_longest_option_at_any_horizon():
+def test_the_far_predictions_reach_the_dearest_option_at_any_horizon():
+    @baselines.algorithm
+    def ninth(menu, prediction):
+        while True:
+            yield menu.plan(max(menu.reach(menu.opt(prediction) / 9), 1))
+
+    assert baselines.certify(ninth, "cloud", 5).robustness == pytest.approx(1173 / 2.88)
     assert baselines.certify("follow", "cloud", 5).robustness == pytest.approx(1173 / 2.88)
 
 
@@ -198,16 +204,15 @@ def test_a_policy_that_fails_past_the_horizon_is_told_how_to_stay_within_it():
         def act_batch(self, observations, infos):
             return np.zeros(41, int)[infos["prediction"]]
 
-    with pytest.raises(IndexError) as failure:
+    with pytest.raises(InputError, match=r"raised IndexError.*predictions=range\(1, 41\)"):
         baselines.certify(Tabled(), RENT_OR_BUY, horizon=40)
-    assert "predictions=range(1, 41)" in failure.value.__notes__[0]
     assert baselines.certify(Tabled(), RENT_OR_BUY, 40, predictions=range(1, 41)).robustness == 4
 
 
 @pytest.mark.parametrize("name", [n for n, kind in BUILT_IN.items() if not kind.uses_prediction])
 def test_a_policy_that_is_audited_once_does_ignore_the_prediction(name):
     worsts = [baselines.audit(name, RENT_OR_BUY, days, 30).worst for days in (1, 9, 11, 99)]
-    assert baselines.certify(name, RENT_OR_BUY, 30).worsts.tolist() == worsts[:1] * 42
+    assert baselines.certify(name, RENT_OR_BUY, 30).worsts.tolist() == worsts[:1] * 44
     assert len(set(worsts)) == 1
 
 

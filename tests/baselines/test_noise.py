@@ -40,6 +40,7 @@ def test_the_percentiles_interval_covers_the_truth():
     terms = {"menu": "day=1,buy=10", "horizon": 200, "episodes": 400}
     points = [baselines.sweep_noise("shortest", 0, seed=s, **terms).points[0] for s in range(20)]
     assert sum(abs(point.p95 - 19) <= point.p95_ci95 < 1 for point in points) >= 19
+    assert baselines.sweep_noise(sigmas=0, episodes=20).points[0].p95_ci95 == np.inf
 
 
 @pytest.mark.parametrize(
@@ -81,6 +82,8 @@ def test_the_command_prints_draws_and_writes_its_points():
     assert "20 episodes a point" in Path("n.tex").read_text().splitlines()[0]
     assert Path("n.pdf").read_bytes().startswith(b"%PDF")
     assert "a_1%$ - 0 1.000" in " ".join(run(line).stdout.split())
+    run(f"{line} --billing upfront --table n.md")
+    assert "a_1%$ was billed lazily" in Path("n.md").read_text(encoding="utf-8")
     assert ".md or .tex" in run(f"{line} --table n.txt").output
 
 

@@ -67,8 +67,8 @@ def test_a_certificate_doubts_a_bound_that_its_samples_pass_by_too_little_to_be_
 
 def test_the_table_gives_each_of_the_pair_its_own_interval():
     found = baselines.certify(TossesOnce(), RENT_OR_BUY, 5, samples=100)
-    # Each interval is widened for the means that it is the highest of: 16 predictions, of 5 days.
-    widened = ndtri(0.025 / (16 * 5)) / ndtri(0.025 / 16)
+    # Each interval is widened for the means that it is the highest of: 19 predictions, of 5 days.
+    widened = ndtri(0.025 / (19 * 5)) / ndtri(0.025 / 19)
     assert found.robustness_ci95 / found.consistency_ci95 == pytest.approx(widened, rel=1e-3)
     table = printed(
         f"audit --policy {__name__}:TossesOnce --prediction all --horizon 5 --samples 100"

@@ -27,7 +27,7 @@ SMALL = {"lams": [0.6, 0.2], "menus": MENUS, "horizon": 15}
 def test_a_point_is_the_mean_pair_of_every_trip_with_every_prediction():
     swept, days = baselines.sweep(["anand-pred"], **SMALL), range(1, 16)
     told = swept.points[0].certificates[0].predictions.tolist()
-    assert told[:16] == [*days, 16] and told[-1] == 25 * 15
+    assert told[:16] == [*days, 16] and told[-1] == 10_000
     assert [(point.policy, point.lam) for point in swept.points] == [
         (name, lam)
         for name in ("anand-pred", "doubling-pred", "randomized-pred")
@@ -159,6 +159,7 @@ def test_workers_change_nothing_even_for_weights_that_they_lack(tmp_path, monkey
         ({"menus": 0}, "menus must be"),
         ({"predictions": [501]}, "within the horizon of 500"),
         ({"menus": []}, "needs a menu"),
+        ({"limit": True}, "your own policies"),
         ({"menus": 100, "horizon": 5000}, "would take about .* hours"),
     ],
 )

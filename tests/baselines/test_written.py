@@ -294,4 +294,4 @@ def test_a_draw_that_seeds_a_generator_at_one_prediction_alone_is_sampled_there(
 def test_randomness_outside_the_draw_at_one_prediction_alone_is_refused():
     rng = random.Random(0)
     with pytest.raises(InputError, match="other plans each time"):
-        failing_at_17(lambda draw: rng.random() < 0.5)
+        failing_at_17(lambda draw: rng.random() < 0.1)
