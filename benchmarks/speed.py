@@ -76,6 +76,13 @@ if __name__ == "__main__":
         vector(ID, 200, step="purchase"),
         vector(ID, 30, step="purchase", vectorization_mode="sync"),
     )
+    for menu in None, "transit":
+        compare(
+            f"the same with the adversary, {menu=}",
+            "without it",
+            vector(ID, 200, step="purchase", menu=menu, adversary=0.3),
+            vector(ID, 200, step="purchase", menu=menu),
+        )
     compare(
         "`evaluate` of all three",
         "plain Python",

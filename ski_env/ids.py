@@ -8,6 +8,7 @@ from ski_env.datasets import AIRCRAFT, HOTEL
 
 TRIP_IDS: dict[str, dict[str, Any]] = {
     "MultiSkiRental-v0": {"scenario": "paper"},
+    "MultiSkiRentalAdversary-v0": {"scenario": "paper", "sigma": 150, "adversary": 0.3},
     "MultiSkiRentalHard-v0": {"scenario": "hard"},
     "MultiSkiRentalSafe-v0": {"scenario": "hard", "robustness": 4},
     # Every length is as likely, and the prediction never changes, so it tells nothing.

@@ -20,6 +20,7 @@ ENVIRONMENTS = [
     ("MultiSkiRentalSafePurchase-v0", {"horizon": 600}),  # long enough for a table of steps
     ("MultiSkiRentalHardPurchase-v0", {"horizon": 20, "sigma": 1e4}),  # e^noise overflows
     ("MultiSkiRental-v0", {"menu": FOREVER, "horizon": 20, "robustness": 2, "reward": "terminal"}),
+    ("MultiSkiRentalAdversaryPurchase-v0", {"horizon": 40}),
     ("ParkingPermit-v0", {"horizon": 8, "reward": "increment"}),
     ("ParkingPermit-v0", {"horizon": 1000}),  # more needed days than an int8 can count
     ("ParkingPermitPurchase-v0", {"menu": FOREVER, "horizon": 20, "robustness": 4}),

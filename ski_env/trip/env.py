@@ -13,6 +13,7 @@ from ski_env.common.given import FilePath, MenuLike
 from ski_env.common.observation import Observations
 from ski_env.common.setting import Variant
 from ski_env.records import Trips
+from ski_env.trip.adversary import new_game
 from ski_env.trip.game import Game
 from ski_env.trip.observation import observation_space
 from ski_env.trip.render import Viewer
@@ -43,6 +44,9 @@ class SkiRentalEnv(BaseEnv, Env[Any, Any]):  # skrl reads only the direct bases
         reward: "cost" (minus the payment over OPT(T)), "increment" (minus the change in
             `info["ratio"]`) or "terminal" (minus the ratio, at the end).
         robustness: Turns on the shield, which keeps the ratio within this for every T.
+        adversary: A lam from 0.1 to 1, to train for consistency and robustness. An adversary then
+            deals the episodes, and the return is minus its weighted sum of the ratio's excess over
+            1 (see adversary.py). A higher lam demands a lower robustness.
         render_mode: "ansi", "rgb_array" or "human".
         config: The same arguments in a dict, as RLlib passes them.
         **misspelt: Any other argument is refused, with the nearest known one.
@@ -74,6 +78,7 @@ class SkiRentalEnv(BaseEnv, Env[Any, Any]):  # skrl reads only the direct bases
         step: Literal["day", "purchase"] = "day",
         reward: Literal["cost", "increment", "terminal"] = "cost",
         robustness: float | None = None,
+        adversary: float | None = None,
         render_mode: str | None = None,
         **misspelt: Any,
     ) -> None:
@@ -87,9 +92,10 @@ class SkiRentalEnv(BaseEnv, Env[Any, Any]):  # skrl reads only the direct bases
             step,
             reward,
             robustness,
+            adversary,
             **misspelt,
         )
-        self.game = Game(self.setting, copies=1, record=render_mode is not None)
+        self.game = new_game(self.setting, copies=1, record=render_mode is not None)
         self.action_space = Discrete(self.setting.options)
         self.observation_space = observation_space(self.setting.options)
         self.render_mode = render_mode

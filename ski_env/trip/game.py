@@ -33,7 +33,7 @@ class Game(BaseGame):
         (size,) = observation_space(setting.options).shape
         self.observations = np.zeros((copies, size), np.float32)
         if setting.menu is not None:
-            self.menus[:, 0] = setting.menu.arrays
+            self.menus[DAYS], self.menus[COSTS] = setting.menu.arrays
             self._prepare(self.everyone[:1])
 
     @cached_property

@@ -51,12 +51,16 @@ class Setting(BaseSetting):
         step: str = "day",
         reward: str = "cost",
         robustness: float | None = None,
+        adversary: float | None = None,
         **misspelt: Any,
     ) -> None:
         if scenario == "spells" or "calendars" in misspelt:
             raise InputError("Scattered days have an environment of their own, ParkingPermit-v0.")
         known_arguments("argument", misspelt, ARGUMENTS)
         super().__init__(scenario, menu, step, reward, robustness)
+        self.adversary = None if adversary is None else number("adversary", adversary, 0.1, 1)
+        if self.adversary and self.reward != "cost":
+            raise InputError(f"The adversary sets the reward, so leave out reward={reward!r}.")
         if self._own is None:
             source = SCENARIOS[self.scenario]
         elif sigma is None:
@@ -83,6 +87,9 @@ class Setting(BaseSetting):
         self._menus = source.menus if self._scenario_draws_menus else scenarios.FIXED
         self._noise = source.trips, min(longest, self.horizon), self.sigma
         self._listed = _as_rows(self.trips, self.noisy)
+
+    def arguments(self) -> dict[str, Any]:
+        return super().arguments() | ({"adversary": self.adversary} if self.adversary else {})
 
     def _listed_arguments(self) -> dict[str, Any]:
         trips = self.trips

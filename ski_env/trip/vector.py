@@ -10,6 +10,7 @@ from ski_env.common.given import FilePath, MenuLike
 from ski_env.common.setting import Variant
 from ski_env.common.vector import BaseVectorEnv
 from ski_env.records import Trips
+from ski_env.trip.adversary import new_game
 from ski_env.trip.game import Game
 from ski_env.trip.observation import observation_space
 from ski_env.trip.render import Viewer
@@ -47,6 +48,7 @@ class SkiRentalVectorEnv(BaseVectorEnv, VectorEnv):  # skrl reads only the direc
         step: Literal["day", "purchase"] = "day",
         reward: Literal["cost", "increment", "terminal"] = "cost",
         robustness: float | None = None,
+        adversary: float | None = None,
         render_mode: str | None = None,
         autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
         max_episode_steps: int | None = None,
@@ -62,8 +64,11 @@ class SkiRentalVectorEnv(BaseVectorEnv, VectorEnv):  # skrl reads only the direc
             step,
             reward,
             robustness,
+            adversary,
             **misspelt,
         )
         viewer = Viewer(render_mode, self.metadata["render_fps"])
         space = observation_space(setting.options)
-        super().__init__(setting, Game, viewer, space, num_envs, autoreset_mode, max_episode_steps)
+        super().__init__(
+            setting, new_game, viewer, space, num_envs, autoreset_mode, max_episode_steps
+        )
