@@ -69,6 +69,11 @@ def evaluate(
     """
     known = dict.fromkeys(key for p in PROBLEMS.values() for key in p.setting.argument_names())
     known_arguments("argument", arguments, (*known, *OWN_ARGUMENTS))
+    if arguments.get("adversary") is not None:
+        raise InputError(
+            "The adversary is for training only, as its episodes follow the learner. Leave out "
+            "adversary= for a mean ratio, or use sweep for the consistency and the robustness."
+        )
     problem, seed = PROBLEMS[problem_of(arguments)], whole("seed", seed, 0, math.inf)
     if isinstance(policies, str) or not isinstance(policies, Iterable):
         policies = [policies]

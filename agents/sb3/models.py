@@ -134,7 +134,8 @@ class ModelAgent(WrappedAgent):
 
     def _see(self, observations: Observations, infos: Info) -> tuple[Observations, Masks]:
         options, trained = infos["costs"].shape[1], self.network.action_space.n
-        if options != trained:
+        any_size = getattr(self.network, "plays_any_menu", False) and not self._normalize
+        if options != trained and not any_size:
             raise InputError(
                 f"{self.name} plays menus of {trained} options, not {options}. Use a menu of the "
                 "size that it was trained on."
