@@ -1,4 +1,4 @@
-"""The network that all options share, in numpy. `training.torch_network` trains the same one.
+"""The network that all options share, in numpy. `networks.shared` trains the same one.
 
 Each option is embedded from its own features and the global ones. The mean and the maximum of
 those embeddings tell every option what else is on the menu, and a last layer scores each. No

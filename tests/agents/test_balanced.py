@@ -11,9 +11,9 @@ from typer.testing import CliRunner
 import agents
 import agents.cli
 import baselines
+from agents.networks import shared
 from agents.playing.balanced import BalancedAgent, seen_by_day
 from agents.playing.flow import odds_of, prior
-from agents.training import torch_network
 from agents.training.objectives.balanced import model as gradient
 from agents.training.objectives.balanced.lessons import Lesson
 from agents.training.recipe import Recipe
@@ -56,7 +56,7 @@ def test_its_exact_audit_is_its_play_in_the_environment(step, prediction):
 
 def test_the_gradient_matches_finite_differences():
     torch.manual_seed(0)
-    network, rng = torch_network.PackedNetwork(6).double(), np.random.default_rng(0)
+    network, rng = shared.PackedNetwork(6).double(), np.random.default_rng(0)
     network.score.weight.data *= 30
     lesson = Lesson(MENU, 30, 0.6, np.array([4, 11, 40]), rng.random((3, 20)) / 30)
     observations, sharpness = seen_by_day(MENU, lesson.predictions, 30, 0.6, 20), 1e5
@@ -66,7 +66,7 @@ def test_the_gradient_matches_finite_differences():
         spent = np.cumsum([flows.payments(*MENU.arrays, each, 20) for each in odds], axis=1)
         return gradient.loss(torch.tensor(spent / MENU.opts(20)[1:]), lesson, sharpness).item()
 
-    weights = torch_network.export(network)
+    weights = shared.export(network)
     slopes = torch.tensor(gradient.study(weights, lesson, sharpness).slopes)
     seen = torch.tensor(observations).double()
     ((network.forward_actor(seen) + prior(seen)).softmax(1) * slopes).sum().backward()
@@ -103,7 +103,7 @@ def test_it_learns_to_use_the_prediction(monkeypatch):
     model = gradient.ExactGradient(Recipe("exact-gradient", steps=200, width=16))
     for _ in range(200):
         model.update()
-    agent = BalancedAgent("agent", {}, torch_network.export(model.policy))
+    agent = BalancedAgent("agent", {}, shared.export(model.policy))
     ours, theirs = (
         baselines.certify(policy, MENU, 20, predictions=lesson.predictions)
         for policy in (agent, "randomized-pred")

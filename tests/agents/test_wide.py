@@ -7,10 +7,11 @@ import torch
 
 import agents
 import baselines
+from agents import OptionPolicy
+from agents.networks.shared import PackedNetwork, export
+from agents.networks.soap import Soap
 from agents.playing import network
 from agents.training.run import Run
-from agents.training.soap import Soap
-from agents.training.torch_network import SoapPolicy, export
 from agents.training.wide.environments import wide_environments
 from agents.training.wide.mixed import MixedVecEnv
 from ski_env import Menu
@@ -58,7 +59,8 @@ def test_a_mixed_batch_is_scored_as_each_menu_is_alone(scenario):
     env = MixedVecEnv(wide(40, scenario=scenario))
     env.seed(0)
     torch.manual_seed(0)
-    policy = SoapPolicy(env.observation_space, env.action_space, lambda _: 0, net_arch=[8])
+    spaces = env.observation_space, env.action_space
+    policy = OptionPolicy(*spaces, lambda _: 0, net_arch=[8], network=PackedNetwork)
     observations = torch.as_tensor(env.reset())
     policy.mlp_extractor.standardize(observations)
     with torch.no_grad():

@@ -9,8 +9,8 @@ from typing import Any, ClassVar, NamedTuple
 from matplotlib.figure import Figure
 from stable_baselines3.common.callbacks import CallbackList
 
+from agents.networks import shared
 from agents.playing.network import Weights
-from agents.training import torch_network
 from agents.training.recipe import Recipe
 from baselines.scoring.report import Table
 from ski_env.menu import Menu
@@ -87,7 +87,7 @@ class Objective(ABC):
 
     def weights(self, model: Any) -> Weights:
         """The arrays with which an agent plays."""
-        return torch_network.export(model.policy)
+        return shared.export(model.policy)
 
     def restore(self, model: Any, saved: dict[str, Any]) -> None:
         """Give a new model the tensors and the counters of a checkpoint."""

@@ -7,7 +7,7 @@ import numpy as np
 from gymnasium.spaces import Box, Discrete
 from stable_baselines3.common.vec_env.base_vec_env import VecEnv, VecEnvIndices, VecEnvStepReturn
 
-from agents.training.torch_network import PADDING
+from agents.networks.shared import PADDING
 from ski_env.common.observation import Observations
 
 

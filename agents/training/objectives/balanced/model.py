@@ -12,13 +12,13 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from agents.networks import shared
+from agents.networks.soap import Soap
 from agents.playing.balanced import seen_by_day
 from agents.playing.flow import odds_of, prior
 from agents.playing.network import Weights
-from agents.training import torch_network
 from agents.training.objectives.balanced.lessons import Lesson, draw_lessons
 from agents.training.recipe import Recipe
-from agents.training.soap import Soap
 from baselines.optimal import flows
 from ski_env.common.observation import Observations
 from ski_env.plumbing.checks import Floats
@@ -112,7 +112,7 @@ def _sample(days: Days, rng: np.random.Generator) -> tuple[Observations, Floats,
     """Some of the days, reweighed so as to stand for all, and padded to the largest menu."""
     chances = np.minimum(DAYS_A_LESSON * days.importance / (days.importance.sum() + 1e-12), 1)
     rows = np.flatnonzero(rng.random(len(chances)) < chances)
-    observations = np.full((len(rows), GLOBALS + PER_OPTION * MOST_OPTIONS), torch_network.PADDING)
+    observations = np.full((len(rows), GLOBALS + PER_OPTION * MOST_OPTIONS), shared.PADDING)
     observations[:, : days.observations.shape[1]] = days.observations[rows]
     slopes = np.zeros((len(rows), MOST_OPTIONS))
     slopes[:, : days.slopes.shape[1]] = days.slopes[rows] / chances[rows, None]
@@ -126,14 +126,14 @@ class ExactGradient:
         self.recipe, self.num_timesteps, self.record = recipe, 0, dict[str, Any]()
         with torch.random.fork_rng(()):
             torch.manual_seed(recipe.training_seed())
-            self.policy = torch_network.PackedNetwork(recipe.width)
+            self.policy = shared.PackedNetwork(recipe.width)
         self.optimizer = Soap(self.policy.parameters(), 0.0)
         rng = np.random.default_rng(recipe.training_seed())
         seen = [self._batch(rng, SHARPNESS[0])[0] for _ in range(20)]
         self.policy.standardize(torch.cat(seen))
 
     def _batch(self, rng: np.random.Generator, sharpness: float) -> list[Tensor]:
-        weights, lessons = torch_network.export(self.policy), draw_lessons(rng)
+        weights, lessons = shared.export(self.policy), draw_lessons(rng)
         samples = [_sample(study(weights, lesson, sharpness), rng) for lesson in lessons]
         return [torch.tensor(np.concatenate(part)).float() for part in zip(*samples, strict=True)]
 

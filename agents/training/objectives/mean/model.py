@@ -6,22 +6,31 @@ from typing import Any
 import numpy as np
 import torch
 from sb3_contrib import MaskablePPO
+from sb3_contrib.common.maskable.policies import MaskableActorCriticPolicy
 from stable_baselines3 import DQN, PPO
 from stable_baselines3.common.vec_env import VecEnv
 
+from agents.networks import shared
+from agents.option_policy import OnOptions, OptionPolicy
 from agents.sb3.vec_env import SkiRentalVecEnv
-from agents.training import torch_network
 from agents.training.recipe import Recipe
 from agents.training.wide.environments import wide_environments
 from agents.training.wide.mixed import MixedVecEnv
 
-MODELS: dict[str, tuple[Any, Any]] = {
-    "maskable-ppo": (MaskablePPO, torch_network.MaskableSharedPolicy),
-    "ppo": (PPO, torch_network.SharedPolicy),
-    "dqn": (DQN, torch_network.SharedQPolicy),
-    "soap-ppo": (MaskablePPO, torch_network.SoapPolicy),
+
+class MaskableOptionPolicy(OnOptions, MaskableActorCriticPolicy):
+    """`OptionPolicy` for MaskablePPO, which takes only a policy of its own class."""
+
+
+_PLAIN = {"network": shared.SharedNetwork, "optimizer_class": torch.optim.Adam}
+MODELS: dict[str, tuple[Any, Any, dict[str, Any]]] = {
+    "maskable-ppo": (MaskablePPO, MaskableOptionPolicy, _PLAIN),
+    "ppo": (PPO, OptionPolicy, _PLAIN),
+    "dqn": (DQN, shared.SharedQPolicy, {}),
+    "soap-ppo": (MaskablePPO, MaskableOptionPolicy, {"network": shared.PackedNetwork}),
 }
-"""Each algorithm's class in stable-baselines3, and its policy."""
+"""Each algorithm's class in stable-baselines3, its policy, and that one's arguments. None has the
+prior, as an agent for the mean is saved and played without one."""
 
 
 def make_model(recipe: Recipe, arguments: dict[str, Any]) -> Any:
@@ -32,13 +41,13 @@ def make_model(recipe: Recipe, arguments: dict[str, Any]) -> Any:
     else:
         adapter = _ScaledForDQN if recipe.algorithm == "dqn" else SkiRentalVecEnv
         env = adapter(recipe.copies, brief_infos=True, **arguments)
-    algorithm, policy = MODELS[recipe.algorithm]
+    algorithm, policy, parts = MODELS[recipe.algorithm]
     model = algorithm(
         policy,
         env,
         learning_rate=partial(_rate, recipe.learning_rate),
         gamma=1.0,
-        policy_kwargs={"net_arch": [recipe.width]},
+        policy_kwargs={"net_arch": [recipe.width], **parts},
         seed=recipe.training_seed() % 2**32,
         device="cpu",
         **hyperparameters(recipe),
@@ -83,8 +92,8 @@ def _random_observations(env: VecEnv, generator: np.random.Generator) -> np.ndar
 
 
 class _ScaledForDQN(SkiRentalVecEnv):
-    """Gives rewards in the unit of `torch_network.Q_SCALE`."""
+    """Gives rewards in the unit of `shared.Q_SCALE`."""
 
     def step_wait(self) -> Any:
         observations, rewards, dones, infos = super().step_wait()
-        return observations, torch_network.Q_SCALE * rewards, dones, infos
+        return observations, shared.Q_SCALE * rewards, dones, infos

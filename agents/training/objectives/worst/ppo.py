@@ -12,9 +12,9 @@ from stable_baselines3.common.buffers import RolloutBuffer
 from stable_baselines3.common.policies import ActorCriticPolicy
 from torch import Tensor
 
+from agents.networks import shared
 from agents.playing.flow import prior
 from agents.playing.network import Weights
-from agents.training import torch_network
 from ski_env.common.observation import Observations
 from ski_env.plumbing.checks import Floats, Ints
 from ski_env.plumbing.compiled import kernel
@@ -44,7 +44,7 @@ class FlowPolicy(ActorCriticPolicy):
         self._known: Tensor | None = None
 
     def _build(self, lr_schedule: Any) -> None:
-        self.network = torch_network.SharedNetwork(*self.net_arch)
+        self.network = shared.SharedNetwork(*self.net_arch)
         # Little momentum, as the adversary answers every update.
         self.optimizer = torch.optim.Adam(self.parameters(), lr_schedule(1), betas=(0.5, 0.99))
 
@@ -82,7 +82,7 @@ class FlowPolicy(ActorCriticPolicy):
 
     def export(self) -> Weights:
         """The network's arrays, rescaled to take observations as they come."""
-        weights = {name: array.astype(float) for name, array in torch_network.export(self).items()}
+        weights = {name: array.astype(float) for name, array in shared.export(self).items()}
         for name, (mean, factor) in self._scaling.items():
             weights[name] *= factor
             weights["shared.bias"] -= weights[name] @ mean

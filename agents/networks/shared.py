@@ -1,22 +1,20 @@
-"""The shared network in torch, and the stable-baselines3 policies that use it."""
+"""The shared network in torch, and DQN's policy on it. PPO's is in option_policy.py."""
 
 from typing import Any
 
 import torch
-from sb3_contrib.common.maskable.policies import MaskableActorCriticPolicy
-from stable_baselines3.common.policies import ActorCriticPolicy
 from stable_baselines3.dqn.policies import DQNPolicy, QNetwork
 from torch import Tensor, nn
 from torch.nn import functional
 
 from agents.playing.network import Weights, shapes
 from agents.playing.perception import BY_KIND, problem_with_spaces
-from agents.training.soap import Soap
+from ski_env.plumbing.checks import InputError
 
 CRITIC_WIDTH = 64
 PADDING = 1e4
 """What fills the blocks of the options that a menu lacks, in a batch of menus of several sizes."""
-_NEVER = -1e8
+NEVER = -1e8
 """The score of an option that cannot be chosen."""
 Q_SCALE = 0.01
 """DQN's rewards and values are in this unit. Its Huber loss stops growing as a square past an
@@ -64,10 +62,11 @@ class SharedNetwork(nn.Module):
 
     def forward(self, observations: Tensor) -> tuple[Tensor, Tensor]:
         common, blocks = self._split(observations)
-        embedded = self.option(blocks).add_(self.shared(common)[:, None]).relu_()
-        menu = torch.cat((embedded.mean(1), embedded.max(1).values), 1)
-        hidden = self.hidden(embedded).add_(self.context(menu)[:, None]).relu_()
-        return self.score(hidden)[..., 0], self.critic(torch.cat((common, menu), 1))
+        by_option = blocks.transpose(0, 1).contiguous()  # pooling is quickest along the first axis
+        embedded = self.option(by_option).add_(self.shared(common)).relu_()
+        menu = torch.cat((embedded.mean(0), embedded.amax(0)), 1)
+        hidden = self.hidden(embedded).add_(self.context(menu)).relu_()
+        return self.score(hidden)[..., 0].T.contiguous(), self.critic(torch.cat((common, menu), 1))
 
     def forward_actor(self, observations: Tensor) -> Tensor:
         return self(observations)[0]
@@ -140,74 +139,20 @@ class PackedNetwork(SharedNetwork):
         menu = torch.cat(pools, 1)
 
         hidden = self.context(menu).index_select(0, rows).addmm_(embedded, self.hidden.weight.T)
-        scores = hidden.new_full((real.numel(),), _NEVER)
+        scores = hidden.new_full((real.numel(),), NEVER)
         scores.index_copy_(0, places, hidden.relu_() @ self.score.weight[0])
         return scores.view_as(real), self.critic(torch.cat((common, menu), 1))
 
 
-def _kind(policy: Any) -> str | None:
+def kind_of(policy: Any) -> str | None:
     """The kind of agent that a policy's spaces are those of."""
     problem = problem_with_spaces(policy.observation_space, policy.action_space)
-    return None if problem is None else problem.kinds[0]
-
-
-class _SharedActorCritic:
-    """Mixed into an actor-critic policy. `net_arch` is [width]."""
-
-    mlp_extractor: Any
-    action_net: Any
-
-    def _build(self: Any, lr_schedule: Any) -> None:
-        self.mlp_extractor = SharedNetwork(self.net_arch[0], _kind(self))
-        self.action_net, self.value_net = nn.Identity(), nn.Linear(CRITIC_WIDTH, 1)
-        self.optimizer = self.optimizer_class(
-            self.parameters(), lr=lr_schedule(1), **self.optimizer_kwargs
+    if problem is None:
+        raise InputError(
+            f"{type(policy).__name__} needs the environment's own observation and action, but got "
+            f"the shape {policy.observation_space.shape} and {policy.action_space}."
         )
-
-
-class SharedPolicy(_SharedActorCritic, ActorCriticPolicy):
-    """For PPO."""
-
-
-class MaskableSharedPolicy(_SharedActorCritic, MaskableActorCriticPolicy):
-    """For MaskablePPO."""
-
-
-class SoapPolicy(MaskableActorCriticPolicy):
-    """For MaskablePPO as "soap-ppo".
-
-    It works out chances itself, as torch's distributions would take a fifth of the time.
-    """
-
-    def _build(self: Any, lr_schedule: Any) -> None:
-        self.mlp_extractor = PackedNetwork(self.net_arch[0], _kind(self))
-        self.action_net, self.value_net = nn.Identity(), nn.Linear(CRITIC_WIDTH, 1)
-        self.optimizer = Soap(self.parameters(), lr_schedule(1))
-
-    def _judge(self, observations: Any, masks: Any) -> tuple[Tensor, Tensor]:
-        """The options' log chances, and the state's value."""
-        scores, state = self.mlp_extractor(observations)
-        if masks is not None:
-            scores = scores.masked_fill(torch.as_tensor(masks) == 0, _NEVER)
-        return scores.log_softmax(1), self.value_net(state)
-
-    def forward(
-        self, obs: Any, deterministic: bool = False, action_masks: Any = None
-    ) -> tuple[Tensor, Tensor, Tensor]:
-        logs, values = self._judge(obs, action_masks)
-        if deterministic:
-            actions = logs.argmax(1)
-        else:
-            # The first option at which the running sum of chances reaches a uniform draw.
-            sums = logs.softmax(1).cumsum(1)
-            actions = (sums < (1 - torch.rand(len(sums), 1)) * sums[:, -1:]).sum(1)
-        return actions, values, logs.gather(1, actions[:, None])[:, 0]
-
-    def evaluate_actions(
-        self, obs: Any, actions: Tensor, action_masks: Any = None
-    ) -> tuple[Tensor, Tensor, Tensor]:
-        logs, values = self._judge(obs, action_masks)
-        return values, logs.gather(1, actions[:, None])[:, 0], -(logs.softmax(1) * logs).sum(1)
+    return problem.kinds[0]
 
 
 class _Dueling(nn.Module):
@@ -227,7 +172,7 @@ class SharedQPolicy(DQNPolicy):
 
     def make_q_net(self) -> QNetwork:
         network: Any = super().make_q_net()
-        network.q_net = _Dueling(self.net_arch[0], _kind(self))
+        network.q_net = _Dueling(self.net_arch[0], kind_of(self))
         return network
 
 
