@@ -41,6 +41,8 @@ def untrained(learner, task, seed):
     env = agents.SkiRentalVecEnv(
         copies, scenario=task, brief_infos=True, **settings.pop("env_kwargs")
     )
+    if settings["policy"] == "agents.OptionPolicy":
+        settings["policy"] = agents.OptionPolicy
     model = ALGORITHMS[learner.partition("-")[0]](
         env=env, learning_rate=lambda left: first_rate * left, seed=seed, device="cpu", **settings
     )

@@ -15,18 +15,19 @@ from baselines.suite.tasks import TASKS, Entry, paper_menus
 PRICE_LISTS = "ski", "generator", "transit", "cloud", "1 day=1, buy=100"
 
 
-def means(agent):
+def mean_ratios(policies, task):
     """On the suite's episodes, and then on 500 episodes of each of 40 fresh menus."""
-    fresh = paper_menus(40, 2027)
+    suite = [score.value for score in TASKS[task].scores(list(map(Entry, policies)))]
+    sigma, fresh = {"paper": 25, "noisy": 250}[task], enumerate(paper_menus(40, 2027))
+    each = [baselines.evaluate(policies, 500, i, menu=menu, sigma=sigma) for i, menu in fresh]
+    return np.array([suite, np.mean([[r.mean for r in results] for results in each], axis=0)])
+
+
+def means(agent):
     for lam in LAMS:
-        both = f"{agent},lam={lam}", f"{RIVAL}:lam={lam}"
-        for task, sigma in ("paper", 25), ("noisy", 250):
-            suite = [score.value for score in TASKS[task].scores(list(map(Entry, both)))]
-            each = [
-                baselines.evaluate(both, 500, i, menu=m, sigma=sigma) for i, m in enumerate(fresh)
-            ]
-            other = np.mean([[result.mean for result in results] for results in each], axis=0)
-            print(f"lam {lam}, {task}: {np.round(suite, 3)}; on fresh menus {other.round(3)}")
+        for task in "paper", "noisy":
+            suite, fresh = mean_ratios([f"{agent},lam={lam}", f"{RIVAL}:lam={lam}"], task).round(3)
+            print(f"lam {lam}, {task}: {suite}; on fresh menus {fresh}")
 
 
 def wins(agent):

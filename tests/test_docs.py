@@ -24,6 +24,7 @@ pytestmark = pytest.mark.usefixtures("in_empty_folder")
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 APPS = {"ski-rental": baselines.cli.app, "ski-train": agents.cli.app}
 MENUS = tasks.paper_menus(1)
+FEW = {"predictions": [3, 40], "samples": 16}
 SMALLER = {
     "reproduce": "--instances 20 --sigma-step 25",
     "agent": "--steps 512 --copies 16",
@@ -50,12 +51,15 @@ def run(line):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_a_page_runs_and_its_links_lead_somewhere(page, monkeypatch):
     monkeypatch.setattr(sweeping, "paper_menus", lambda *_: MENUS)
-    monkeypatch.setattr(baselines, "sweep", partial(baselines.sweep, predictions=[30]))
+    monkeypatch.setattr(baselines, "sweep", partial(baselines.sweep, **FEW))
     monkeypatch.setattr(baselines, "sweep_noise", partial(baselines.sweep_noise, episodes=50))
     text, names = page.read_text(encoding="utf-8"), {}
     for language, block in re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL):
         if language == "python":
-            small = block.replace("1_000_000", "1000")  # training steps
+            small = re.sub(r"\d+_000_000", "1000", block)  # training steps
+            small = small.replace(
+                "menu, horizon=500)", "menu, horizon=500, samples=16, predictions=[30])"
+            )
             exec(small, names)
         for line in block.splitlines() if language == "sh" else ():
             if line.startswith(tuple(APPS)) and "--scheduler" not in line:  # see test_workers.py
@@ -76,16 +80,18 @@ def mean_of_saved(names):
 def consistency_of_saved(arguments, predictions):
     (saved,) = Path().glob("*.zip")
     policy = f"agent:path={saved}{arguments}"
-    pairs = [baselines.certify(policy, menu, 500, predictions=predictions) for menu in MENUS]
+    pairs = [
+        baselines.certify(policy, menu, 500, predictions=predictions, samples=16) for menu in MENUS
+    ]
     return np.mean([pair.consistency for pair in pairs])
 
 
 EXAMPLES = {
     "loop.py": lambda names: names["info"]["spent"] / 148,  # a month, a week and three days
+    "train_adversary.py": lambda names: consistency_of_saved(",sample=true", [3, 40]),
     "train_careful.py": lambda names: consistency_of_saved("", log_spaced(500, 25)),
     "train_day_steps.py": mean_of_saved,
     "train_purchase_steps.py": mean_of_saved,
-    "train_weighed.py": lambda names: consistency_of_saved(",sample=true", [3, 40]),
 }
 """The figure that each must print, found in another way: from the model that it saved."""
 
@@ -95,10 +101,11 @@ def test_an_example_prints_its_ratio(script, monkeypatch, capsys):
     benchmark, sweep = baselines.benchmark, baselines.sweep
     monkeypatch.setattr(tasks, "paper_menus", lambda: MENUS)
     monkeypatch.setattr(baselines, "benchmark", lambda mine, tasks: benchmark(mine, "consistency"))
-    monkeypatch.setattr(baselines, "sweep", partial(sweep, menus=MENUS, predictions=[3, 40]))
+    monkeypatch.setattr(sweeping, "paper_menus", lambda: MENUS)
+    monkeypatch.setattr(baselines, "sweep", lambda mine, **_: sweep(mine, 0.3, **FEW))
     monkeypatch.setattr(sys, "argv", [script.name, "2048"])
     names = runpy.run_path(str(script), run_name="__main__")
-    printed = re.search(r"(?:ratio:|careful|weighed) +([\d.]+)", capsys.readouterr().out)[1]
+    printed = re.search(r"(?:ratio:|careful|mine) +([\d.]+)", capsys.readouterr().out)[1]
     assert float(printed) == pytest.approx(EXAMPLES[script.name](names), abs=0.0005)
 
 
