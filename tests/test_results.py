@@ -22,7 +22,7 @@ def results():
     yield baselines.evaluate("follow", 5)[0], "ratios"
     yield baselines.audit(*trip, horizon=6), "menu ratios"
     yield baselines.audit("meyerson", "transit", horizon=3), "menu forecast calendar"
-    yield baselines.certify(*trip, horizon=6), "menu predictions worsts if_right"
+    yield baselines.certify(*trip, horizon=6), "menu predictions worsts if_right cells"
     yield baselines.permits.replay("meyerson", "transit", [1, 0, 1]), ""
     yield baselines.make("doubling").guarantee(), ""
     yield frontier("transit", 3, 9), "menu"

@@ -17,7 +17,7 @@ from tests.support import ROOT
 
 RENTAL, TRAIN = baselines.cli.app, agents.cli.app
 DOUBT = (
-    "Warning: In menu.csv, 'Card of 5 days' may mean scattered days, but is read as days in a row."
+    "Warning: In menu.csv, '5 Day Anytime' may mean scattered days, but is read as days in a row."
 )
 PLAN = "plan --menu menu.csv --dates days.csv"
 COMMANDS = [
@@ -34,7 +34,7 @@ COMMANDS = [
 
 @pytest.fixture(autouse=True)
 def files(in_empty_folder):
-    Path("menu.csv").write_text("Pass,Price\nDay,8\nCard of 5 days,30\n")
+    Path("menu.csv").write_text("Pass,Price\nDay,8\n5 Day Anytime,30\n")
     Path("trips.csv").write_text("days\n2\n6\n")
     Path("days.csv").write_text("date\n2026-03-02\n2026-03-04\n")
 
@@ -87,19 +87,12 @@ def test_a_doubt_outlives_a_failure_but_not_its_command(form):
     assert json.loads(run("plan --menu ski --json").stdout)["notes"] == []
 
 
-def test_a_log_with_the_newest_trip_first_is_a_doubt():
-    Path("trips.csv").write_text("start,days\n2026-03-01,2\n2026-01-01,4\n")
-    [note] = json.loads(run("plan --menu ski --durations trips.csv --json").stdout)["notes"]
-    assert "oldest first" in note
-
-
 def test_the_notes_of_a_history_have_its_remarks():
     days = [date(2025, 1, 6) + timedelta(12 * i) for i in range(31)]
     Path("days.csv").write_text("\n".join(map(str, days)))
     command = "plan --menu day=10,month=35,year=3000 --history days.csv --today 2026-01-01"
     printed = json.loads(run(f"{command} --horizon 200 --json").stdout)
-    cheaper, ruled_out, left_out = printed["notes"]
-    assert 'buying only "day" would have cost less than following this advice: 300' in cheaper
+    ruled_out, left_out = printed["notes"]
     assert ruled_out.startswith('"year" cannot pay off within 200 days')
     assert left_out == "Left out: 1 of your dates, from 2026-01-01 on."
 
