@@ -1,4 +1,5 @@
 # PPO against the adversary. examples/train_adversary.py gives the reasons for these settings.
+# The zoo keeps a file open for each copy, so you may need `ulimit -n 2048` first.
 default:
   env_kwargs: {step: purchase, adversary: 0.3, sigma: 150}
   policy: agents.OptionPolicy

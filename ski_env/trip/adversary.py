@@ -154,10 +154,10 @@ def _weigh(
         for trip in range(1, len(weights)):
             weights[trip] *= scale / opt[trip]
 
-        # A small excess needs more weight to be felt. But the weight without an alarm stays low, or
-        # it pays the learner to stake all on the prediction wherever an option just fits it.
+        # Below lam 0.5 the excess is small, and needs more weight to be felt. Without an alarm the
+        # weight stays low, or the learner would stake all on any option that fits the prediction.
         if now.prediction <= now.trip:
-            weight = (0.05 / leeway + 2 * too_timid) / leeway
+            weight = (0.05 / leeway + 2 * too_timid) / min(leeway, 0.5)
             weights[now.prediction] += weight / opt[now.prediction]
         if case.own_trip:  # enough to keep the mean ratio below that of `randomized-pred`
             weights[case.own_trip] += 2.5 / opt[case.own_trip]
@@ -178,10 +178,8 @@ def _charge(fields: Fields, covered: Floats, paid: Floats, charges: Floats) -> N
             opt, cost = game.tables[now.table, OPT], game.menus[COSTS, i, now.bought]
             before, after = int(covered[i]), int(min(now.covered, now.trip))
             paid[i, before + 1] += cost
-            were_left, are_left = (
-                charges[i, before : now.trip + 1],
-                charges[i, after : now.trip + 1],
-            )
+            trips = charges[i, : now.trip + 1]
+            were_left, are_left = trips[before:], trips[after:]  # indexed by the days left
             charge = 0.0
             for days in range(1, len(were_left)):
                 charge += were_left[days] * (cost - opt[days])
