@@ -6,7 +6,7 @@ from stable_baselines3.common.callbacks import BaseCallback
 
 import baselines
 from agents.loading import wrap
-from baselines.trip.ratio_map import log_spaced
+from baselines.scoring.terms import log_spaced
 from ski_env.menu import Menu
 from ski_env.plumbing.checks import InputError, whole
 from ski_env.trip.setting import Setting

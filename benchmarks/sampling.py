@@ -14,8 +14,8 @@ import numpy as np
 
 import agents
 import baselines
+from baselines.scoring.terms import log_spaced
 from baselines.suite.tasks import PAIR_SAMPLES, mean_over_menus, paper_menus
-from baselines.trip.ratio_map import log_spaced
 
 WEIGHTS = np.random.default_rng(1).normal(size=(85, 15)) * 0.05
 FINE = 3000

@@ -21,3 +21,14 @@ settings.load_profile("seeded")
 @pytest.fixture
 def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def saved(tmp_path):
+    """A function that writes lines to a CSV file, and returns its path."""
+
+    def save(*lines):
+        (tmp_path / "file.csv").write_text("\n".join(lines), encoding="utf-8")
+        return tmp_path / "file.csv"
+
+    return save

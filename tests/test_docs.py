@@ -16,8 +16,8 @@ from typer.testing import CliRunner
 import agents.cli
 import baselines.cli
 import ski_env
+from baselines.scoring.terms import log_spaced
 from baselines.suite import sweeping, tasks
-from baselines.trip.ratio_map import log_spaced
 from tests.support import ROOT
 
 pytestmark = pytest.mark.usefixtures("in_empty_folder")

@@ -9,6 +9,11 @@ from ski_env.plumbing.checks import as_prediction, whole
 PREDICTION = 30
 
 
+def log_spaced(longest: int, count: int) -> list[int]:
+    """So many whole days from 1 to `longest`, spread evenly in log days, without the repeats."""
+    return sorted({round(longest ** (i / (count - 1))) for i in range(count)})
+
+
 class AuditTerms(NamedTuple):
     """The arguments of `baselines.audit`, which documents them. Each problem reads its own."""
 

@@ -28,7 +28,7 @@ class Lineup:
         self.lams = sorted({number("lam", lam, 0, 1) for lam in as_list(lams)})
         if not self.lams:
             raise InputError("A sweep needs a lam, but the list is empty.")
-        given = labelled(policies, REFERENCES) | {name: name for name in REFERENCES}
+        given = with_labels(policies, REFERENCES) | {name: name for name in REFERENCES}
         self.keys: list[Key] = []
         self.made: dict[Key, Any] = {}
         self.functions: dict[Key, Any] = {}
@@ -79,7 +79,7 @@ def fresh(policy: Any) -> Any:
         return policy
 
 
-def labelled(policies: Any, references: Collection[str]) -> dict[str, Any]:
+def with_labels(policies: Any, references: Collection[str]) -> dict[str, Any]:
     """What a user gave, by labels that differ from each other and from those of the references."""
     if isinstance(policies, Mapping):
         pairs = [(str(label), given) for label, given in policies.items()]

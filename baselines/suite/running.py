@@ -5,7 +5,7 @@ from typing import Any
 
 from baselines.progress import progress_bar
 from baselines.registry import resolve
-from baselines.suite.entries import as_list, labelled
+from baselines.suite.entries import as_list, with_labels
 from baselines.suite.rows import Row, row_of
 from baselines.suite.tasks import TASKS, Entry
 from ski_env.plumbing.checks import InputError, one_of
@@ -48,7 +48,7 @@ def by_task(policies: Any, tasks: Any, progress: bool, **where: Any) -> Iterator
     names = _as_tasks(tasks)
     references = {label: Entry(label) for name in names for label in TASKS[name].references}
     yours = {}
-    for label, runs in labelled(policies, references).items():
+    for label, runs in with_labels(policies, references).items():
         yours[label] = [Entry(resolve(run)[1]) for run in as_list(runs)]
         if not yours[label]:
             raise InputError(f"{label} has no runs: its list is empty.")

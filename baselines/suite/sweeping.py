@@ -16,7 +16,7 @@ from baselines.optimal.limit import SECONDS_A_DAY, least_consistency
 from baselines.progress import progress_bar
 from baselines.registry import resolve
 from baselines.scoring import workers
-from baselines.scoring.terms import AuditTerms
+from baselines.scoring.terms import AuditTerms, log_spaced
 from baselines.suite.entries import REFERENCES, RIVAL, Key, Lineup, fresh
 from baselines.suite.tasks import mean_over_menus, paper_menus
 from baselines.trip.auditing import span_of
@@ -26,7 +26,6 @@ from baselines.trip.certifying import (
     certify_trips,
     hours_to_certify,
 )
-from baselines.trip.ratio_map import log_spaced
 from ski_env.common.given import as_menu
 from ski_env.menu import Menu
 from ski_env.plumbing.checks import Floats, InputError, whole

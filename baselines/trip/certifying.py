@@ -9,10 +9,10 @@ import numpy as np
 
 from baselines.policy import Guarantee
 from baselines.scoring.results import highest_and_ci95
-from baselines.scoring.terms import AuditTerms
+from baselines.scoring.terms import AuditTerms, log_spaced
 from baselines.trip.auditing import Auditor, default_horizon
 from baselines.trip.findings import MOST_SAMPLED, Finding, find
-from baselines.trip.ratio_map import RatioMap, log_spaced, ratio_map
+from baselines.trip.ratio_map import RatioMap, ratio_map
 from ski_env.menu import Menu
 from ski_env.plumbing.checks import MAX_DAYS, Floats, InputError, Ints
 

@@ -9,8 +9,9 @@ import numpy as np
 from baselines.policy import NotIntegrable
 from baselines.progress import progress_bar
 from baselines.scoring.results import highest_and_ci95
+from baselines.scoring.terms import log_spaced
 from baselines.trip.auditing import Audit, Auditor
-from baselines.trip.ratio_map import as_row, log_spaced
+from baselines.trip.ratio_map import as_row
 from ski_env.plumbing.checks import Floats
 
 MOST_SAMPLED = 25

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from baselines.scoring.terms import log_spaced
 from ski_env.plumbing.checks import Floats, Ints
 
 RANGES = 120
@@ -18,11 +19,6 @@ class RatioMap(NamedTuple):
     predictions: Ints
     trips: Ints
     highest: Floats
-
-
-def log_spaced(longest: int, count: int) -> list[int]:
-    """So many whole days from 1 to `longest`, spread evenly in log days, without the repeats."""
-    return sorted({round(longest ** (i / (count - 1))) for i in range(count)})
 
 
 @functools.lru_cache(maxsize=1)

@@ -19,7 +19,7 @@ from agents.training.objectives.balanced.lessons import Lesson
 from agents.training.recipe import Recipe
 from agents.training.run import Run
 from baselines.optimal import flows
-from baselines.trip.ratio_map import log_spaced
+from baselines.scoring.terms import log_spaced
 from ski_env import InputError, Menu, load_menu
 from tests.support import INF, python
 

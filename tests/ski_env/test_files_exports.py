@@ -6,15 +6,6 @@ from ski_env import InputError
 from ski_env.files import FileWarning, read_calendars, read_date, read_trips
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def save(*lines):
-        (tmp_path / "export.csv").write_text("\n".join(lines), encoding="utf-8")
-        return tmp_path / "export.csv"
-
-    return save
-
-
 def days_of(path, **options):
     return [day.day for day in read_calendars(path, **options).dates()]
 

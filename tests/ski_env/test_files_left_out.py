@@ -6,16 +6,6 @@ import pytest
 
 from ski_env import FileWarning, InputError, load_menu, read_calendars, read_menu, read_trips
 
-
-@pytest.fixture
-def saved(tmp_path):
-    def save(*lines):
-        (tmp_path / "file.csv").write_text("\n".join(lines), encoding="utf-8")
-        return tmp_path / "file.csv"
-
-    return save
-
-
 ACCESSORIES = "Helmet per day", "Helmet", "Kids ski helmet", "Child seat per day", "Insurance daily"
 ACCESSORIES += "Boots and poles, day", "Locker weekly", "Roof rack per day", "Towel service daily"
 EXTENSIONS = "Extra day", "Extra day (1 day)", "Each additional rental day", "2nd day", "+1 day"

@@ -5,15 +5,6 @@ import pytest
 from ski_env import InputError, load_menu, read_menu, read_trips
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def save(content):
-        (tmp_path / "file.csv").write_text(content)
-        return tmp_path / "file.csv"
-
-    return save
-
-
 def test_a_comma_after_a_one_digit_price_divides_options():
     assert load_menu("day=3,365 days=600").pairs() == [(1, 3), (365, 600)]
     assert load_menu("1=5,7=30").pairs() == [(1, 5), (7, 30)]

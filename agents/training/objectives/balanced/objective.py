@@ -15,11 +15,11 @@ from agents.training.objectives.balanced.model import ExactGradient
 from agents.training.objectives.base import Objective, Report
 from agents.training.recipe import Recipe
 from baselines.algorithms.base import LAM, LAMS
+from baselines.scoring.terms import log_spaced
 from baselines.suite.entries import RIVAL
 from baselines.suite.report import sweep_blocks
 from baselines.suite.sweeping import Point, Sweep
 from baselines.suite.tasks import PAIR_MENUS
-from baselines.trip.ratio_map import log_spaced
 from ski_env.menu import Menu
 
 
