@@ -6,6 +6,7 @@ from stable_baselines3.common.callbacks import BaseCallback
 
 import baselines
 from agents.loading import wrap
+from baselines.algorithms.base import LAM
 from baselines.scoring.terms import log_spaced
 from ski_env.menu import Menu
 from ski_env.plumbing.checks import InputError, whole
@@ -40,7 +41,7 @@ class PairCallback(BaseCallback):
         drawn = setting.drawn(0, 0, self.menus)
         horizon = setting.horizon
         self._where: dict[str, Any] = {
-            "lams": [setting.adversary or 0.3],
+            "lams": [setting.adversary or LAM],
             "menus": list(map(Menu.from_arrays, drawn.days, drawn.costs)),
             "horizon": horizon,
             "predictions": [*log_spaced(horizon, PREDICTIONS), 5 * horizon],
